@@ -1,0 +1,67 @@
+// The contract between engines and the places where rows are kept.
+import type { Predicate } from "../columnar/predicate.js";
+import type { Field } from "../columnar/types.js";
+import type { Batch } from "../columnar/vector.js";
+
+/** A table to read or save to, as the user named it. Plain data, which may hold secrets: never print it. */
+export interface TableReference {
+  /** `phoenix`, `org.apache.phoenix.spark`, `hbase` or `jdbc`, in any letter case. */
+  readonly format: string;
+  /** Keys are as typed; the format checks them. */
+  readonly options: Readonly<Record<string, string>>;
+  /** The session's settings, overlaid with a call's `conf`: `hbase.zookeeper.quorum`, `fs.s3a.endpoint` and so on. */
+  readonly conf: Readonly<Record<string, string>>;
+  /** Only these columns, in this order, named by Phoenix's rules. */
+  readonly columns?: readonly string[];
+  /** JDBC's list of predicates, one for each partition. */
+  readonly predicates?: readonly string[];
+}
+
+/** A table with its schema as of now. Every action opens its sources anew, and so sees an ALTER TABLE. */
+export interface Source {
+  /** For plans and errors, such as `phoenix S.T`. It holds no secret. */
+  readonly name: string;
+  readonly fields: readonly Field[];
+  planScan(request: ScanRequest): Promise<Scan>;
+}
+
+export interface ScanRequest {
+  /** Distinct positions in `fields`, in the order wanted. None, for a count. */
+  readonly columns: readonly number[];
+  /** Rows must pass all of these. The source applies them exactly, wherever it can do so most cheaply. */
+  readonly filters: readonly Predicate[];
+  /** No more rows than this are wanted, after the filters. A partition stops there; the engine cuts the total. */
+  readonly limit?: number;
+}
+
+/** A planned read. It is plain data that `serialize` keeps, so the same read runs on a thread or on an executor. */
+export interface Scan<Spec = unknown, Part extends Partition = Partition> {
+  /** Names the module that reads it. */
+  readonly reader: "phoenix" | "hbase" | "jdbc";
+  /** What all partitions share. */
+  readonly spec: Spec;
+  /** In the table's order. Keep each small: there may be 100,000. */
+  readonly partitions: readonly Part[];
+  /** About how much will be read. It decides whether threads are worth starting; leave it out if unknown. */
+  readonly estimatedBytes?: number;
+  /** Lines for `explain()`: the partitions, the ranges, and where each filter runs. */
+  readonly explanation: readonly string[];
+}
+
+export interface Partition {
+  /** Hosts near the data. */
+  readonly hosts?: readonly string[];
+}
+
+/** Yields a partition's rows, as the requested columns. Each batch owns its memory, which may be transferred. */
+export type PartitionReader<Spec, Part extends Partition> = (
+  spec: Spec,
+  partition: Part,
+  signal?: AbortSignal,
+) => AsyncIterable<Batch>;
+
+/** What each format's `index.ts` exports for reading. */
+export interface SourceFormat {
+  openSource(table: TableReference): Promise<Source>;
+  readonly readPartition: PartitionReader<never, never>;
+}

@@ -1,0 +1,13 @@
+import type { Batch } from "../columnar/vector.js";
+import type { Save } from "../write/sink.js";
+import type { Plan } from "./plan.js";
+
+/** Runs plans: in this process, or on Apache Spark. An idle engine does not keep the process alive. */
+export interface Engine {
+  /** Streams a plan's rows on demand. Leaving the loop stops the work. */
+  run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch>;
+  /** Saves a plan's rows, and resolves to their count. */
+  save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number>;
+  uncache(key: object): Promise<void>;
+  stop(): Promise<void>;
+}

@@ -1,0 +1,1 @@
+export { Timestamp } from "./columnar/timestamp.js";
