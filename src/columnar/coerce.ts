@@ -3,7 +3,7 @@ import { inspect } from "node:util";
 import { ValueError } from "../common/errors.js";
 import { digitCount, formatDecimal, parseDecimal, rescale, stripTrailingZeros } from "./decimal.js";
 import { nanosOfMilli, Timestamp } from "./timestamp.js";
-import { type DataType, type DecimalType, typeName } from "./types.js";
+import { type DataType, type DecimalType, FLOATING_DECIMAL, isIntegral, typeName } from "./types.js";
 import type { Value } from "./vector.js";
 
 /** A value as an error message shows it. */
@@ -21,9 +21,12 @@ class Misfit {
   constructor(readonly reason: string) {}
 }
 
-/** `value` as `type` holds it. `undefined` is null. Throws a ValueError that names the column and the value. */
-export function coerceValue(value: unknown, type: DataType, column: string): Value {
-  const result = convert(value, type);
+/**
+ * `value` as `type` holds it. `undefined` is null. Throws a ValueError that names the column and the value.
+ * Give `from` for a value out of a typed column, so that a decimal is taken as a number and not as text.
+ */
+export function coerceValue(value: unknown, type: DataType, column: string, from?: DataType): Value {
+  const result = convert(from === undefined ? value : unwrapDecimals(value, from, type), type);
   if (result instanceof Misfit) throw badValue(column, typeName(type), value, result.reason);
   return result;
 }
@@ -32,6 +35,17 @@ export function coerceValue(value: unknown, type: DataType, column: string): Val
 export function tryCoerceValue(value: unknown, type: DataType): Value | undefined {
   const result = convert(value, type);
   return result instanceof Misfit ? undefined : result;
+}
+
+/** A decimal becomes a number where that keeps its digits. Otherwise it stays text, which no other number accepts. */
+function unwrapDecimals(value: unknown, from: DataType, to: DataType): unknown {
+  if (Array.isArray(value) && from.kind === "array" && to.kind === "array") {
+    return value.map((element) => unwrapDecimals(element, from.element, to.element));
+  }
+  if (typeof value !== "string" || from.kind !== "decimal" || to.kind === "decimal") return value;
+  const digits = toDecimal(value, FLOATING_DECIMAL);
+  if (isIntegral(to) && typeof digits === "string" && !digits.includes(".")) return BigInt(digits);
+  return toDecimal(Number(value), FLOATING_DECIMAL) === digits ? Number(value) : value;
 }
 
 function convert(value: unknown, type: DataType): Value | Misfit {

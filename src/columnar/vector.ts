@@ -63,3 +63,7 @@ export function buffersOf(batch: Batch): ArrayBuffer[] {
   batch.columns.forEach(visit);
   return [...buffers];
 }
+
+export function byteSize(batch: Batch): number {
+  return buffersOf(batch).reduce((size, buffer) => size + buffer.byteLength, 0);
+}

@@ -1,0 +1,41 @@
+import type { Batch } from "../columnar/vector.js";
+import { ConfigurationError } from "../common/errors.js";
+import { didYouMean } from "../common/nearest.js";
+import type { Partition, Scan, Source, SourceFormat, TableReference } from "./source.js";
+
+type FormatName = Scan["reader"];
+
+const SOURCES: Record<FormatName, () => Promise<SourceFormat>> = {
+  phoenix: () => import("./phoenix/index.js"),
+  hbase: () => import("./hbase/index.js"),
+  jdbc: () => import("../jdbc-split/index.js"),
+};
+
+const ALIASES = new Map<string, FormatName>([
+  ["phoenix", "phoenix"],
+  ["org.apache.phoenix.spark", "phoenix"],
+  ["hbase", "hbase"],
+  ["org.apache.hadoop.hbase.spark", "hbase"],
+  ["jdbc", "jdbc"],
+]);
+
+export function formatName(format: string): FormatName {
+  const name = ALIASES.get(format.toLowerCase());
+  if (name !== undefined) return name;
+  throw new ConfigurationError(
+    `There is no format "${format}"; there are phoenix, hbase and jdbc.${didYouMean(format, ALIASES.keys())}`,
+  );
+}
+
+export async function openSource(table: TableReference): Promise<Source> {
+  return (await SOURCES[formatName(table.format)]()).openSource(table);
+}
+
+/** Reads one partition on this thread. A batch may be empty. */
+export async function* readPartition(
+  { reader, spec }: Pick<Scan, "reader" | "spec">,
+  partition: Partition,
+  signal?: AbortSignal,
+): AsyncGenerator<Batch> {
+  yield* (await SOURCES[reader]()).readPartition(spec as never, partition as never, signal);
+}

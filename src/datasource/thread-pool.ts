@@ -1,0 +1,53 @@
+import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import type { ReadTask } from "./reader-thread.js";
+
+const IDLE_MILLIS = 30_000;
+
+interface Thread {
+  readonly worker: Worker;
+  reads: number;
+  idleTimer?: NodeJS.Timeout;
+}
+
+const threads = new Set<Thread>();
+
+/**
+ * Starts a read on the least busy of up to `size` threads, and returns its port, which the caller closes.
+ * Reads are never queued, so one that waits for its consumer cannot block another. Threads keep no process alive.
+ */
+export function readOnThread(task: Omit<ReadTask, "port">, size: number): MessagePort {
+  const [leastBusy] = [...threads].slice(0, size).sort((a, b) => a.reads - b.reads);
+  const thread = leastBusy !== undefined && (leastBusy.reads === 0 || threads.size >= size) ? leastBusy : startThread();
+  clearTimeout(thread.idleTimer);
+  thread.reads++;
+  const { port1, port2 } = new MessageChannel();
+  const fail = (error: Error): boolean => port1.emit("messageerror", error);
+  thread.worker.on("error", fail);
+  port1.once("close", () => {
+    thread.worker.off("error", fail);
+    if (--thread.reads === 0) thread.idleTimer = setTimeout(() => stopThread(thread), IDLE_MILLIS).unref();
+  });
+  thread.worker.postMessage({ ...task, port: port2 } satisfies ReadTask, [port2]);
+  return port1;
+}
+
+export function threadCount(): number {
+  return threads.size;
+}
+
+function startThread(): Thread {
+  // The application's flags, such as --input-type or a loader, are not meant for this script.
+  const worker = new Worker(new URL("./reader-thread.js", import.meta.url), { execArgv: [], env: SHARE_ENV });
+  const thread: Thread = { worker, reads: 0 };
+  worker.setMaxListeners(0);
+  worker.on("error", () => threads.delete(thread));
+  worker.on("exit", () => threads.delete(thread));
+  worker.unref();
+  threads.add(thread);
+  return thread;
+}
+
+function stopThread(thread: Thread): void {
+  threads.delete(thread);
+  void thread.worker.terminate();
+}

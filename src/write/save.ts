@@ -1,0 +1,79 @@
+import { VectorBuilder } from "../columnar/builder.js";
+import { coerceValue } from "../columnar/coerce.js";
+import { valueReader } from "../columnar/rows.js";
+import { type DataType, type Field, isNumeric, typeName } from "../columnar/types.js";
+import type { Batch, Vector } from "../columnar/vector.js";
+import { AnalysisError, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
+import { formatName } from "../datasource/formats.js";
+import type { TableReference } from "../datasource/source.js";
+import type { Save, SavedColumn, SinkFormat } from "./sink.js";
+
+const SINKS: Record<Save["writer"], () => Promise<SinkFormat>> = {
+  phoenix: () => import("./phoenix/index.js"),
+  hbase: () => import("./hbase/index.js"),
+};
+
+/** Checks the table, the names and the types, and writes nothing. */
+export async function planSave(table: TableReference, columns: readonly SavedColumn[]): Promise<Save> {
+  const format = formatName(table.format);
+  if (format === "jdbc") {
+    throw new UnsupportedError('Saving through format "jdbc" is not supported. For Phoenix, use format "phoenix".');
+  }
+  const save = await (await SINKS[format]()).planSave(table, columns);
+  for (const [i, { name, type }] of columns.entries()) {
+    const target = save.fields[i];
+    if (type === undefined || mayFit(type, target.type)) continue;
+    throw new AnalysisError(
+      `Column ${name} is ${typeName(type)}, but the table's ${target.name} is ${typeName(target.type)}. Cast it first.`,
+    );
+  }
+  return save;
+}
+
+/** Writes the batches, and resolves to the count of rows. An error of ours says, as does `rowsWritten`, how far it got. */
+export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<number> {
+  const sink = await SINKS[save.writer]();
+  let written = 0;
+  try {
+    await sink.writeBatches(
+      save as Save<never>,
+      convertBatches(batches, save.fields),
+      (rows) => (written += rows),
+      signal,
+    );
+  } catch (error) {
+    if (!(error instanceof PhoenixFramesError)) throw error;
+    const message = `${error.message} ${written} ${written === 1 ? "row was" : "rows were"} written by then.`;
+    throw Object.assign(error, {
+      message,
+      stack: error.stack?.replace(error.message, () => message),
+      rowsWritten: written,
+    });
+  }
+  return written;
+}
+
+/** Whether values of one type can belong in the other. Each is still checked as it is written. */
+function mayFit(from: DataType, to: DataType): boolean {
+  if (from.kind === "void") return true;
+  if (from.kind === "array" && to.kind === "array") return mayFit(from.element, to.element);
+  if (from.kind === "map" && to.kind === "map") return mayFit(from.key, to.key) && mayFit(from.value, to.value);
+  // A decimal is a string in JavaScript.
+  if (from.kind === "string" && to.kind === "decimal") return true;
+  const isInstant = ({ kind }: DataType): boolean => kind === "date" || kind === "timestamp";
+  return from.kind === to.kind || (isNumeric(from) && isNumeric(to)) || (isInstant(from) && isInstant(to));
+}
+
+async function* convertBatches(batches: AsyncIterable<Batch>, fields: readonly Field[]): AsyncGenerator<Batch> {
+  for await (const { length, columns } of batches) {
+    if (length > 0) yield { length, columns: columns.map((vector, i) => convertVector(vector, fields[i])) };
+  }
+}
+
+function convertVector(vector: Vector, { name, type }: Field): Vector {
+  if (JSON.stringify(vector.type) === JSON.stringify(type)) return vector;
+  const read = valueReader(vector);
+  const builder = new VectorBuilder(type, vector.length);
+  for (let row = 0; row < vector.length; row++) builder.append(coerceValue(read(row), type, name, vector.type));
+  return builder.finish();
+}
