@@ -1,1 +1,3 @@
-export {};
+export { freePort, type JavaProcess, startJava } from "./java-process.js";
+export { attachSandbox, type Sandbox, type SandboxOptions, startSandbox } from "./sandbox.js";
+export { missingTools } from "./toolchain.js";

@@ -1,0 +1,76 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Only lists the sandbox's jars. There is a profile for each version of Phoenix. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>phoenix-frames</groupId>
+  <artifactId>sandbox</artifactId>
+  <version>0</version>
+  <packaging>pom</packaging>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.apache.hbase</groupId>
+      <artifactId>hbase-server</artifactId>
+      <version>${hbase.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.phoenix</groupId>
+      <artifactId>${phoenix.artifact}</artifactId>
+      <version>${phoenix.version}</version>
+      <exclusions>
+        <exclusion><groupId>org.apache.hbase</groupId><artifactId>*</artifactId></exclusion>
+        <exclusion><groupId>org.apache.hadoop</groupId><artifactId>*</artifactId></exclusion>
+        <exclusion><groupId>org.apache.phoenix</groupId><artifactId>phoenix-hbase-compat-2.5.4</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.phoenix</groupId>
+      <artifactId>${phoenix.compat}</artifactId>
+      <version>${phoenix.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.8.0</version>
+    </dependency>
+    <!-- WebHDFS fails without it. -->
+    <dependency>
+      <groupId>javax.ws.rs</groupId>
+      <artifactId>jsr311-api</artifactId>
+      <version>1.1.1</version>
+    </dependency>
+  </dependencies>
+
+  <profiles>
+    <profile>
+      <id>5.2.1</id>
+      <properties>
+        <phoenix.version>5.2.1</phoenix.version>
+        <phoenix.artifact>phoenix-core-server</phoenix.artifact>
+        <phoenix.compat>phoenix-hbase-compat-2.6.0</phoenix.compat>
+        <hbase.version>2.6.4-hadoop3</hbase.version>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.hbase</groupId>
+          <artifactId>hbase-compression-zstd</artifactId>
+          <version>${hbase.version}</version>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.hbase</groupId>
+          <artifactId>hbase-compression-snappy</artifactId>
+          <version>${hbase.version}</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>5.1.3</id>
+      <properties>
+        <phoenix.version>5.1.3</phoenix.version>
+        <phoenix.artifact>phoenix-core</phoenix.artifact>
+        <phoenix.compat>phoenix-hbase-compat-2.4.1</phoenix.compat>
+        <hbase.version>2.4.17</hbase.version>
+      </properties>
+    </profile>
+  </profiles>
+</project>
