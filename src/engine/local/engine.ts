@@ -1,0 +1,40 @@
+import type { Batch } from "../../columnar/vector.js";
+import { UnsupportedError } from "../../common/errors.js";
+import { runSave } from "../../write/save.js";
+import type { Save } from "../../write/sink.js";
+import type { Engine } from "../engine.js";
+import type { Plan } from "../plan.js";
+import { type Partitions, partitionsOf } from "./partitions.js";
+import { streamPlan, streams } from "./stream.js";
+
+export interface LocalEngineOptions {
+  readonly threads: number;
+  /** The session's settings. */
+  readonly conf: Readonly<Record<string, string>>;
+}
+
+/** Runs plans in this process. */
+export class LocalEngine implements Engine {
+  constructor(private readonly options: LocalEngineOptions) {}
+
+  run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch> {
+    return this.batches(plan, true, signal);
+  }
+
+  save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
+    return runSave(save, this.batches(plan, false, signal), signal);
+  }
+
+  partitions(plan: Plan, signal?: AbortSignal): Promise<Partitions> {
+    return partitionsOf(plan, { threads: this.options.threads, signal, run: (part) => this.run(part, signal) });
+  }
+
+  async uncache(_key: object): Promise<void> {}
+
+  async stop(): Promise<void> {}
+
+  private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
+    if (!streams(plan)) throw new UnsupportedError("This plan needs the query engine.");
+    yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
+  }
+}

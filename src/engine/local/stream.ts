@@ -1,0 +1,158 @@
+// The plans that need no query engine: their batches pass from the source to the caller, one at a time.
+import { batchOf, VectorBuilder, vectorOf } from "../../columnar/builder.js";
+import { compileFilter } from "../../columnar/filter.js";
+import type { Predicate } from "../../columnar/predicate.js";
+import { limitBatches, selectRows } from "../../columnar/select.js";
+import { BIGINT } from "../../columnar/types.js";
+import type { Batch, Vector } from "../../columnar/vector.js";
+import { readScan } from "../../datasource/read-scan.js";
+import type { Expression } from "../expression.js";
+import type { Plan } from "../plan.js";
+import { toPredicate } from "./predicates.js";
+
+export interface StreamOptions {
+  readonly threads: number;
+  readonly signal?: AbortSignal;
+  /** Whether the rows must come in the table's order. */
+  readonly ordered: boolean;
+}
+
+const RANGE_BATCH_ROWS = 16_384;
+
+/** Whether `streamPlan` can run the whole plan. */
+export function streams(plan: Plan): boolean {
+  switch (plan.kind) {
+    case "scan":
+    case "local":
+    case "range":
+    case "external":
+      return true;
+    case "project":
+      return (
+        plan.expressions.every(({ kind }) => kind === "attribute" || kind === "literal") &&
+        streams(plan.child) &&
+        isClosed(plan)
+      );
+    case "filter":
+      return predicateOf(plan) !== undefined && streams(plan.child);
+    case "limit":
+    case "repartition":
+      return streams(plan.child);
+    case "union":
+      return plan.all && streams(plan.left) && streams(plan.right);
+    case "aggregate":
+      return plan.keys.length === 0 && !plan.groupingSets && plan.aggregates.every(countsRows) && streams(plan.child);
+    default:
+      return false;
+  }
+}
+
+/** False inside a subquery that picks a column of the query around it. */
+function isClosed({ child, expressions }: Plan & { kind: "project" }): boolean {
+  return expressions.every((one) => one.kind !== "attribute" || positionIn(child, one.id) !== undefined);
+}
+
+function countsRows(call: Expression): boolean {
+  if (call.kind !== "aggregate" || call.name !== "count" || call.distinct || call.filter) return false;
+  return call.args.every((arg) => arg.kind === "literal" && arg.value !== null);
+}
+
+function positionIn({ output }: Plan, id: number): number | undefined {
+  const position = output.findIndex((attribute) => attribute.id === id);
+  return position < 0 ? undefined : position;
+}
+
+function predicateOf({ child, condition }: Plan & { kind: "filter" }): Predicate | undefined {
+  return toPredicate(condition, (id) => positionIn(child, id));
+}
+
+/** What a streaming filter or projection does to each batch. */
+export function batchStep(plan: Plan & { kind: "filter" | "project" }): (batch: Batch) => Batch {
+  const { child } = plan;
+  if (plan.kind === "filter") {
+    const types = child.output.map(({ type }) => type);
+    return compileFilter([predicateOf(plan) as Predicate], types);
+  }
+  const makers = plan.expressions.map((expression): ((batch: Batch) => Vector) => {
+    if (expression.kind === "literal") {
+      const one = vectorOf(expression.type, [expression.value]);
+      return ({ length }) => selectRows({ length: 1, columns: [one] }, new Int32Array(length)).columns[0];
+    }
+    const position = positionIn(child, (expression as Expression & { kind: "attribute" }).id) as number;
+    return ({ columns }) => columns[position];
+  });
+  return (batch) => ({ length: batch.length, columns: makers.map((make) => make(batch)) });
+}
+
+export async function* streamPlan(plan: Plan, options: StreamOptions): AsyncGenerator<Batch> {
+  for await (const batch of batchesOf(plan, options)) {
+    options.signal?.throwIfAborted();
+    if (batch.length > 0) yield batch;
+  }
+}
+
+async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Batch> {
+  switch (plan.kind) {
+    case "scan": {
+      const { limit } = plan.request;
+      return yield* limitBatches(readScan(await plan.source.planScan(plan.request), { ...options, limit }), limit);
+    }
+    case "local":
+      return yield* plan.batches;
+    case "range":
+      return yield* rangeBatches(plan);
+    case "external":
+      return yield* plan.rows.batches(options.signal);
+    case "filter":
+    case "project": {
+      const step = batchStep(plan);
+      for await (const batch of streamPlan(plan.child, options)) yield step(batch);
+      return;
+    }
+    case "limit":
+      return yield* limitBatches(skip(streamPlan(plan.child, { ...options, ordered: true }), plan.offset), plan.limit);
+    case "repartition":
+      return yield* streamPlan(plan.child, options);
+    case "union":
+      yield* streamPlan(plan.left, options);
+      return yield* streamPlan(plan.right, options);
+    case "aggregate": {
+      let count = 0;
+      for await (const { length } of streamPlan(plan.child, { ...options, ordered: false })) count += length;
+      const types = plan.aggregates.map(() => BIGINT);
+      yield batchOf(types, [types.map(() => BigInt(count))]);
+      return;
+    }
+    default:
+      throw new TypeError(`A ${plan.kind} node does not stream.`);
+  }
+}
+
+async function* skip(batches: AsyncIterable<Batch>, count: number): AsyncGenerator<Batch> {
+  let left = count;
+  for await (const batch of batches) {
+    if (left <= 0) yield batch;
+    else if (left < batch.length) yield sliceRows(batch, left, batch.length);
+    left -= batch.length;
+  }
+}
+
+/** A copy of the rows from `start` up to `end`. */
+export function sliceRows(batch: Batch, start: number, end: number): Batch {
+  return selectRows(
+    batch,
+    Int32Array.from({ length: end - start }, (_, i) => start + i),
+  );
+}
+
+async function* rangeBatches({ start, end, step, output }: Plan & { kind: "range" }): AsyncGenerator<Batch> {
+  const builder = new VectorBuilder(BIGINT, RANGE_BATCH_ROWS);
+  const within = (value: bigint): boolean => (step > 0n ? value < end : value > end);
+  for (let next = start; within(next); ) {
+    for (; builder.length < RANGE_BATCH_ROWS && within(next); next += step) builder.append(next);
+    const vector = builder.finish();
+    yield { length: vector.length, columns: output.map(() => vector) };
+    // Nothing else here waits, and a long range must let timers and an abort through.
+    await new Promise(setImmediate);
+  }
+}
