@@ -1,0 +1,141 @@
+import { userInfo } from "node:os";
+import { ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { type Conf, siteConf } from "./site.js";
+import { type PhoenixUrl, parsePhoenixUrl } from "./url.js";
+
+export interface Server {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** How to reach a cluster. Plain data, with no secrets. Times are in milliseconds. */
+export interface HBaseAddress {
+  /** Who knows where meta and the master are: ZooKeeper, or HBase's own servers. */
+  readonly registry: "zookeeper" | "rpc";
+  readonly servers: readonly Server[];
+  readonly rootNode: string;
+  readonly user: string;
+  readonly connectTimeout: number;
+  readonly rpcTimeout: number;
+  readonly scannerTimeout: number;
+  /** The longest that retries go on without progress. */
+  readonly operationTimeout: number;
+  readonly retries: number;
+  readonly pause: number;
+  /** The bytes that a scanner asks for at a time. */
+  readonly maxResultSize: number;
+}
+
+export interface AddressOptions {
+  readonly zkUrl?: string;
+  readonly jdbcUrl?: string;
+  readonly conf?: Conf;
+}
+
+/** What the URL leaves out comes from `conf`, then from hbase-site.xml, then from HBase's defaults. */
+export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): HBaseAddress {
+  if (zkUrl !== undefined && jdbcUrl !== undefined) throw new ConfigurationError("Give zkUrl or jdbcUrl, not both.");
+  const url = parsePhoenixUrl(jdbcUrl ?? zkUrl ?? "");
+  const settings = siteConf({ ...conf, ...url.properties });
+  refuseSecurity(url, settings);
+  const registry = url.registry ?? configuredRegistry(settings);
+  const rootNode = url.rootNode ?? settings["zookeeper.znode.parent"]?.trim() ?? "/hbase";
+  return {
+    registry: registry === "zk" ? "zookeeper" : "rpc",
+    servers: registryServers(registry, url, settings),
+    rootNode: `/${rootNode}`.replace(/\/+/g, "/").replace(/\/$/, ""),
+    user: settings.HADOOP_USER_NAME || process.env.HADOOP_USER_NAME || loginName(),
+    connectTimeout: wholeNumber(settings, "hbase.ipc.client.socket.timeout.connect", 10_000),
+    rpcTimeout: wholeNumber(settings, "hbase.rpc.timeout", 60_000),
+    scannerTimeout: wholeNumber(settings, "hbase.client.scanner.timeout.period", 60_000),
+    operationTimeout: wholeNumber(settings, "hbase.client.operation.timeout", 1_200_000),
+    retries: wholeNumber(settings, "hbase.client.retries.number", 15, 0),
+    pause: wholeNumber(settings, "hbase.client.pause", 100, 0),
+    maxResultSize: Math.min(wholeNumber(settings, "hbase.client.scanner.max.result.size", 2 << 20), 128 << 20),
+  };
+}
+
+export function describeServer({ host, port }: Server): string {
+  return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+export const NO_KERBEROS =
+  "Kerberos authentication is not supported. Read a snapshot of the table instead, with snapshot and rootDir.";
+
+function refuseSecurity({ principal }: PhoenixUrl, settings: Conf): void {
+  const setting = (name: string) => settings[name]?.trim().toLowerCase();
+  if (principal !== undefined) throw new UnsupportedError(`The address names a principal, but ${NO_KERBEROS}`);
+  if (setting("hbase.security.authentication") === "kerberos") {
+    throw new UnsupportedError(`hbase.security.authentication is kerberos, but ${NO_KERBEROS}`);
+  }
+  const tls = [
+    "hbase.client.netty.tls.enabled",
+    "hbase.zookeeper.property.client.secure",
+    "zookeeper.client.secure",
+  ].find((name) => setting(name) === "true");
+  if (tls !== undefined) {
+    throw new UnsupportedError(
+      `${tls} is true, but TLS is not supported. Set it to false if the cluster also takes plaintext, or read a snapshot.`,
+    );
+  }
+}
+
+function configuredRegistry(settings: Conf): "zk" | "master" | "rpc" {
+  const name = settings["hbase.client.registry.impl"]?.trim() ?? "";
+  if (name.endsWith(".MasterRegistry")) return "master";
+  return name.endsWith(".RpcConnectionRegistry") ? "rpc" : "zk";
+}
+
+function registryServers(registry: "zk" | "master" | "rpc", url: PhoenixUrl, settings: Conf): Server[] {
+  const first = (...names: string[]) => names.map((name) => settings[name]?.trim()).find(Boolean);
+  const [hosts, port] =
+    registry === "zk"
+      ? [
+          first("hbase.client.zookeeper.quorum", "hbase.zookeeper.quorum"),
+          first("hbase.client.zookeeper.property.clientPort", "hbase.zookeeper.property.clientPort") ?? "2181",
+        ]
+      : [
+          first(...(registry === "rpc" ? ["hbase.client.bootstrap.servers"] : []), "hbase.masters"),
+          first("hbase.master.port") ?? "16000",
+        ];
+  const list = (url.hosts ?? hosts ?? "").split(",").filter((entry) => entry.trim() !== "");
+  if (list.length === 0) {
+    throw new ConfigurationError(
+      "No HBase address was given. Set the option zkUrl or jdbcUrl, set hbase.zookeeper.quorum in the conf, or " +
+        "point HBASE_CONF_DIR at a folder with hbase-site.xml.",
+    );
+  }
+  return list.map((entry) => parseServer(entry.trim(), url.port ?? port));
+}
+
+export function parseServer(text: string, defaultPort = ""): Server {
+  const match = /^(?:\[([\da-f:.]+)\]|([\p{L}\d_.-]+))(?::(\d+))?$/iu.exec(text);
+  if (match === null) throw new ConfigurationError(`"${text}" is not a host name, or a host and a port.`);
+  const port = match[3] ?? defaultPort;
+  if (!/^\d+$/.test(port) || Number(port) < 1 || Number(port) > 65535) {
+    throw new ConfigurationError(`"${port}" is not a port, in the address of ${match[1] ?? match[2]}.`);
+  }
+  return { host: match[1] ?? match[2], port: Number(port) };
+}
+
+function wholeNumber(settings: Conf, name: string, fallback: number, least = 1): number {
+  const text = settings[name]?.trim();
+  if (text === undefined) return fallback;
+  // To HBase a time limit of 0 is none.
+  if (text === "0" && name.includes("timeout")) return LONGEST_TIMER;
+  if (!/^\d+$/.test(text) || Number(text) < least) {
+    throw new ConfigurationError(`${name} must be a whole number, at least ${least}, not "${text}".`);
+  }
+  return Math.min(Number(text), LONGEST_TIMER);
+}
+
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under a user id that has no name.
+    return process.env.USER ?? "nobody";
+  }
+}

@@ -1,0 +1,98 @@
+// HBase's stock filters as plain data.
+import { NO_BYTES } from "../common/bytes.js";
+import type { KeyRange } from "./key-range.js";
+import { type Input, message } from "./protobuf.js";
+import { NamedBytes } from "./rpc-messages.js";
+import { BytesPair } from "./schema-messages.js";
+
+/** Read as `stored op value`. */
+export type CompareOperator = "=" | "!=" | "<" | "<=" | ">" | ">=";
+
+export type Comparator =
+  /** `prefix` compares no more of the stored bytes than `value` has. */
+  | { readonly kind: "binary" | "prefix"; readonly value: Uint8Array }
+  /** Compares the bytes at `offset`. The server does not check that they are there: every key must be long enough. */
+  | { readonly kind: "component"; readonly value: Uint8Array; readonly offset: number };
+
+export type Filter =
+  | { readonly kind: "list"; readonly operator: "and" | "or"; readonly filters: readonly Filter[] }
+  /** Tests the newest version. The column must be in the scan's selection, or it counts as missing. */
+  | {
+      readonly kind: "singleColumnValue";
+      readonly family: Uint8Array;
+      readonly qualifier: Uint8Array;
+      readonly op: CompareOperator;
+      readonly comparator: Comparator;
+      readonly filterIfMissing: boolean;
+    }
+  | { readonly kind: "row"; readonly op: CompareOperator; readonly comparator: Comparator }
+  | { readonly kind: "firstKeyOnly" }
+  | { readonly kind: "keyOnly" }
+  | { readonly kind: "multiRowRange"; readonly ranges: readonly KeyRange[] }
+  /** A mask has a byte for each of its key's: 0 where the row must match, 1 where any byte will do. */
+  | { readonly kind: "fuzzyRow"; readonly patterns: readonly { readonly key: Uint8Array; readonly mask: Uint8Array }[] }
+  /** Any filter on the server's class path, with the bytes that its `parseFrom` takes. */
+  | { readonly kind: "custom"; readonly className: string; readonly bytes: Uint8Array };
+
+const OPERATORS: Record<CompareOperator, number> = { "<": 0, "<=": 1, "=": 2, "!=": 3, ">=": 4, ">": 5 };
+
+const BinaryComparator = message({ comparable: [1, message({ value: [1, "bytes"] })] });
+const ComponentComparator = message({ value: [1, "bytes"], offset: [2, "uint32"] });
+const FilterList = message({ operator: [1, "int32"], filters: [2, NamedBytes, "repeated"] });
+const RowFilter = message({ comparison: [1, message({ op: [1, "int32"], comparator: [2, NamedBytes] })] });
+const KeyOnlyFilter = message({ lengthAsValue: [1, "bool"] });
+const FuzzyRowFilter = message({ patterns: [1, BytesPair, "repeated"], maskV2: [2, "bool"] });
+const RowRange = message({ start: [1, "bytes"], withStart: [2, "bool"], stop: [3, "bytes"], withStop: [4, "bool"] });
+const MultiRowRangeFilter = message({ ranges: [1, RowRange, "repeated"] });
+const SingleColumnValueFilter = message({
+  family: [1, "bytes"],
+  qualifier: [2, "bytes"],
+  op: [3, "int32"],
+  comparator: [4, NamedBytes],
+  filterIfMissing: [5, "bool"],
+  latestVersionOnly: [6, "bool"],
+});
+
+type Encoded = Input<typeof NamedBytes>;
+
+const stock = (name: string, value: Uint8Array): Encoded => ({ name: `org.apache.hadoop.hbase.filter.${name}`, value });
+
+export function encodeFilter(filter: Filter): Encoded {
+  switch (filter.kind) {
+    case "list": {
+      const operator = filter.operator === "and" ? 1 : 2;
+      return stock("FilterList", FilterList.encode({ operator, filters: filter.filters.map(encodeFilter) }));
+    }
+    case "singleColumnValue": {
+      const fields = { ...filter, ...encodeComparison(filter), latestVersionOnly: true };
+      return stock("SingleColumnValueFilter", SingleColumnValueFilter.encode(fields));
+    }
+    case "row":
+      return stock("RowFilter", RowFilter.encode({ comparison: encodeComparison(filter) }));
+    case "firstKeyOnly":
+      return stock("FirstKeyOnlyFilter", NO_BYTES);
+    case "keyOnly":
+      return stock("KeyOnlyFilter", KeyOnlyFilter.encode({ lengthAsValue: false }));
+    case "multiRowRange": {
+      const ranges = filter.ranges.map(({ start, stop }) => ({ start, stop, withStart: true, withStop: false }));
+      return stock("MultiRowRangeFilter", MultiRowRangeFilter.encode({ ranges }));
+    }
+    case "fuzzyRow": {
+      const patterns = filter.patterns.map(({ key, mask }) => ({ first: key, second: mask }));
+      return stock("FuzzyRowFilter", FuzzyRowFilter.encode({ patterns, maskV2: true }));
+    }
+    case "custom":
+      return { name: filter.className, value: filter.bytes };
+  }
+}
+
+function encodeComparison({ op, comparator }: { op: CompareOperator; comparator: Comparator }) {
+  const encoded =
+    comparator.kind === "component"
+      ? stock("BinaryComponentComparator", ComponentComparator.encode(comparator))
+      : stock(
+          comparator.kind === "binary" ? "BinaryComparator" : "BinaryPrefixComparator",
+          BinaryComparator.encode({ comparable: comparator }),
+        );
+  return { op: OPERATORS[op], comparator: encoded };
+}

@@ -1,0 +1,87 @@
+import { bytesEqual, compareBytes, compareSlices } from "../common/bytes.js";
+import type { Cluster, Location } from "./cluster.js";
+import { needsRelocation, RetryableError } from "./exceptions.js";
+import { isBeforeStop, type KeyRange } from "./key-range.js";
+import { checkTable, findRegion, holeAt, listRegions, type MetaRegion } from "./meta.js";
+
+/** The position of the last of sorted `ranges` that starts at or before a key, or -1. */
+export function floorRange(ranges: readonly KeyRange[], key: Uint8Array, start = 0, end = key.length): number {
+  let low = 0;
+  for (let high = ranges.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    const bound = ranges[middle].start;
+    if (compareSlices(bound, 0, bound.length, key, start, end) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+/** Finds the regions of one table, and remembers them. Each method makes one attempt. */
+export class Locator {
+  /** Sorted, and not overlapping. */
+  private cache: Location[] = [];
+
+  constructor(
+    readonly cluster: Cluster,
+    readonly table: string,
+  ) {}
+
+  cached(key: Uint8Array, start = 0, end = key.length): Location | undefined {
+    const location: Location | undefined = this.cache[floorRange(this.cache, key, start, end)];
+    if (location === undefined || location.stop.length === 0) return location;
+    return compareSlices(key, start, end, location.stop, 0, location.stop.length) < 0 ? location : undefined;
+  }
+
+  async locate(key: Uint8Array): Promise<Location> {
+    const cached = this.cached(key);
+    if (cached !== undefined) return cached;
+    const region = await this.ifEnabled(() => findRegion(this.cluster, this.table, key));
+    if (!isAssigned(region)) throw new RetryableError(`The region ${region.name} has no server.`, "wait");
+    this.remember(region, [region]);
+    return region;
+  }
+
+  /** The regions that cover `range`, as meta has them now. */
+  async regions(range: KeyRange): Promise<MetaRegion[]> {
+    const { cluster, table } = this;
+    const { start, regions } = await this.ifEnabled(async () => {
+      const { start } = range.start.length === 0 ? range : await findRegion(cluster, table, range.start);
+      return { start, regions: await listRegions(cluster, table, { start, stop: range.stop }) };
+    });
+    // A split or a merge during the scan of meta can show as a gap or an overlap.
+    let stop = start;
+    for (const [i, region] of regions.entries()) {
+      if (!bytesEqual(region.start, stop) || (i > 0 && stop.length === 0)) throw holeAt(table, stop);
+      stop = region.stop;
+    }
+    const short = stop.length > 0 && isBeforeStop(stop, range.stop);
+    if (regions.length === 0 || short) throw holeAt(table, stop);
+    this.remember({ start, stop }, regions.filter(isAssigned));
+    return regions;
+  }
+
+  /** Forgets a location if the error that it gave says to. */
+  failed(location: Location | undefined, error: unknown): void {
+    if (location === undefined || !needsRelocation(error)) return;
+    const position = floorRange(this.cache, location.start);
+    if (this.cache[position] === location) this.cache.splice(position, 1);
+  }
+
+  /** A missing or disabled table explains a failed look-up, so its error comes first. */
+  private async ifEnabled<T>(lookUp: () => Promise<T>): Promise<T> {
+    const [check, found] = await Promise.allSettled([checkTable(this.cluster, this.table), lookUp()]);
+    if (check.status === "rejected") throw check.reason;
+    if (found.status === "rejected") throw found.reason;
+    return found.value;
+  }
+
+  private remember({ start, stop }: KeyRange, locations: readonly Location[]): void {
+    const before = this.cache.filter((old) => !isBeforeStop(start, old.stop));
+    const after = stop.length === 0 ? [] : this.cache.filter((old) => compareBytes(old.start, stop) >= 0);
+    this.cache = before.concat(locations, after);
+  }
+}
+
+function isAssigned(region: MetaRegion): region is Location {
+  return region.server !== undefined;
+}

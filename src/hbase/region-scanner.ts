@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type Long from "long";
+import type { Cluster, Location } from "./cluster.js";
+import type { Call } from "./connection.js";
+import { tableCounters } from "./counters.js";
+import { RetryableError } from "./exceptions.js";
+import type { Input } from "./protobuf.js";
+import { abortable } from "./retry.js";
+import { type Scan, ScanRequest, ScanResponse, toRegionSpecifier } from "./rpc-messages.js";
+
+/** One reply of a scanner. A result is a row, or a part of one. It is valid until the next is asked for. */
+export interface Results {
+  readonly cells: Buffer;
+  readonly cellsPerResult: readonly number[];
+  /** True where more of the result's row may follow. */
+  readonly partialFlags: readonly boolean[];
+}
+
+const MOST_ROWS = 2 ** 31 - 1;
+/** How long a reader that leaves early waits for its scanner to close. The closing goes on without it. */
+const CLOSE_WAIT = 2000;
+
+/**
+ * One scanner on one region, with no retries. The next request is on its way while the caller reads a reply.
+ * Leaving the loop closes the scanner.
+ */
+export async function* scanRegion(
+  cluster: Cluster,
+  location: Location,
+  scan: Input<typeof Scan>,
+  rowsWanted: () => number,
+  signal?: AbortSignal,
+): AsyncGenerator<Results> {
+  const scanner = new RegionScanner(cluster, location, scan);
+  try {
+    while (!scanner.exhausted) {
+      scanner.request(rowsWanted());
+      const { reply, response } = await abortable(scanner.receive(), signal);
+      const stillWanted = rowsWanted() - response.cellsPerResult.length;
+      if (stillWanted > 0 && !scanner.exhausted) scanner.request(stillWanted);
+      yield { cells: reply.cells, cellsPerResult: response.cellsPerResult, partialFlags: response.partialFlags };
+      reply.release();
+    }
+  } finally {
+    await scanner.close();
+  }
+}
+
+class RegionScanner {
+  /** The server closes a scanner that has reached its end. */
+  exhausted = false;
+  private id: Long | undefined;
+  private sequence = 0;
+  private call: Call | undefined;
+  private readonly counters;
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly location: Location,
+    private readonly scan: Input<typeof Scan>,
+  ) {
+    this.counters = tableCounters(location.table);
+    this.counters.scans++;
+    this.counters.openScanners++;
+  }
+
+  /** Asks for more, unless a request is already on its way. */
+  request(rows: number): void {
+    const { id, location, cluster } = this;
+    if (this.call !== undefined) return;
+    const scan = { ...this.scan, includeStopRow: false, maxResultSize: cluster.address.maxResultSize };
+    this.call = this.send({
+      ...(id === undefined ? { region: toRegionSpecifier(location.nameBytes), scan } : { scannerId: id }),
+      numberOfRows: Math.min(rows, MOST_ROWS),
+      nextCallSeq: this.sequence++,
+      handlesPartials: true,
+      handlesHeartbeats: true,
+    });
+  }
+
+  async receive() {
+    const reply = await (this.call as Call).reply;
+    const response = ScanResponse.decode(reply.body);
+    this.call = undefined;
+    // The answer for a scanner that is already closed is empty, and must not pass for the end of the region.
+    if (!Object.hasOwn(response, "moreResultsInRegion")) {
+      throw new RetryableError(`The scanner on ${this.location.name} was closed by its server.`, "repeat");
+    }
+    if (Object.hasOwn(response, "scannerId")) this.id = response.scannerId;
+    if (response.heartbeat) this.counters.heartbeats++;
+    this.exhausted = !response.moreResults || !response.moreResultsInRegion;
+    return { reply, response };
+  }
+
+  async close(): Promise<void> {
+    const closed = this.closeOnServer().finally(() => this.counters.openScanners--);
+    if (this.exhausted) return closed;
+    const waiting = new AbortController();
+    await Promise.race([closed, sleep(CLOSE_WAIT, undefined, waiting).catch(() => {})]);
+    waiting.abort();
+  }
+
+  private async closeOnServer(): Promise<void> {
+    // A server cannot close a scanner that it is still working on.
+    this.call?.unref();
+    if (this.call !== undefined) await this.receive().catch(() => {});
+    if (this.exhausted || this.id === undefined) return;
+    const call = this.send({ scannerId: this.id, closeScanner: true, numberOfRows: 0 });
+    call.unref();
+    // If this fails, the scanner's lease ends it.
+    await call.reply.catch(() => {});
+  }
+
+  private send(request: Input<typeof ScanRequest>): Call {
+    const timeout = this.cluster.address.scannerTimeout;
+    return this.cluster.callRegion(this.location, { method: "Scan", body: ScanRequest.encode(request), timeout });
+  }
+}
