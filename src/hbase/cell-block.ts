@@ -4,7 +4,7 @@ import { ByteWriter } from "../common/byte-writer.js";
 import { compareSlices } from "../common/bytes.js";
 import { CorruptDataError } from "../common/errors.js";
 import type { FamilySelection, RowSink } from "./cells.js";
-import type { Results } from "./region-scanner.js";
+import type { Demand, Results } from "./region-scanner.js";
 
 /** Where a cell's row key begins. Its length is in the two bytes before. */
 export const ROW_OFFSET = 14;
@@ -23,7 +23,7 @@ export function sameRow(a: Uint8Array, aCell: number, b: Uint8Array, bCell: numb
 }
 
 /** Turns a scanner's results into whole rows for a sink. */
-export class RowReader {
+export class RowReader implements Demand {
   /** Rows given to the sink. */
   rows = 0;
   /** The key of the last of them, in memory of its own. */
@@ -38,6 +38,7 @@ export class RowReader {
     families: readonly FamilySelection[],
     private readonly sink: RowSink,
     private readonly limit = Number.POSITIVE_INFINITY,
+    readonly firstRows?: number,
   ) {
     this.names = families.map(({ name }) => name);
   }
@@ -131,7 +132,9 @@ export class RowReader {
       if (compareSlices(cells, start, end, names[i], 0, names[i].length) === 0) return i;
     }
     const name = cells.toString("utf8", start, end);
-    throw new CorruptDataError(`A server sent a cell of ${this.table} in the family "${name}", which was not asked for.`);
+    throw new CorruptDataError(
+      `A server sent a cell of ${this.table} in the family "${name}", which was not asked for.`,
+    );
   }
 
   private malformed(): Error {

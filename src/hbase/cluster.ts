@@ -1,6 +1,7 @@
 // A cluster's servers: the connections to them, and the registry that names the master and the holder of meta.
-import { asError, ConfigurationError, PhoenixFramesError } from "../common/errors.js";
+
 import { NO_BYTES } from "../common/bytes.js";
+import { asError, ConfigurationError, PhoenixFramesError } from "../common/errors.js";
 import { describeServer, type HBaseAddress, type Server } from "./address.js";
 import { type Call, Connection } from "./connection.js";
 import { tableCounters } from "./counters.js";

@@ -68,8 +68,13 @@ export class Connection {
     const pieces = encodeRequest(callId, request);
     const bytesRead = socket.bytesRead;
     // Replies that arrived while the event loop was busy are read before the immediate runs.
-    const timer = setTimeout(() => setImmediate(() => this.expire(callId, request.timeout, bytesRead)), request.timeout);
-    const reply = new Promise<Reply>((resolve, reject) => this.pending.set(callId, { resolve, reject, timer, counters }));
+    const timer = setTimeout(
+      () => setImmediate(() => this.expire(callId, request.timeout, bytesRead)),
+      request.timeout,
+    );
+    const reply = new Promise<Reply>((resolve, reject) =>
+      this.pending.set(callId, { resolve, reject, timer, counters }),
+    );
     reply.catch(() => {});
     socket.cork();
     for (const piece of pieces) socket.write(piece);
@@ -120,7 +125,8 @@ export class Connection {
     const passing = this.contact.made || fault?.code === "ECONNREFUSED";
     const hint = !passing && reason.includes("closed") ? " It may require TLS, which is not supported." : "";
     const message = `${this.name} cannot be reached: ${reason}.${hint}`;
-    const error = this.refusal ?? new RetryableError(message, passing ? "relocate" : "doubt", fault && { cause: fault });
+    const error =
+      this.refusal ?? new RetryableError(message, passing ? "relocate" : "doubt", fault && { cause: fault });
     for (const callId of this.pending.keys()) this.take(callId)?.reject(error);
   }
 }

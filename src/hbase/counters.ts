@@ -24,5 +24,6 @@ export function tableCounters(table: string): TableCounters {
 }
 
 export function resetCounters(): void {
-  for (const table of counters.values()) Object.assign(table, new TableCounters(), { openScanners: table.openScanners });
+  for (const table of counters.values())
+    Object.assign(table, new TableCounters(), { openScanners: table.openScanners });
 }

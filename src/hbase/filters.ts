@@ -12,7 +12,9 @@ export type Comparator =
   /** `prefix` compares no more of the stored bytes than `value` has. */
   | { readonly kind: "binary" | "prefix"; readonly value: Uint8Array }
   /** Compares the bytes at `offset`. The server does not check that they are there: every key must be long enough. */
-  | { readonly kind: "component"; readonly value: Uint8Array; readonly offset: number };
+  | { readonly kind: "component"; readonly value: Uint8Array; readonly offset: number }
+  /** A Java pattern, searched for in the bytes read as ISO-8859-1, with `.` matching any. Only `=` and `!=` go with it. */
+  | { readonly kind: "regex"; readonly pattern: string };
 
 export type Filter =
   | { readonly kind: "list"; readonly operator: "and" | "or"; readonly filters: readonly Filter[] }
@@ -36,8 +38,11 @@ export type Filter =
 
 const OPERATORS: Record<CompareOperator, number> = { "<": 0, "<=": 1, "=": 2, "!=": 3, ">=": 4, ">": 5 };
 
+const DOTALL = 32;
+
 const BinaryComparator = message({ comparable: [1, message({ value: [1, "bytes"] })] });
 const ComponentComparator = message({ value: [1, "bytes"], offset: [2, "uint32"] });
+const RegexComparator = message({ pattern: [1, "string"], flags: [2, "int32"], charset: [3, "string"] });
 const FilterList = message({ operator: [1, "int32"], filters: [2, NamedBytes, "repeated"] });
 const RowFilter = message({ comparison: [1, message({ op: [1, "int32"], comparator: [2, NamedBytes] })] });
 const KeyOnlyFilter = message({ lengthAsValue: [1, "bool"] });
@@ -87,12 +92,21 @@ export function encodeFilter(filter: Filter): Encoded {
 }
 
 function encodeComparison({ op, comparator }: { op: CompareOperator; comparator: Comparator }) {
-  const encoded =
-    comparator.kind === "component"
-      ? stock("BinaryComponentComparator", ComponentComparator.encode(comparator))
-      : stock(
-          comparator.kind === "binary" ? "BinaryComparator" : "BinaryPrefixComparator",
-          BinaryComparator.encode({ comparable: comparator }),
-        );
-  return { op: OPERATORS[op], comparator: encoded };
+  return { op: OPERATORS[op], comparator: encodeComparator(comparator) };
+}
+
+function encodeComparator(comparator: Comparator): Encoded {
+  switch (comparator.kind) {
+    case "binary":
+      return stock("BinaryComparator", BinaryComparator.encode({ comparable: comparator }));
+    case "prefix":
+      return stock("BinaryPrefixComparator", BinaryComparator.encode({ comparable: comparator }));
+    case "component":
+      return stock("BinaryComponentComparator", ComponentComparator.encode(comparator));
+    case "regex":
+      return stock(
+        "RegexStringComparator",
+        RegexComparator.encode({ ...comparator, flags: DOTALL, charset: "ISO-8859-1" }),
+      );
+  }
 }

@@ -56,7 +56,10 @@ export async function listRegions(cluster: Cluster, table: string, { start, stop
 }
 
 export function holeAt(table: string, key: Uint8Array): Error {
-  return new RetryableError(`hbase:meta has no single region of ${table} for the key "${printableBytes(key)}".`, "wait");
+  return new RetryableError(
+    `hbase:meta has no single region of ${table} for the key "${printableBytes(key)}".`,
+    "wait",
+  );
 }
 
 function metaKey(table: string, key: Uint8Array, id: string): Uint8Array {
@@ -98,7 +101,7 @@ function scanMeta(
     };
     const reader = new RowReader(META.table, FAMILIES, sink, limit);
     const location = { ...META, start: NO_BYTES, stop: NO_BYTES, server };
-    for await (const results of scanRegion(cluster, location, { ...scan, columns: FAMILIES }, () => reader.rowsWanted)) {
+    for await (const results of scanRegion(cluster, location, { ...scan, columns: FAMILIES }, reader)) {
       reader.read(results);
       if (reader.rowsWanted === 0) break;
     }

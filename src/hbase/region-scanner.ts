@@ -16,6 +16,13 @@ export interface Results {
   readonly partialFlags: readonly boolean[];
 }
 
+export interface Demand {
+  /** The most rows still wanted. The server closes the scanner there. */
+  readonly rowsWanted: number;
+  /** Where the reader may well stop early: the rows of the first reply, after which replies grow. */
+  readonly firstRows?: number;
+}
+
 const MOST_ROWS = 2 ** 31 - 1;
 /** How long a reader that leaves early waits for its scanner to close. The closing goes on without it. */
 const CLOSE_WAIT = 2000;
@@ -28,16 +35,19 @@ export async function* scanRegion(
   cluster: Cluster,
   location: Location,
   scan: Input<typeof Scan>,
-  rowsWanted: () => number,
+  demand: Demand,
   signal?: AbortSignal,
 ): AsyncGenerator<Results> {
   const scanner = new RegionScanner(cluster, location, scan);
   try {
-    while (!scanner.exhausted) {
-      scanner.request(rowsWanted());
+    let rows = demand.firstRows ?? MOST_ROWS;
+    for (let ahead = demand.firstRows === undefined; !scanner.exhausted; ahead = true) {
+      scanner.request(rows, demand.rowsWanted);
       const { reply, response } = await abortable(scanner.receive(), signal);
-      const stillWanted = rowsWanted() - response.cellsPerResult.length;
-      if (stillWanted > 0 && !scanner.exhausted) scanner.request(stillWanted);
+      rows = Math.min(rows * 8, MOST_ROWS);
+      const wholeRows = response.partialFlags.reduce((count, partial) => (partial ? count : count + 1), 0);
+      const stillWanted = demand.rowsWanted - wholeRows;
+      if (ahead && stillWanted > 0 && !scanner.exhausted) scanner.request(rows, stillWanted);
       yield { cells: reply.cells, cellsPerResult: response.cellsPerResult, partialFlags: response.partialFlags };
       reply.release();
     }
@@ -65,13 +75,14 @@ class RegionScanner {
   }
 
   /** Asks for more, unless a request is already on its way. */
-  request(rows: number): void {
+  request(rows: number, limit: number): void {
     const { id, location, cluster } = this;
     if (this.call !== undefined) return;
     const scan = { ...this.scan, includeStopRow: false, maxResultSize: cluster.address.maxResultSize };
     this.call = this.send({
       ...(id === undefined ? { region: toRegionSpecifier(location.nameBytes), scan } : { scannerId: id }),
-      numberOfRows: Math.min(rows, MOST_ROWS),
+      numberOfRows: rows,
+      limitOfRows: limit <= MOST_ROWS ? limit : undefined,
       nextCallSeq: this.sequence++,
       handlesPartials: true,
       handlesHeartbeats: true,

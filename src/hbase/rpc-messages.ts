@@ -62,6 +62,7 @@ export const ScanRequest = message({
   nextCallSeq: [6, "uint64"],
   handlesPartials: [7, "bool"],
   handlesHeartbeats: [8, "bool"],
+  limitOfRows: [11, "uint32"],
 });
 
 export const ScanResponse = message({

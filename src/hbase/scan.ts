@@ -19,6 +19,8 @@ export interface TableScan extends CellSelection {
   readonly attributes?: Attributes;
   /** The most rows to read. */
   readonly limit?: number;
+  /** For a reader that may stop early: a first reply of this many rows, and then larger ones. */
+  readonly firstRows?: number;
 }
 
 /** Gets come back whole, however large, so the first batch is small and later ones are sized by what came. */
@@ -32,7 +34,7 @@ export async function* scanTable(
   signal?: AbortSignal,
 ): AsyncGenerator<void> {
   if (toColumns(scan.families).length === 0) throw new RangeError("A scan must name a family.");
-  const reader = new RowReader(locator.table, scan.families, sink, scan.limit);
+  const reader = new RowReader(locator.table, scan.families, sink, scan.limit, scan.firstRows);
   const retrier = new Retrier(locator.cluster.address, `read the HBase table ${locator.table}`, signal);
   // Coprocessors act on a scan's attributes, and would not see those of a get.
   const mayGet = Object.keys(scan.attributes ?? {}).length === 0;
@@ -86,7 +88,7 @@ function scanRows(
     filter: whole && encodeFilter(whole),
     attributes: toNamedBytes(attributes),
   };
-  return scanRegion(cluster, location, scan, () => reader.rowsWanted, signal);
+  return scanRegion(cluster, location, scan, reader, signal);
 }
 
 async function* getRows(
@@ -98,7 +100,7 @@ async function* getRows(
 ): AsyncGenerator<Results> {
   const columns = toColumns(scan.families);
   const filter = scan.filter && encodeFilter(scan.filter);
-  let size = Math.min(FIRST_GETS, reader.rowsWanted);
+  let size = Math.min(FIRST_GETS, reader.rowsWanted, reader.firstRows ?? FIRST_GETS);
   for (let next = 0; next < scan.ranges.length; ) {
     const keys = scan.ranges.slice(next, next + size);
     const actions = keys.map(({ start }, index) => ({ index, get: { row: start, columns, filter } }));

@@ -61,7 +61,8 @@ function parseConfiguration(file: string): Configuration {
 
 function decodeXml(bytes: Buffer): string {
   const mark = bytes.toString("hex", 0, 2);
-  if (mark === "fffe" || mark === "feff") return new TextDecoder(mark === "fffe" ? "utf-16le" : "utf-16be").decode(bytes);
+  if (mark === "fffe" || mark === "feff")
+    return new TextDecoder(mark === "fffe" ? "utf-16le" : "utf-16be").decode(bytes);
   const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
   return new TextDecoder(declared ?? "utf-8").decode(bytes);
 }

@@ -26,10 +26,14 @@ export function parsePhoenixUrl(url: string): PhoenixUrl {
   }
   const rest = location.slice(protocol?.[0].length ?? 0);
   if (/^thin:/i.test(rest)) {
-    throw new UnsupportedError("A query server's URL (jdbc:phoenix:thin) is not supported. Give HBase's ZooKeeper quorum.");
+    throw new UnsupportedError(
+      "A query server's URL (jdbc:phoenix:thin) is not supported. Give HBase's ZooKeeper quorum.",
+    );
   }
   if (rest.startsWith("[") && rest.includes("|")) {
-    throw new UnsupportedError("A high-availability URL, with two clusters, is not supported. Give the active cluster.");
+    throw new UnsupportedError(
+      "A high-availability URL, with two clusters, is not supported. Give the active cluster.",
+    );
   }
 
   // Phoenix wants the colons of `a:2181,b:2181` escaped; ZooKeeper's own form is unambiguous, so we take it too.
