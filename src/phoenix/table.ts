@@ -47,6 +47,8 @@ export interface PhoenixColumn {
   readonly defaultValue?: string;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;
+  /** A key column that a view added. Rows written through the view's parent lack it. */
+  readonly addedByView?: boolean;
 }
 
 export interface PhoenixTable {

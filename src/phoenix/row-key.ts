@@ -1,0 +1,185 @@
+// A row key is an optional salt byte, then the key columns. One of varying width ends in a separator.
+import { type VectorBuilder, vectorOf } from "../columnar/builder.js";
+import { badValue, coerceValue } from "../columnar/coerce.js";
+import { valueReader } from "../columnar/rows.js";
+import type { Value, Vector } from "../columnar/vector.js";
+import { ByteWriter } from "../common/byte-writer.js";
+import { NO_BYTES } from "../common/bytes.js";
+import { CorruptDataError, ValueError } from "../common/errors.js";
+import { defaultValue } from "./sql/defaults.js";
+import { fullName, type PhoenixColumn, type PhoenixTable } from "./table.js";
+import { decoderFor } from "./types/decode.js";
+import { encoderFor } from "./types/encode.js";
+import { dataTypeOf, fixedWidth, typeSql } from "./types/types.js";
+
+export interface KeyPart {
+  /** In the table's columns. */
+  readonly position: number;
+  readonly column: PhoenixColumn;
+  readonly width: number | undefined;
+  /** Follows a value; empty for a fixed width. At the key's end it is written only if it begins with FF. */
+  readonly separator: Uint8Array;
+  /** Stands for a null. Nulls at the key's end are left out, with the separator before them unless that is FF. */
+  readonly nullSeparator: Uint8Array;
+}
+
+export function keyParts(table: PhoenixTable): KeyPart[] {
+  return table.primaryKey.map((position) => {
+    const column = table.columns[position];
+    const width = fixedWidth(column.type);
+    const plain = column.type.name === "VARBINARY_ENCODED" ? Uint8Array.of(0, 1) : Uint8Array.of(0);
+    const nullSeparator = width === undefined ? plain : NO_BYTES;
+    const inverted = column.descending && table.rowKeyOrderOptimizable;
+    return {
+      position,
+      column,
+      width,
+      nullSeparator,
+      separator: nullSeparator.map((byte) => (inverted ? ~byte : byte)),
+    };
+  });
+}
+
+/** The bucket of a key, given without its salt byte. */
+export function saltByte(key: Uint8Array, start: number, end: number, buckets: number): number {
+  let hash = 1;
+  for (let i = start; i < end; i++) hash = (Math.imul(hash, 31) + ((key[i] << 24) >> 24)) | 0;
+  return Math.abs(hash % buckets);
+}
+
+/** A column of the batch; one value for all rows; or nothing, for the column's DEFAULT or a null. */
+export type KeySource = number | { readonly constant: Value } | undefined;
+
+export type RowKeyEncoder = (columns: readonly Vector[], row: number, out: ByteWriter) => void;
+
+/** Appends whole keys, byte for byte as Phoenix's driver makes them. There is one source for each key part. */
+export function rowKeyEncoder(table: PhoenixTable, sources: readonly KeySource[]): RowKeyEncoder {
+  const parts = keyParts(table);
+  const writers = parts.map((part, i) => partWriter(table, part, sources[i], i === parts.length - 1));
+  const defaults = parts.filter(({ column }) => column.defaultValue !== undefined).length;
+  // Where the key ends if part i is its last.
+  const ends = new Int32Array(parts.length);
+  return (columns, row, out) => {
+    const start = out.length;
+    if (table.saltBuckets > 0) out.byte(0);
+    let given = 0;
+    let present = 0;
+    for (let i = 0; i < parts.length; i++) {
+      const hasValue = writers[i](columns, row, out);
+      if (hasValue) present = i + 1;
+      if (hasValue && sources[i] !== undefined) given = i + 1;
+      const separator = hasValue ? parts[i].separator : parts[i].nullSeparator;
+      ends[i] = out.length + (separator.length > 0 && separator[0] === 0xff ? separator.length : 0);
+      if (separator.length > 0) out.slice(separator);
+    }
+    if (present === 0) throw new ValueError(`The whole primary key of ${fullName(table)} cannot be null.`);
+    // The driver keeps one more part for each key column that has a DEFAULT, even a part that is null.
+    out.length = ends[Math.max(present, Math.min(given + defaults, parts.length)) - 1];
+    if (table.saltBuckets > 0) out.bytes[start] = saltByte(out.bytes, start + 1, out.length, table.saltBuckets);
+  };
+}
+
+/** The key of one row, from a value for each key part. */
+export function encodeRowKey(table: PhoenixTable, values: readonly Value[]): Uint8Array {
+  const out = new ByteWriter(64);
+  const sources = values.map((constant) => ({ constant }));
+  rowKeyEncoder(table, sources)([], 0, out);
+  return out.copy();
+}
+
+/** Writes a part without its separator, and tells whether it has a value. */
+type PartWriter = (columns: readonly Vector[], row: number, out: ByteWriter) => boolean;
+
+function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLast: boolean): PartWriter {
+  const { column, width } = part;
+  const encode = encoderFor(column, table.rowKeyOrderOptimizable);
+  // A 00 in the value, inverted or not, would end the part. Only an ascending last part is safe from that.
+  const zero = column.descending ? 0xff : 0;
+  const checksZeros = column.type.name === "VARCHAR" && !column.type.array && (!isLast || column.descending);
+  const refuse = (vector: Vector, row: number, reason: string): ValueError =>
+    badValue(column.name, typeSql(column.type), valueReader(vector)(row), reason);
+
+  const write = (vector: Vector, row: number, out: ByteWriter): boolean => {
+    const start = out.length;
+    encode(vector, row, out);
+    if (out.length === start) {
+      if (column.nullable && width === undefined) return false;
+      throw refuse(vector, row, "it is part of the primary key, and cannot be null or empty");
+    }
+    for (let i = start; checksZeros && i < out.length; i++) {
+      if (out.bytes[i] === zero) throw refuse(vector, row, "a zero byte would end this part of the primary key");
+    }
+    return true;
+  };
+  if (typeof source === "number") return (columns, row, out) => write(columns[source], row, out);
+  const type = dataTypeOf(column.type);
+  const constant = vectorOf(type, [source ? coerceValue(source.constant, type, column.name) : defaultValue(column)]);
+  return (_columns, _row, out) => write(constant, 0, out);
+}
+
+/** Appends the wanted parts of a key, each to its builder. */
+export type KeyDecoder = (key: Uint8Array, start: number, end: number, builders: readonly VectorBuilder[]) => void;
+
+/**
+ * `positions` are the table's columns that the builders hold. Bytes after the last part belong to a view that has
+ * extended the key, and are passed over; when `exact`, they are an error, as is a wrong salt byte.
+ */
+export function rowKeyDecoder(table: PhoenixTable, positions: readonly number[], exact: boolean): KeyDecoder {
+  const { saltBuckets } = table;
+  const all = keyParts(table).map((part, i) => ({
+    column: part.column,
+    width: part.width ?? 0,
+    separator: part.separator,
+    isLast: i === table.primaryKey.length - 1,
+    builder: positions.indexOf(part.position),
+    decode: decoderFor(part.column),
+  }));
+  const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.builder >= 0) + 1);
+  return (key, start, end, builders) => {
+    let at = saltBuckets > 0 ? start + 1 : start;
+    if (exact && saltBuckets > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
+      throw new CorruptDataError(`its first byte is not the salt for SALT_BUCKETS=${saltBuckets}`);
+    }
+    let i = 0;
+    try {
+      for (; i < parts.length; i++) {
+        const part = parts[i];
+        let stop = at + part.width;
+        let next = stop;
+        if (at >= end) stop = next = at = end;
+        else if (part.width === 0) {
+          stop = part.isLast ? lastPartEnd(key, at, end, part.separator) : partEnd(key, at, end, part.separator);
+          next = part.isLast ? end : stop + part.separator.length;
+        } else if (stop > end) throw new CorruptDataError(`it has ${end - at} bytes, not ${part.width}`);
+        if (stop === at && !part.column.nullable && !part.column.addedByView)
+          throw new CorruptDataError("it is missing");
+        if (part.builder >= 0) part.decode(key, at, stop, builders[part.builder]);
+        at = next;
+      }
+    } catch (error) {
+      if (!(error instanceof CorruptDataError)) throw error;
+      const { name, type } = parts[i].column;
+      throw new CorruptDataError(`key column ${name} is not a ${typeSql(type)}: ${error.message}`);
+    }
+    if (exact && at < end) throw new CorruptDataError(`its key has ${end - at} bytes after the last key column`);
+  };
+}
+
+function partEnd(key: Uint8Array, start: number, end: number, separator: Uint8Array): number {
+  const first = separator[0];
+  let at = start;
+  if (separator.length === 1) {
+    if (key[start] !== 0) while (at < end && key[at] !== first) at++;
+    return at;
+  }
+  if (end - start >= 2 && key[start] === 0 && key[start + 1] === 1) return start;
+  while (at < end && !(key[at] === first && at + 1 < end && key[at + 1] === separator[1])) at++;
+  return at;
+}
+
+function lastPartEnd(key: Uint8Array, start: number, end: number, separator: Uint8Array): number {
+  if (separator[0] !== 0xff) return end;
+  const stop = end - separator.length;
+  if (stop < start || key[stop] !== 0xff) throw new CorruptDataError("it is descending, but does not end in FF");
+  return stop;
+}

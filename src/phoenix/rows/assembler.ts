@@ -1,0 +1,219 @@
+// The one place where cells become rows, for live scans and snapshots, and for Phoenix's tables and plain ones.
+import { VectorBuilder } from "../../columnar/builder.js";
+import { selectRows } from "../../columnar/select.js";
+import type { DataType } from "../../columnar/types.js";
+import type { Batch, Vector } from "../../columnar/vector.js";
+import { ByteWriter } from "../../common/byte-writer.js";
+import { compareBytes, compareSlices, printableBytes } from "../../common/bytes.js";
+import { CorruptDataError } from "../../common/errors.js";
+import type { CellReader, FamilySelection, RowSink } from "../../hbase/cells.js";
+import type { KeyDecoder } from "../row-key.js";
+import type { Decoder } from "../types/codec.js";
+import { PackedReader } from "../types/packed.js";
+import { appendWideCell } from "./wide-row.js";
+
+/** How a table's keys and cells become the columns of a batch. A column with no cell in a row is null there. */
+export interface RowLayout {
+  /** For errors. */
+  readonly table: string;
+  readonly types: readonly DataType[];
+  readonly decodeKey?: KeyDecoder;
+  readonly families: readonly FamilyLayout[];
+  /** By column: a vector whose one value stands in for an absent cell. */
+  readonly defaults?: readonly (Vector | undefined)[];
+  /** The column, of `WIDE_ROW_TYPE`, that takes the cells not listed in `families`. */
+  readonly remaining?: number;
+  /** Throws if a cell that is not listed shows the layout to be wrong. */
+  readonly checkUnlisted?: (family: Uint8Array, qualifier: Uint8Array, start: number, end: number) => void;
+  /** Ends the message about bytes that do not fit the layout. */
+  readonly advice?: string;
+  /** Given one row that did not decode, tells whether it is another view's, and so to be dropped without an error. */
+  readonly isForeign?: (row: Batch) => boolean;
+}
+
+export interface FamilyLayout {
+  readonly name: Uint8Array;
+  /** Fetch all its cells, and not only those listed. */
+  readonly whole?: boolean;
+  readonly cells: readonly CellLayout[];
+}
+
+/** A cell with no `column` and no `slots` is known, but not decoded. */
+export interface CellLayout extends Partial<ValueLayout> {
+  readonly qualifier: Uint8Array;
+  /** The values packed into it, under single-cell storage. */
+  readonly slots?: readonly (ValueLayout & { readonly slot: number })[];
+  /** More slots than this show the layout to be wrong. */
+  readonly maxSlots?: number;
+}
+
+export interface ValueLayout {
+  /** For errors. */
+  readonly name: string;
+  readonly column: number;
+  readonly decode: Decoder;
+}
+
+/** What to fetch for a layout. A sink's family numbers are positions in this list. */
+export function familiesOf({ families, remaining }: RowLayout): FamilySelection[] {
+  return families.map(({ name, whole, cells }) => {
+    if (whole || remaining !== undefined || cells.length === 0) return { name };
+    const sorted = cells.map((cell) => cell.qualifier).sort(compareBytes);
+    return { name, qualifiers: sorted.filter((qualifier, i) => i === 0 || compareBytes(sorted[i - 1], qualifier) < 0) };
+  });
+}
+
+/** Yields a batch for each step of the reader, even an empty one, so that the caller may stop there. */
+export async function* assembleBatches(
+  layout: RowLayout,
+  read: CellReader,
+  signal?: AbortSignal,
+): AsyncGenerator<Batch> {
+  const assembler = new RowAssembler(layout);
+  for await (const _ of read(assembler, signal)) yield assembler.takeBatch();
+  if (assembler.length > 0) yield assembler.takeBatch();
+}
+
+/** A listed cell. Those of a family form a chain in qualifier order, which each row's cells walk once. */
+interface Link {
+  readonly qualifier: Uint8Array;
+  readonly name: string;
+  readonly decode: Decoder | undefined;
+  readonly builder: VectorBuilder;
+  readonly next: Link | undefined;
+  /** The next link is the same cell, for another column. */
+  readonly repeats: boolean;
+}
+
+export class RowAssembler implements RowSink {
+  /** The rows since the last batch. */
+  length = 0;
+  private readonly builders: readonly VectorBuilder[];
+  private readonly chains: readonly (Link | undefined)[];
+  private readonly decodeKey: KeyDecoder | undefined;
+  private readonly remaining: VectorBuilder | undefined;
+  private readonly key = new ByteWriter();
+  /** By row of the batch, the first error of a row that may yet prove to be foreign. */
+  private readonly faults = new Map<number, Error>();
+  private family = -1;
+  private link: Link | undefined = undefined;
+
+  constructor(private readonly layout: RowLayout) {
+    this.builders = layout.types.map((type) => new VectorBuilder(type));
+    this.chains = layout.families.map(({ cells }) => this.chain(cells));
+    this.decodeKey = layout.decodeKey;
+    this.remaining = layout.remaining === undefined ? undefined : this.builders[layout.remaining];
+  }
+
+  startRow(key: Uint8Array, start: number, end: number): void {
+    this.family = -1;
+    this.key.length = 0;
+    this.key.slice(key, start, end);
+    try {
+      this.decodeKey?.(key, start, end, this.builders);
+    } catch (error) {
+      this.fail(error, "");
+    }
+  }
+
+  cell(
+    family: number,
+    qualifier: Uint8Array,
+    qualifierStart: number,
+    qualifierEnd: number,
+    value: Uint8Array,
+    valueStart: number,
+    valueEnd: number,
+  ): void {
+    let link = family === this.family ? this.link : this.chains[family];
+    this.family = family;
+    for (; link !== undefined; link = link.next) {
+      const order = compareSlices(link.qualifier, 0, link.qualifier.length, qualifier, qualifierStart, qualifierEnd);
+      if (order > 0) break;
+      if (order < 0) continue;
+      try {
+        link.decode?.(value, valueStart, valueEnd, link.builder);
+      } catch (error) {
+        this.fail(error, link.name);
+      }
+      if (link.repeats) continue;
+      this.link = link.next;
+      return;
+    }
+    this.link = link;
+    const { families, checkUnlisted } = this.layout;
+    try {
+      checkUnlisted?.(families[family].name, qualifier, qualifierStart, qualifierEnd);
+    } catch (error) {
+      this.fail(error, "");
+    }
+    if (this.remaining === undefined) return;
+    appendWideCell(families[family].name, qualifier, qualifierStart, qualifierEnd, this.remaining.children[0]);
+    this.remaining.children[1].appendBytes(value, valueStart, valueEnd);
+  }
+
+  endRow(): void {
+    const { builders } = this;
+    const length = ++this.length;
+    this.remaining?.endNested();
+    for (let column = 0; column < builders.length; column++) {
+      if (builders[column].length !== length) this.fillAbsent(column);
+    }
+  }
+
+  /** Call it between rows. */
+  takeBatch(): Batch {
+    const batch = { length: this.length, columns: this.builders.map((builder) => builder.finish()) };
+    this.length = 0;
+    if (this.faults.size === 0) return batch;
+    for (const [row, error] of this.faults) if (!this.layout.isForeign?.(selectRows(batch, [row]))) throw error;
+    const sound = Array.from({ length: batch.length }, (_, row) => row).filter((row) => !this.faults.has(row));
+    this.faults.clear();
+    return selectRows(batch, sound);
+  }
+
+  private fillAbsent(column: number): void {
+    const builder = this.builders[column];
+    const fallback = this.layout.defaults?.[column];
+    // An array that failed half way has left elements, which must not join the next row's.
+    if (builder.children.length > 0 && this.faults.has(this.length - 1)) builder.endNested();
+    else if (fallback === undefined) builder.appendNull();
+    else builder.appendFrom(fallback, 0);
+  }
+
+  private fail(cause: unknown, name: string): void {
+    if (!(cause instanceof CorruptDataError)) throw cause;
+    if (this.faults.has(this.length)) return;
+    const { table, advice, isForeign } = this.layout;
+    const place = `Row ${printableBytes(this.key.view())} of ${table}${name === "" ? "" : `, column ${name}`}`;
+    const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`);
+    if (isForeign === undefined) throw error;
+    this.faults.set(this.length, error);
+  }
+
+  private chain(cells: readonly CellLayout[]): Link | undefined {
+    let next: Link | undefined;
+    for (const cell of cells.toSorted((a, b) => compareBytes(b.qualifier, a.qualifier))) {
+      const { qualifier, name = "", column = 0 } = cell;
+      const repeats = next !== undefined && compareBytes(qualifier, next.qualifier) === 0;
+      const decode = cell.slots === undefined ? cell.decode : this.unpacker(cell);
+      next = { qualifier, name, decode, builder: this.builders[column], next, repeats };
+    }
+    return next;
+  }
+
+  private unpacker({ slots = [], maxSlots = Number.POSITIVE_INFINITY }: CellLayout): Decoder {
+    const packed = new PackedReader();
+    return (bytes, start, end) => {
+      packed.open(bytes, start, end);
+      if (packed.count > maxSlots) throw new CorruptDataError("its single cell has more columns than the schema");
+      for (const { slot, name, column, decode } of slots) {
+        try {
+          if (packed.find(slot)) decode(bytes, packed.start, packed.end, this.builders[column]);
+        } catch (error) {
+          this.fail(error, name);
+        }
+      }
+    };
+  }
+}

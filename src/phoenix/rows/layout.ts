@@ -1,0 +1,133 @@
+// Which cells a Phoenix table's columns come from.
+import { vectorOf } from "../../columnar/builder.js";
+import { compileFilter } from "../../columnar/filter.js";
+import { columnsOf, mapColumns } from "../../columnar/predicate.js";
+import type { DataType } from "../../columnar/types.js";
+import { printableBytes, utf8 } from "../../common/bytes.js";
+import { CorruptDataError } from "../../common/errors.js";
+import { columnName } from "../names.js";
+import { decodeQualifier, emptyCellQualifier, SINGLE_CELL_QUALIFIER, singleCellSlot } from "../qualifiers.js";
+import { rowKeyDecoder } from "../row-key.js";
+import { DDL_ADVICE } from "../sql/ddl.js";
+import { defaultValue } from "../sql/defaults.js";
+import { viewFilters } from "../sql/view.js";
+import { fullName, type PhoenixTable } from "../table.js";
+import { decoderFor } from "../types/decode.js";
+import { dataTypeOf, typeSql } from "../types/types.js";
+import type { CellLayout, RowLayout, ValueLayout } from "./assembler.js";
+import { WIDE_ROW_TYPE } from "./wide-row.js";
+
+export interface LayoutOptions {
+  readonly dateAsTimestamp?: boolean;
+  /** The schema is the user's word, so keys and cells are checked against it. */
+  readonly fromDdl?: boolean;
+  /** The families of the HBase table. The wide-row map reads them all, as does a mapped view that declares none. */
+  readonly hbaseFamilies?: readonly string[];
+}
+
+/** `positions` are distinct columns of the table. The one after its last is the wide-row map. */
+export function tableLayout(table: PhoenixTable, positions: readonly number[], options: LayoutOptions = {}): RowLayout {
+  const { fromDdl = false } = options;
+  const columns = positions.map((position) => table.columns.at(position));
+  const types = columns.map((column) => (column ? dataTypeOf(column.type, options.dateAsTimestamp) : WIDE_ROW_TYPE));
+  const wide = positions.includes(table.columns.length);
+  // A mapped view's rows have no empty cell to show that they exist.
+  const whole = wide || fromDdl || table.view?.type === "mapped";
+  return {
+    table: fullName(table),
+    types,
+    decodeKey: rowKeyDecoder(table, positions, fromDdl),
+    families: familyNames(table, positions, wide, options).map((name) => ({
+      name: utf8(name),
+      whole,
+      cells: cellsOf(table, name, positions, whole, fromDdl),
+    })),
+    defaults: columns.map((column, i) =>
+      column?.cell && column.defaultValue !== undefined ? vectorOf(types[i], [defaultValue(column)]) : undefined,
+    ),
+    remaining: wide ? positions.indexOf(table.columns.length) : undefined,
+    checkUnlisted: fromDdl ? unlistedCellCheck(table, wide) : undefined,
+    advice: fromDdl ? DDL_ADVICE : undefined,
+    isForeign: foreignRowTest(table, positions, types),
+  };
+}
+
+function familyNames(
+  table: PhoenixTable,
+  positions: readonly number[],
+  wide: boolean,
+  { hbaseFamilies = [] }: LayoutOptions,
+): string[] {
+  const mapped = table.view?.type === "mapped";
+  const read = mapped || wide ? table.columns : positions.map((position) => table.columns[position]);
+  const names = new Set(read.flatMap(({ cell }) => (cell ? [cell.family] : [])));
+  if (wide || (mapped && names.size === 0)) {
+    for (const name of hbaseFamilies) if (!name.startsWith("L#")) names.add(name);
+  }
+  if (!mapped || names.size === 0) names.add(table.emptyCell.family);
+  return [...names].sort();
+}
+
+/** Where a family is fetched whole, the cells of unwanted columns are listed too, to tell them from unknown ones. */
+function cellsOf(
+  table: PhoenixTable,
+  family: string,
+  positions: readonly number[],
+  whole: boolean,
+  fromDdl: boolean,
+): CellLayout[] {
+  const cells: CellLayout[] = [];
+  const slots: (ValueLayout & { slot: number })[] = [];
+  let slotCount = 0;
+  for (const [position, column] of table.columns.entries()) {
+    if (column.cell?.family !== family) continue;
+    const { qualifier } = column.cell;
+    const slot = singleCellSlot(table, column);
+    if (slot !== undefined) slotCount = Math.max(slotCount, slot + 1);
+    if (positions.includes(position)) {
+      const name = `${columnName(table, column)} (${typeSql(column.type)})`;
+      const value = { name, column: positions.indexOf(position), decode: decoderFor(column) };
+      if (slot === undefined) cells.push({ qualifier, ...value });
+      else slots.push({ slot, ...value });
+    } else if (whole && slot === undefined) cells.push({ qualifier });
+  }
+  if (slots.length > 0 || (whole && slotCount > 0)) {
+    cells.push({ qualifier: SINGLE_CELL_QUALIFIER, slots, maxSlots: fromDdl ? slotCount : undefined });
+  }
+  if (whole || family === table.emptyCell.family) cells.push({ qualifier: table.emptyCell.qualifier });
+  return cells;
+}
+
+/** No table has numbered this many columns beyond those that its DDL lists. */
+const PLAUSIBLE_COLUMNS = 100;
+
+/** The wide-row map expects unknown cells, though not those that only Phoenix would write. */
+function unlistedCellCheck({ encodedBytes, columns }: PhoenixTable, wide: boolean): RowLayout["checkUnlisted"] {
+  const otherEmptyCell = Buffer.from(emptyCellQualifier(encodedBytes === 0 ? 2 : 0));
+  return (family, bytes, start, end) => {
+    const qualifier = bytes.subarray(start, end);
+    if (otherEmptyCell.equals(qualifier)) {
+      throw new CorruptDataError(`it was not written with COLUMN_ENCODED_BYTES=${encodedBytes}`);
+    }
+    const numbered =
+      qualifier.length === encodedBytes && decodeQualifier(qualifier) < columns.length + PLAUSIBLE_COLUMNS;
+    if (wide && (encodedBytes === 0 || !numbered)) return;
+    const cell = `${printableBytes(family)}:${printableBytes(qualifier)}`;
+    const dynamic = numbered ? "" : " (a dynamic column needs dynamicColumns or wideRow)";
+    throw new CorruptDataError(`its cell ${cell} is in no column${dynamic}`);
+  };
+}
+
+/** Views of one table may give a qualifier, or the end of the key, different types. */
+function foreignRowTest(
+  table: PhoenixTable,
+  positions: readonly number[],
+  types: readonly DataType[],
+): RowLayout["isForeign"] {
+  const filters = viewFilters(table)
+    .filter((filter) => columnsOf([filter]).every((position) => positions.includes(position)))
+    .map((filter) => mapColumns(filter, (position) => positions.indexOf(position)));
+  if (filters.length === 0) return undefined;
+  const keep = compileFilter(filters, types);
+  return (row) => keep(row).length === 0;
+}

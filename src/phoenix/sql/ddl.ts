@@ -1,0 +1,164 @@
+// A table from its CREATE TABLE text: what Phoenix, with default settings, would put into its catalog.
+import { utf8 } from "../../common/bytes.js";
+import { AnalysisError, CorruptDataError } from "../../common/errors.js";
+import { didYouMean } from "../../common/nearest.js";
+import type { TableDescriptor } from "../../hbase/cells.js";
+import { emptyCellOf, encodeQualifier, FIRST_QUALIFIER } from "../qualifiers.js";
+import { conditionalTtl, transactionalTable } from "../refusals.js";
+import { fullName, type PhoenixColumn, type PhoenixTable } from "../table.js";
+import { type CreateTable, parseColumnHead, parseCreateTable } from "./ddl-syntax.js";
+import { catalogText } from "./defaults.js";
+import { Tokens } from "./tokens.js";
+
+export const DDL_ADVICE =
+  "The stored data contradicts the ddl option, as it would after an ALTER TABLE. " +
+  "Take a snapshot of SYSTEM.CATALOG, and name it in catalogSnapshot instead.";
+
+type Storage = Pick<
+  PhoenixTable,
+  | "saltBuckets"
+  | "multiTenant"
+  | "immutableRows"
+  | "storeNulls"
+  | "singleCell"
+  | "encodedBytes"
+  | "defaultFamily"
+  | "strictTtl"
+>;
+
+export function tableFromDdl(text: string): PhoenixTable {
+  const tokens = new Tokens(text, "the ddl option");
+  if (tokens.sees("CREATE", "VIEW") || tokens.sees("CREATE", "INDEX")) {
+    throw tokens.error("Only CREATE TABLE describes the stored bytes; for anything else use catalogSnapshot", 0);
+  }
+  const statement = parseCreateTable(tokens);
+  const storage = storageOf(statement, tokens);
+  const columns = columnsOf(statement, storage, tokens);
+  const primaryKey = statement.key.map(({ name, at }, i) => {
+    const position = columns.findIndex((column) => column.name === name && column.cell === undefined);
+    const names = columns.map((column) => column.name);
+    if (position < 0) throw tokens.error(`Unknown column ${name}.${didYouMean(name, names)} It is`, at);
+    if (statement.key.findIndex((part) => part.name === name) < i)
+      throw tokens.error(`${name} is in the key twice`, at);
+    const { type } = columns[position];
+    if (i < statement.key.length - 1 && (type.array || type.name === "VARBINARY")) {
+      throw tokens.error("A VARBINARY or an array may only end the key", at);
+    }
+    return position;
+  });
+  return {
+    kind: "table",
+    schemaName: statement.schemaName,
+    tableName: statement.tableName,
+    physicalName: fullName(statement),
+    columns,
+    primaryKey,
+    rowKeyOrderOptimizable: true,
+    ...storage,
+    emptyCell: emptyCellOf(columns, storage.defaultFamily, storage.encodedBytes),
+    indexes: [],
+  };
+}
+
+function storageOf(statement: CreateTable, tokens: Tokens): Storage {
+  const { properties } = statement;
+  const setting = (name: string, allowed: RegExp, wanted: string): string | undefined => {
+    const token = properties.get(name);
+    if (token !== undefined && !allowed.test(token.text)) throw tokens.error(`${name} must be ${wanted}`, token.at);
+    return token?.text.toUpperCase();
+  };
+  const flag = (name: string): string | undefined => setting(name, /^(true|false)$/i, "true or false");
+
+  if (flag("TRANSACTIONAL") === "TRUE") throw transactionalTable(fullName(statement));
+  const ttl = properties.get("TTL")?.text;
+  if (ttl !== undefined && !/^(\d+|none|forever)$/i.test(ttl)) throw conditionalTtl(fullName(statement), ttl);
+  const encoding = setting("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE") ?? "2";
+  const encodedBytes = encoding === "NONE" ? 0 : Number(encoding);
+  const scheme = setting(
+    "IMMUTABLE_STORAGE_SCHEME",
+    /^(ONE_CELL_PER_COLUMN|SINGLE_CELL_ARRAY_WITH_OFFSETS)$/i,
+    "ONE_CELL_PER_COLUMN or SINGLE_CELL_ARRAY_WITH_OFFSETS",
+  );
+  const immutableRows = statement.immutable || flag("IMMUTABLE_ROWS") === "TRUE";
+  const multiTenant = flag("MULTI_TENANT") === "TRUE";
+  const singleCell = immutableRows && (scheme === undefined ? !multiTenant : scheme !== "ONE_CELL_PER_COLUMN");
+  if (singleCell && encodedBytes === 0) {
+    const { at = 0 } = properties.get("COLUMN_ENCODED_BYTES") ?? {};
+    throw tokens.error("An immutable table with no encoding needs IMMUTABLE_STORAGE_SCHEME=ONE_CELL_PER_COLUMN", at);
+  }
+  return {
+    saltBuckets: Number(setting("SALT_BUCKETS", /^(1?\d?\d|2[0-4]\d|25[0-6])$/, "0 to 256") ?? 0),
+    multiTenant,
+    immutableRows,
+    storeNulls: flag("STORE_NULLS") === "TRUE",
+    singleCell,
+    encodedBytes,
+    defaultFamily: properties.get("DEFAULT_COLUMN_FAMILY")?.text ?? "0",
+    strictTtl: flag("IS_STRICT_TTL") !== "FALSE",
+  };
+}
+
+function columnsOf(statement: CreateTable, storage: Storage, tokens: Tokens): PhoenixColumn[] {
+  const { defaultFamily, encodedBytes, singleCell } = storage;
+  // Single-cell storage numbers each family by itself.
+  const counters = new Map<string, number>();
+  const seen = new Set<string>();
+  return statement.columns.map((definition) => {
+    const { at, name, type, family = defaultFamily } = definition;
+    const key = statement.key.find((part) => part.name === name);
+    if (key !== undefined && definition.family !== undefined) throw tokens.error("A key column has no family", at);
+    if (seen.has(`${family}\0${name}`)) throw tokens.error(`Column ${name} is declared twice`, at);
+    seen.add(`${family}\0${name}`);
+    const text = definition.defaultValue && catalogText(definition.defaultValue);
+    const column = {
+      name,
+      type,
+      nullable: definition.nullable ?? !(key !== undefined && statement.key.length === 1),
+      descending: key?.descending ?? false,
+      ...(text !== undefined && text !== " null " && text !== "''" && { defaultValue: text }),
+    };
+    if (key !== undefined) return { ...column, ...(key.rowTimestamp && { rowTimestamp: true }) };
+    const counter = singleCell ? family : defaultFamily;
+    const number = definition.qualifier ?? counters.get(counter) ?? FIRST_QUALIFIER;
+    counters.set(counter, Math.max(number + 1, counters.get(counter) ?? 0));
+    return {
+      ...column,
+      cell: { family, qualifier: encodedBytes === 0 ? utf8(name) : encodeQualifier(number, encodedBytes) },
+    };
+  });
+}
+
+/** Phoenix never drops a family, so the HBase table may have more than the DDL names, but not fewer. */
+export function checkDdlFamilies(table: PhoenixTable, descriptor: TableDescriptor): void {
+  const stored = descriptor.families.map((family) => family.name);
+  for (const { family } of [table.emptyCell, ...table.columns.flatMap((column) => column.cell ?? [])]) {
+    if (stored.includes(family)) continue;
+    throw new CorruptDataError(`${descriptor.name} has no family ${family}, only ${stored.join(", ")}. ${DDL_ADVICE}`);
+  }
+}
+
+/** The table with the columns of `EXTRA INTEGER, F.NOTE VARCHAR` after its own. */
+export function withDynamicColumns(table: PhoenixTable, text: string): PhoenixTable {
+  const tokens = new Tokens(text, "the dynamicColumns option");
+  const definitions = tokens.list(() => parseColumnHead(tokens));
+  tokens.expectEnd();
+  const columns = [...table.columns];
+  const families = new Set([table.emptyCell.family, ...columns.flatMap((column) => column.cell?.family ?? [])]);
+  for (const { name, type, family = table.emptyCell.family } of definitions) {
+    if (!families.has(family)) {
+      throw new AnalysisError(`Table ${fullName(table)} has no family ${family}.${didYouMean(family, families)}`);
+    }
+    if (columns.some((column) => column.name === name && (column.cell?.family ?? family) === family)) {
+      throw new AnalysisError(`Table ${fullName(table)} already has a column ${name}: leave it out of dynamicColumns.`);
+    }
+    columns.push({
+      name,
+      type,
+      nullable: true,
+      descending: false,
+      cell: { family, qualifier: utf8(name) },
+      dynamic: true,
+    });
+  }
+  return { ...table, columns };
+}

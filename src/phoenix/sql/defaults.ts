@@ -1,0 +1,65 @@
+// A column's DEFAULT, which the catalog keeps as SQL text.
+import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
+import type { Value } from "../../columnar/vector.js";
+import { ParseError, UnsupportedError } from "../../common/errors.js";
+import type { PhoenixColumn } from "../table.js";
+import { typeSql } from "../types/types.js";
+import { CannotEvaluate, evaluate, isNumber, refuse, toValue, truncate } from "./constants.js";
+import { type Expression, parseExpression } from "./expression.js";
+import { parseInstant } from "./instants.js";
+import { Tokens } from "./tokens.js";
+
+/** Null for a column with no DEFAULT. */
+export function defaultValue({ name, type, defaultValue: text }: PhoenixColumn): Value {
+  if (text === undefined) return null;
+  try {
+    const tokens = new Tokens(text, "a DEFAULT");
+    const constant = evaluate(parseExpression(tokens));
+    tokens.expectEnd();
+    // Phoenix cuts a default to the column's scale.
+    const cut = isNumber(constant) && type.scale !== undefined ? truncate(constant, type.scale) : constant;
+    const value = toValue(cut, type);
+    return value === undefined ? refuse(`its conversion to ${typeSql(type)}`) : value;
+  } catch (error) {
+    if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
+    throw new UnsupportedError(
+      `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof ParseError ? "its syntax" : error.message} ` +
+        "is not supported. Leave the column out of a read, and give it a value in a save.",
+    );
+  }
+}
+
+/**
+ * A DEFAULT as Phoenix would write it into the catalog. It reads that text back, so what the writing loses is lost:
+ * a timestamp's nanoseconds, and one level of backslashes.
+ */
+export function catalogText(expression: Expression): string {
+  switch (expression.kind) {
+    case "null":
+      return " null ";
+    case "boolean":
+      return String(expression.value);
+    case "string":
+      return `'${expression.text.replaceAll("'", "''")}'`;
+    case "bytes":
+      return `X'${expression.text}'`;
+    case "number": {
+      const exact = /e/i.test(expression.text) ? undefined : parseDecimal(expression.text);
+      return exact === undefined ? expression.text : formatDecimal(exact);
+    }
+    case "instant": {
+      const millis = parseInstant(expression.text)?.toISOString().slice(0, 23).replace("T", " ");
+      return `${expression.type} '${millis ?? expression.text}'`;
+    }
+    case "column":
+      return `"${expression.name}"`;
+    case "cast":
+      return ` CAST(${catalogText(expression.child)} AS ${typeSql(expression.type)})`;
+    case "call": {
+      const { name } = expression;
+      const args = expression.args.map(catalogText);
+      if (name === "ARRAY") return ` ARRAY[${args.join(",")}]`;
+      return /^\w/.test(name) ? ` ${name}(${args.join(",")})` : `(${args.join(` ${name} `)})`;
+    }
+  }
+}

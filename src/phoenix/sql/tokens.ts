@@ -1,0 +1,125 @@
+// The words of Phoenix's SQL, and a cursor over them.
+import { ParseError } from "../../common/errors.js";
+
+export interface Token {
+  readonly kind: "word" | "quoted" | "string" | "bytes" | "number" | "symbol" | "end";
+  /** A word is upper-cased, quotes and escapes are undone, and bytes are hex. */
+  readonly text: string;
+  readonly at: number;
+}
+
+const SKIPPED = /\s+|(?:--|\/\/)[^\r\n]*|\/\*[\s\S]*?\*\//y;
+const PATTERNS: readonly (readonly [Token["kind"], RegExp])[] = [
+  ["bytes", /x'((?: *[\da-f]{2})*) *'/iy],
+  ["word", /([A-Za-z][\w\u0080-\u2001\u2003-\ufffe]*)/y],
+  ["quoted", /"([^"]+)"/y],
+  ["string", /'((?:[^'\\]|\\[\s\S]|'')*)'/y],
+  ["number", /((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)/iy],
+  ["symbol", /(<=|>=|<>|!=|==|\|\||\/(?!\*)|[-+*%=<>(),.:;[\]])/y],
+];
+
+/** A backslash before anything else stays, for LIKE. */
+const ESCAPES: Readonly<Record<string, string>> = {
+  "''": "'",
+  "\\n": "\n",
+  "\\r": "\r",
+  "\\t": "\t",
+  "\\b": "\b",
+  "\\f": "\f",
+  '\\"': '"',
+  "\\'": "'",
+  "\\\\": "\\",
+};
+
+function tokenText(kind: Token["kind"], raw: string): string {
+  if (kind === "string") return raw.replace(/''|\\[\s\S]/g, (pair) => ESCAPES[pair] ?? pair);
+  if (kind === "bytes") return raw.replaceAll(" ", "").toLowerCase();
+  return kind === "word" ? raw.toUpperCase() : raw;
+}
+
+export class Tokens {
+  private readonly tokens: Token[] = [];
+  private index = 0;
+
+  /** @param origin names the text in errors, such as "the ddl option" */
+  constructor(
+    private readonly source: string,
+    private readonly origin: string,
+  ) {
+    for (let at = 0; at < source.length; ) at = this.scan(at);
+    this.tokens.push({ kind: "end", text: "", at: source.length });
+  }
+
+  peek(ahead = 0): Token {
+    return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
+  }
+
+  next(): Token {
+    const token = this.peek();
+    this.index++;
+    return token;
+  }
+
+  /** Whether these keywords or symbols come next. */
+  sees(...texts: readonly string[]): boolean {
+    return texts.every((text, i) => this.peek(i).text === text && ["word", "symbol"].includes(this.peek(i).kind));
+  }
+
+  accept(...texts: readonly string[]): boolean {
+    if (!this.sees(...texts)) return false;
+    this.index += texts.length;
+    return true;
+  }
+
+  expect(...texts: readonly string[]): void {
+    if (!this.accept(...texts)) throw this.unexpected(texts.join(" "));
+  }
+
+  expectEnd(): void {
+    if (this.peek().kind !== "end") throw this.unexpected("the end");
+  }
+
+  identifier(what: string): string {
+    if (this.peek().kind !== "word" && this.peek().kind !== "quoted") throw this.unexpected(what);
+    return this.next().text;
+  }
+
+  integer(): number {
+    if (this.peek().kind !== "number" || !/^\d{1,10}$/.test(this.peek().text)) throw this.unexpected("a whole number");
+    return Number(this.next().text);
+  }
+
+  /** One or more, with commas between. */
+  list<T>(item: () => T): T[] {
+    const items = [item()];
+    while (this.accept(",")) items.push(item());
+    return items;
+  }
+
+  unexpected(wanted: string): ParseError {
+    return this.error(`Expected ${wanted}`, this.peek().at);
+  }
+
+  /** An error that shows the line, and points at the place. */
+  error(message: string, at: number): ParseError {
+    const lines = this.source.slice(0, at).split(/\r\n?|\n/);
+    const before = lines[lines.length - 1];
+    const shown = before.slice(-60).replaceAll("\t", " ");
+    const after = this.source.slice(at, at + 40).split(/[\r\n]/)[0];
+    const place = `line ${lines.length}, column ${before.length + 1} of ${this.origin}`;
+    return new ParseError(`${message}, at ${place}:\n${shown}${after}\n${" ".repeat(shown.length)}^`);
+  }
+
+  private scan(at: number): number {
+    SKIPPED.lastIndex = at;
+    if (SKIPPED.test(this.source)) return SKIPPED.lastIndex;
+    for (const [kind, pattern] of PATTERNS) {
+      pattern.lastIndex = at;
+      const match = pattern.exec(this.source);
+      if (match === null) continue;
+      this.tokens.push({ kind, text: tokenText(kind, match[1]), at });
+      return pattern.lastIndex;
+    }
+    throw this.error(`'"/`.includes(this.source[at]) ? "This is never closed" : "Unexpected character", at);
+  }
+}

@@ -1,0 +1,140 @@
+// A view's WHERE as predicates. Those have Spark's meaning, so whatever Phoenix means otherwise is rewritten or refused.
+import type { Comparison, LikePattern, Predicate } from "../../columnar/predicate.js";
+import { isIntegral } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { ParseError, UnsupportedError } from "../../common/errors.js";
+import { lookUpColumn } from "../names.js";
+import { fullName, type PhoenixTable } from "../table.js";
+import { dataTypeOf, typeSql } from "../types/types.js";
+import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue, truncate } from "./constants.js";
+import { type Expression, parseExpression } from "./expression.js";
+import { Tokens } from "./tokens.js";
+
+const UNKNOWN: Predicate = { kind: "constant", value: null };
+const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
+  "=": "=",
+  "!=": "!=",
+  "<": ">",
+  "<=": ">=",
+  ">": "<",
+  ">=": "<=",
+};
+
+/** A row is in the view if it passes all of these. Columns are positions in the table's. */
+export function viewFilters(table: PhoenixTable): Predicate[] {
+  const where = table.view?.where;
+  if (where === undefined) return [];
+  try {
+    const tokens = new Tokens(where, "a view's WHERE");
+    const expression = parseExpression(tokens);
+    tokens.expectEnd();
+    return conjuncts(toPredicate(table, expression));
+  } catch (error) {
+    if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
+    throw new UnsupportedError(
+      `View ${fullName(table)} is defined by WHERE ${where}, and ` +
+        `${error instanceof ParseError ? "its syntax" : error.message} is not supported there. ` +
+        "Use the view's parent, with a filter of your own.",
+    );
+  }
+}
+
+/** By position, the columns that the WHERE holds equal to a constant. A save through the view writes them. */
+export function viewConstants(table: PhoenixTable): Map<number, Value> {
+  const equalities = viewFilters(table).flatMap((filter) =>
+    filter.kind === "compare" && filter.op === "=" ? [[filter.column, filter.value] as const] : [],
+  );
+  return new Map(equalities);
+}
+
+function conjuncts(predicate: Predicate): Predicate[] {
+  return predicate.kind === "and" ? predicate.children.flatMap(conjuncts) : [predicate];
+}
+
+function toPredicate(table: PhoenixTable, expression: Expression): Predicate {
+  if (expression.kind === "boolean") return { kind: "constant", value: expression.value };
+  if (expression.kind !== "call") return compare(table, positionOf(table, expression), "=", true);
+  const { name, args } = expression;
+  switch (name) {
+    case "AND":
+    case "OR":
+      return { kind: name === "AND" ? "and" : "or", children: args.map((arg) => toPredicate(table, arg)) };
+    case "NOT":
+      return { kind: "not", child: toPredicate(table, args[0]) };
+    case "IS NULL":
+      return { kind: "isNull", column: positionOf(table, args[0]) };
+    case "IN":
+      return inList(table, args[0], args.slice(1));
+    case "LIKE":
+      return like(table, positionOf(table, args[0]), evaluate(args[1]));
+    default:
+      return name in MIRRORED ? comparison(table, args[0], name as Comparison, args[1]) : refuse(name);
+  }
+}
+
+function positionOf(table: PhoenixTable, expression: Expression): number {
+  if (expression.kind !== "column")
+    return refuse(expression.kind === "call" ? expression.name : "a test of a constant");
+  return lookUpColumn(table, expression.family, expression.name) ?? refuse(`the missing column ${expression.name}`);
+}
+
+function rowValues(expression: Expression): readonly Expression[] | undefined {
+  return expression.kind === "call" && expression.name === "ROW" ? expression.args : undefined;
+}
+
+function comparison(table: PhoenixTable, left: Expression, op: Comparison, right: Expression): Predicate {
+  const [lefts, rights] = [rowValues(left), rowValues(right)];
+  if (op === "=" && lefts !== undefined && lefts.length === rights?.length) {
+    return { kind: "and", children: lefts.map((part, i) => comparison(table, part, op, rights[i])) };
+  }
+  if (right.kind !== "column") return compare(table, positionOf(table, left), op, evaluate(right));
+  if (left.kind !== "column") return compare(table, positionOf(table, right), MIRRORED[op], evaluate(left));
+  const [column, other] = [positionOf(table, left), positionOf(table, right)];
+  const [kind, otherKind] = [column, other].map((position) => dataTypeOf(table.columns[position].type).kind);
+  if (kind !== otherKind || ["array", "float", "double"].includes(kind))
+    refuse(`comparing ${left.name} with ${right.name}`);
+  return { kind: "compareColumns", column, op, other };
+}
+
+function compare(table: PhoenixTable, column: number, op: Comparison, constant: Constant): Predicate {
+  if (constant === null) return UNKNOWN;
+  const { name, type } = table.columns[column];
+  const dataType = dataTypeOf(type);
+  const value = type.array ? undefined : toValue(constant, type);
+  if ((dataType.kind === "float" || dataType.kind === "double") && value === 0 && op !== ">" && op !== "<=") {
+    refuse(`${name} ${op} 0, which in Phoenix sets -0.0 apart from 0.0,`);
+  }
+  const isShortBinary = type.name === "BINARY" && value instanceof Uint8Array && value.length !== type.maxLength;
+  if (value !== undefined && !isShortBinary) return { kind: "compare", column, op, value };
+
+  // A number between two of the column's values: compare with the one nearer to zero.
+  const scale = isIntegral(dataType) ? 0 : type.scale;
+  const near = isNumber(constant) && scale !== undefined ? toValue(truncate(constant, scale), type) : undefined;
+  if (near === undefined || !isNumber(constant)) return refuse(`this constant for ${name} (${typeSql(type)})`);
+  const never: Predicate = { kind: "and", children: [{ kind: "isNull", column }, UNKNOWN] };
+  if (op === "=" || op === "!=") return op === "=" ? never : { kind: "not", child: never };
+  const [below, above] = constant.unscaled > 0n ? (["<=", ">"] as const) : (["<", ">="] as const);
+  return { kind: "compare", column, op: op.startsWith("<") ? below : above, value: near };
+}
+
+function inList(table: PhoenixTable, left: Expression, list: readonly Expression[]): Predicate {
+  const children = list.map((item) => comparison(table, left, "=", item));
+  // Phoenix drops a null from the list, where SQL's NOT IN would never hold.
+  if (children.includes(UNKNOWN)) refuse("a null in an IN list");
+  const values = children.flatMap((child) => (child.kind === "compare" ? [child.value] : []));
+  if (children.length === 1) return children[0];
+  if (values.length < children.length) return { kind: "or", children };
+  return { kind: "in", column: positionOf(table, left), values };
+}
+
+function like(table: PhoenixTable, column: number, text: Constant): Predicate {
+  if (text === null) return UNKNOWN;
+  const { name, type } = table.columns[column];
+  if (typeof text !== "string" || dataTypeOf(type).kind !== "string") return refuse(`LIKE on ${name}`);
+  // Phoenix matches a CHAR with its padding, which only a prefix is sure not to touch.
+  if (type.name === "CHAR" && !/^[^%_\\]*[^%_\\ ]%$/.test(text)) refuse(`this LIKE on the CHAR column ${name}`);
+  const pattern: LikePattern = (text.match(/[%_]|(?:[^%_\\]|\\[\s\S])+/g) ?? []).map((part) =>
+    part === "%" || part === "_" ? part : { text: part.replace(/\\([\s\S])/g, "$1") },
+  );
+  return { kind: "like", column, pattern };
+}

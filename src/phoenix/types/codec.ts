@@ -1,0 +1,25 @@
+// What the decoders and encoders of all types share.
+import type { VectorBuilder } from "../../columnar/builder.js";
+import type { Vector } from "../../columnar/vector.js";
+import type { ByteWriter } from "../../common/byte-writer.js";
+
+/** Appends the value in a slice. Throws a CorruptDataError whose message is only the reason: the caller knows where. */
+export type Decoder = (bytes: Uint8Array, start: number, end: number, out: VectorBuilder) => void;
+
+/** Appends the bytes of one row of a vector. */
+export type Encoder = (vector: Vector, row: number, out: ByteWriter) => void;
+
+/** Thrown inside an encoder, and turned into a ValueError where the column and the value are known. */
+export class Misfit extends Error {}
+
+export function invert(bytes: Uint8Array, start: number, end: number): void {
+  for (let i = start; i < end; i++) bytes[i] ^= 0xff;
+}
+
+export function int32At(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}
+
+export function int16At(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] << 24) >> 16) | bytes[at + 1];
+}

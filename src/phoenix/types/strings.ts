@@ -1,0 +1,79 @@
+// Text and binary types. An empty value is Phoenix's null.
+import { CorruptDataError } from "../../common/errors.js";
+import type { PhoenixType } from "../table.js";
+import { type Decoder, type Encoder, Misfit } from "./codec.js";
+import { appendText } from "./utf8.js";
+
+const SPACE = 0x20;
+/** VARBINARY_ENCODED writes this after each 00, which leaves `00 01` free to end a key part. */
+const ESCAPE = 0xff;
+
+const decodeVarchar: Decoder = (bytes, start, end, out) => {
+  if (start === end) out.appendNull();
+  else appendText(bytes, start, end, out);
+};
+
+const decodeChar: Decoder = (bytes, start, end, out) => {
+  let stop = end;
+  while (stop > start && bytes[stop - 1] === SPACE) stop--;
+  if (start === end) out.appendNull();
+  else appendText(bytes, start, stop, out);
+};
+
+const decodeBinary: Decoder = (bytes, start, end, out) => {
+  if (start === end) out.appendNull();
+  else out.appendBytes(bytes, start, end);
+};
+
+const decodeEscaped: Decoder = (bytes, start, end, out) => {
+  if (start === end) {
+    out.appendNull();
+    return;
+  }
+  const target = out.data.reserve(end - start);
+  let at = out.data.length;
+  for (let i = start; i < end; i++) {
+    target[at++] = bytes[i];
+    if (bytes[i] === 0 && (++i === end || bytes[i] !== ESCAPE)) throw new CorruptDataError("a 00 is not escaped");
+  }
+  out.data.length = at;
+  out.endBytes();
+};
+
+export function stringDecoder({ name }: PhoenixType): Decoder {
+  if (name === "VARCHAR") return decodeVarchar;
+  if (name === "CHAR") return decodeChar;
+  return name === "VARBINARY_ENCODED" ? decodeEscaped : decodeBinary;
+}
+
+/** An empty CHAR or BINARY is padded only in an array, where it has to fill its place. */
+export function stringEncoder({ name, maxLength = Number.POSITIVE_INFINITY }: PhoenixType, inArray: boolean): Encoder {
+  const padding = name === "CHAR" ? SPACE : name === "BINARY" ? 0 : undefined;
+  const isText = name === "CHAR" || name === "VARCHAR";
+  return ({ values, offsets }, row, out) => {
+    const bytes = values as Uint8Array;
+    const start = offsets[row];
+    const end = offsets[row + 1];
+    if (name === "CHAR" && javaLength(bytes, start, end) !== end - start) throw new Misfit("it holds only ASCII");
+    if (end - start > maxLength && (!isText || javaLength(bytes, start, end) > maxLength)) {
+      throw new Misfit(`it holds at most ${maxLength} ${isText ? "characters" : "bytes"}`);
+    }
+    if (name === "VARBINARY_ENCODED") {
+      for (let i = start; i < end; i++) {
+        out.byte(bytes[i]);
+        if (bytes[i] === 0) out.byte(ESCAPE);
+      }
+    } else out.slice(bytes, start, end);
+    if (padding === undefined || (start === end && !inArray)) return;
+    for (let size = end - start; size < maxLength; size++) out.byte(padding);
+  };
+}
+
+/** Phoenix measures text as Java does, in UTF-16 units. */
+function javaLength(bytes: Uint8Array, start: number, end: number): number {
+  let length = 0;
+  for (let i = start; i < end; i++) {
+    if ((bytes[i] & 0xc0) !== 0x80) length += bytes[i] >= 0xf0 ? 2 : 1;
+  }
+  return length;
+}
