@@ -1,0 +1,50 @@
+// The envelope of every block: a header, the stored data, and a checksum for each chunk of those two.
+import { crc32, crc32c } from "@node-rs/crc32";
+import type { Decompress } from "./compression.js";
+import { Malformed } from "./malformed.js";
+
+export const HEADER_SIZE = 33;
+
+const MAGICS = {
+  data: "DATABLK*",
+  "encoded data": "DATABLKE",
+  "leaf index": "IDXLEAF2",
+  "intermediate index": "IDXINTE2",
+  "root index": "IDXROOT2",
+  "file info": "FILEINF2",
+};
+
+export type BlockType = keyof typeof MAGICS;
+
+const CHECKSUMS = [undefined, crc32, crc32c];
+
+/** The whole length of the block that starts `bytes`, by its header. */
+export function storedSize(bytes: Buffer): number {
+  if (bytes.length < HEADER_SIZE) throw new Malformed("a block's header is cut short");
+  return HEADER_SIZE + bytes.readUInt32BE(8);
+}
+
+/** Checks a whole block and gives its content, which may share its memory. */
+export function unpackBlock(bytes: Buffer, type: BlockType, decompress: Decompress): Buffer {
+  const size = storedSize(bytes);
+  if (bytes.toString("latin1", 0, 8) !== MAGICS[type]) throw new Malformed(`the ${type} block is not there`);
+  if (size !== bytes.length) throw new Malformed(`the ${type} block claims ${size} bytes, and has ${bytes.length}`);
+  const checksumType = bytes[24];
+  const chunkSize = bytes.readUInt32BE(25);
+  const dataEnd = bytes.readUInt32BE(29);
+  if (dataEnd < HEADER_SIZE || dataEnd > size || checksumType >= CHECKSUMS.length) {
+    throw new Malformed(`the ${type} block has an impossible header`);
+  }
+  const checksum = CHECKSUMS[checksumType];
+  if (checksum !== undefined) {
+    if (dataEnd + 4 * Math.ceil(dataEnd / chunkSize) !== size) {
+      throw new Malformed(`the ${type} block has the wrong number of checksums`);
+    }
+    for (let start = 0, at = dataEnd; start < dataEnd; start += chunkSize, at += 4) {
+      if (checksum(bytes.subarray(start, Math.min(start + chunkSize, dataEnd))) !== bytes.readUInt32BE(at)) {
+        throw new Malformed(`the ${type} block fails its checksum`, start);
+      }
+    }
+  }
+  return decompress(bytes.subarray(HEADER_SIZE, dataEnd), bytes.readUInt32BE(12));
+}

@@ -1,0 +1,28 @@
+import { CorruptDataError, UnsupportedError } from "../../common/errors.js";
+
+/** What a parser throws. It does not know the file: `parsing` adds that. The message completes a sentence. */
+export class Malformed extends Error {
+  constructor(
+    message: string,
+    /** From the start of the bytes that were parsed, where those are as stored. */
+    readonly position = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** Like `Malformed`, for bytes that are sound but use a feature that we refuse. */
+export class Refused extends Error {}
+
+/** Runs a parser of the bytes at `offset`, and names the file and the offset in its errors. */
+export function parsing<T>(file: { readonly location: string }, offset: number, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof Malformed) {
+      throw new CorruptDataError(`${file.location} is corrupt at offset ${offset + error.position}: ${error.message}.`);
+    }
+    if (error instanceof Refused) throw new UnsupportedError(`${file.location} ${error.message}.`);
+    throw error;
+  }
+}

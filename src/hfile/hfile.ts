@@ -1,0 +1,106 @@
+import type { KeyRange } from "../hbase/key-range.js";
+import { type BlockType, storedSize, unpackBlock } from "./format/block.js";
+import { entriesInRanges, type IndexEntry, parseIndexNode, parseRootIndex } from "./format/block-index.js";
+import { compressionName, type Decompress, loadCodec, MAX_BLOCK_BYTES } from "./format/compression.js";
+import { type FileInfo, parseFileInfo } from "./format/file-info.js";
+import { Malformed, parsing } from "./format/malformed.js";
+import { parseTrailer, TRAILER_SIZE } from "./format/trailer.js";
+import type { MovableFile } from "./storage/movable-file.js";
+import { readExtents } from "./storage/read-ahead.js";
+
+/** Enough for the trailer, the file info and a small root index, in one request. */
+const TAIL_BYTES = 16 << 10;
+
+/** An open HFile: its root index and its file info. It holds nothing that needs closing. */
+export class HFile {
+  private constructor(
+    readonly file: MovableFile,
+    readonly size: number,
+    readonly info: FileInfo,
+    readonly root: readonly IndexEntry[],
+    private readonly levels: number,
+    private readonly decompress: Decompress,
+  ) {}
+
+  static async open(file: MovableFile, knownSize?: number): Promise<HFile> {
+    const size = knownSize ?? (await file.size());
+    const tailOffset = Math.max(0, size - TAIL_BYTES);
+    const tail = await file.read(tailOffset, Buffer.allocUnsafeSlow(size - tailOffset));
+    const trailerOffset = Math.max(0, size - TRAILER_SIZE);
+    const { loadOnOpenOffset, fileInfoOffset, rootEntries, indexLevels, compression } = parsing(
+      file,
+      trailerOffset,
+      () => {
+        const trailer = parseTrailer(tail.subarray(trailerOffset - tailOffset), trailerOffset);
+        if (size - trailer.loadOnOpenOffset > MAX_BLOCK_BYTES) throw new Malformed("the trailer points into the data");
+        return { ...trailer, compression: compressionName(trailer.compression) };
+      },
+    );
+    const decompress = await loadCodec(compression);
+
+    const head = Buffer.allocUnsafeSlow(Math.max(0, tailOffset - loadOnOpenOffset));
+    const section = Buffer.concat([await file.read(loadOnOpenOffset, head), tail]);
+    const sectionOffset = tailOffset - head.length;
+    const parseBlock = <T>(offset: number, type: BlockType, parse: (content: Buffer) => T) =>
+      parsing(file, offset, () => {
+        const rest = section.subarray(offset - sectionOffset, trailerOffset - sectionOffset);
+        return parse(unpackBlock(rest.subarray(0, storedSize(rest)), type, decompress));
+      });
+
+    const info = parseBlock(fileInfoOffset, "file info", parseFileInfo);
+    const root = parseBlock(loadOnOpenOffset, "root index", (content) => {
+      const entries = parseRootIndex(content, rootEntries, indexLevels, loadOnOpenOffset);
+      if ((entries.length === 0) !== (info.lastRow === undefined)) {
+        throw new Malformed("the index and the file info disagree on whether there are cells");
+      }
+      return entries;
+    });
+    return new HFile(file, size, info, root, indexLevels, decompress);
+  }
+
+  /** About how many of the file's bytes hold rows of `ranges`, by the root index alone. */
+  bytesIn(ranges: readonly KeyRange[]): number {
+    const { root, info } = this;
+    if (info.lastRow === undefined) return 0;
+    return Math.ceil((this.size * entriesInRanges(root, info.lastRow, ranges).length) / root.length);
+  }
+
+  /** The checked and decompressed data blocks that may hold rows of `ranges`. Each is good until the next. */
+  async *dataBlocks(
+    ranges: readonly KeyRange[],
+    memoryBytes: number,
+  ): AsyncGenerator<{ offset: number; content: Buffer }> {
+    const { file, info } = this;
+    if (info.lastRow === undefined) return;
+    const type = info.encoding === "NONE" ? "data" : "encoded data";
+    const extents = this.#walk(this.root, this.levels, info.lastRow, ranges);
+    for await (const { offset, bytes } of readExtents(file, extents, memoryBytes)) {
+      yield { offset, content: parsing(file, offset, () => unpackBlock(bytes, type, this.decompress)) };
+    }
+  }
+
+  /** Yields the entries of data blocks, a leaf at a time. `levels` counts this node and those below it. */
+  async *#walk(
+    node: readonly IndexEntry[],
+    levels: number,
+    lastRow: Uint8Array,
+    ranges: readonly KeyRange[],
+  ): AsyncGenerator<IndexEntry[]> {
+    const chosen = entriesInRanges(node, lastRow, ranges);
+    if (levels === 1) {
+      yield chosen.map((position) => node[position]);
+      return;
+    }
+    for (const position of chosen) {
+      const { offset, size, row } = node[position];
+      const bytes = await this.file.read(offset, Buffer.allocUnsafeSlow(size));
+      const child = parsing(this.file, offset, () => {
+        const content = unpackBlock(bytes, levels === 2 ? "leaf index" : "intermediate index", this.decompress);
+        const entries = parseIndexNode(content, offset);
+        if (Buffer.compare(entries[0].row, row) !== 0) throw new Malformed("an index block is not its parent's child");
+        return entries;
+      });
+      yield* this.#walk(child, levels - 1, node[position + 1]?.row ?? lastRow, ranges);
+    }
+  }
+}

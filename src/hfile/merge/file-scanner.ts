@@ -1,0 +1,112 @@
+import { compareSlices } from "../../common/bytes.js";
+import type { KeyRange } from "../../hbase/key-range.js";
+import { BlockDecoder } from "../format/block-decoder.js";
+import { CellTable, KEY_END, KEY_START, ROW_SIZE } from "../format/cell-table.js";
+import { parsing } from "../format/malformed.js";
+import type { HFile } from "../hfile.js";
+
+export interface ScannedFile {
+  readonly hfile: HFile;
+  /** The position of its family. */
+  readonly family: number;
+  readonly ranges: readonly KeyRange[];
+  /** Stands in for the sequence id of every cell, as in a bulk-loaded file. */
+  readonly sequenceId?: number;
+}
+
+/** Steps through the rows of a file that lie in its ranges, a window of decoded rows at a time. */
+export class FileScanner {
+  readonly table = new CellTable();
+  readonly family: number;
+  /** -1 where the cells have their own. */
+  readonly sequenceId: number;
+  /** The current row in `table`. The merger moves it on, up to `windowEnd`. */
+  row = 0;
+  windowEnd = 0;
+  /** The merger's place among the cells of the current row. */
+  cell = 0;
+  cellsEnd = 0;
+  /** Of the block in `table`. */
+  offset = 0;
+  /** The bytes of keys and values decoded so far. */
+  decodedBytes = 0;
+
+  readonly #decoder: BlockDecoder;
+  readonly #blocks: ReturnType<HFile["dataBlocks"]>;
+  #range = 0;
+  /** Rows from here on may have more cells in the next block. */
+  #wholeRowsEnd = 0;
+  #atLastBlock = false;
+
+  /** Among equal cells, that of the lowest `rank` wins. Ranks also ascend by family. */
+  constructor(
+    readonly source: ScannedFile,
+    readonly rank: number,
+    now: number,
+    memoryBytes: number,
+  ) {
+    this.family = source.family;
+    this.sequenceId = source.sequenceId ?? -1;
+    this.#decoder = new BlockDecoder(source.hfile.info, this.table, now);
+    this.#blocks = source.hfile.dataBlocks(source.ranges, memoryBytes);
+  }
+
+  /** Moves to the next window, which has at least one row. Returns false at the end. */
+  async advance(): Promise<boolean> {
+    const { ranges, hfile } = this.source;
+    const { table } = this;
+    while (!this.#findWindow()) {
+      if (this.#atLastBlock || this.#range === ranges.length) return false;
+      parsing(hfile.file, this.offset, () => table.carryLastRow());
+      const { done, value: block } = await this.#blocks.next();
+      if (done) this.#atLastBlock = true;
+      else {
+        this.offset = block.offset;
+        const keysBefore = table.keysEnd;
+        parsing(hfile.file, block.offset, () => this.#decoder.decode(block.content));
+        this.decodedBytes += block.content.length + table.keysEnd - keysBefore;
+      }
+      this.row = 0;
+      this.#wholeRowsEnd = done ? table.rowsEnd : Math.max(0, table.rowsEnd - ROW_SIZE);
+    }
+    return true;
+  }
+
+  #findWindow(): boolean {
+    const { ranges } = this.source;
+    for (; this.#range < ranges.length; this.#range++) {
+      const { start, stop } = ranges[this.#range];
+      this.row = this.#firstRowFrom(start);
+      if (this.row === this.#wholeRowsEnd) return false;
+      this.windowEnd = stop.length === 0 ? this.#wholeRowsEnd : this.#firstRowFrom(stop);
+      if (this.row < this.windowEnd) return true;
+    }
+    return false;
+  }
+
+  /** The first whole row, from the current one on, that is not below `key`. */
+  #firstRowFrom(key: Uint8Array): number {
+    const { rows, keys } = this.table;
+    let low = this.row / ROW_SIZE;
+    for (let high = this.#wholeRowsEnd / ROW_SIZE; low < high; ) {
+      const middle = (low + high) >> 1;
+      const row = middle * ROW_SIZE;
+      if (compareSlices(keys, rows[row + KEY_START], rows[row + KEY_END], key, 0, key.length) < 0) low = middle + 1;
+      else high = middle;
+    }
+    return (low * ROW_SIZE) | 0;
+  }
+}
+
+export function compareRows(a: FileScanner, b: FileScanner): number {
+  const { rows: aRows, keys: aKeys } = a.table;
+  const { rows: bRows, keys: bKeys } = b.table;
+  return compareSlices(
+    aKeys,
+    aRows[a.row + KEY_START],
+    aRows[a.row + KEY_END],
+    bKeys,
+    bRows[b.row + KEY_START],
+    bRows[b.row + KEY_END],
+  );
+}

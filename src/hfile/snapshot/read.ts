@@ -1,0 +1,98 @@
+import { setMaxListeners } from "node:events";
+import { compareBytes, NO_BYTES } from "../../common/bytes.js";
+import type { CellReader } from "../../hbase/cells.js";
+import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
+import { mapConcurrently } from "../concurrently.js";
+import { entriesInRanges } from "../format/block-index.js";
+import type { HFile } from "../hfile.js";
+import { FileScanner } from "../merge/file-scanner.js";
+import { mergeRows } from "../merge/row-merger.js";
+import { openStorage } from "../storage/open.js";
+import type { SnapshotPartition, SnapshotSpec } from "./plan.js";
+import { bulkLoadSequenceId, openStoreFile, type StoreFile } from "./store-file.js";
+
+/** For reading ahead, shared among a partition's files. */
+const MEMORY_BYTES = 64 << 20;
+
+interface OpenFile {
+  readonly file: StoreFile;
+  readonly hfile: HFile;
+}
+
+export function readSnapshotPartition(spec: SnapshotSpec, partition: SnapshotPartition): CellReader {
+  return async function* (sink, signal) {
+    signal?.throwIfAborted();
+    // Also ends the requests that are in flight when the caller leaves.
+    const reads = new AbortController();
+    const abort = () => reads.abort(signal?.reason);
+    signal?.addEventListener("abort", abort);
+    setMaxListeners(0, reads.signal);
+    try {
+      const scanners = await openScanners(spec, partition, reads.signal);
+      yield* mergeRows(scanners, spec.families, spec.rowTtl, sink, signal);
+    } finally {
+      signal?.removeEventListener("abort", abort);
+      reads.abort();
+    }
+  };
+}
+
+async function openScanners(spec: SnapshotSpec, partition: SnapshotPartition, signal: AbortSignal) {
+  const { region } = partition;
+  const storage = await openStorage(spec.location);
+  const opened = await mapConcurrently(region.files, async (file) => ({
+    file,
+    hfile: await openStoreFile(storage, spec.table, region.name, file, signal),
+  }));
+  const ranges = sliceRanges(opened, clipRanges(spec.ranges, region), partition);
+
+  const scanners: FileScanner[] = [];
+  spec.families.forEach(({ name }, family) => {
+    const store = opened.filter(({ file }) => file.family === name);
+    // The snapshot of a disabled table may list a compaction's inputs beside its output, which has dropped markers.
+    const replaced = new Set(store.flatMap(({ hfile }) => hfile.info.replaces));
+    for (const open of store.filter(({ file }) => !replaced.has(file.name)).sort(newestFirst)) {
+      const { file, hfile } = open;
+      const bulkLoaded = bulkLoadSequenceId(file) !== undefined || hfile.info.bulkLoadTime !== undefined;
+      const source = {
+        hfile,
+        family,
+        ranges: file.half ? clipRanges(ranges, file.half) : ranges,
+        sequenceId: bulkLoaded && !hfile.info.keepsSequenceIds ? Math.max(0, sequenceIdOf(open)) : undefined,
+      };
+      scanners.push(new FileScanner(source, scanners.length, spec.takenAt, MEMORY_BYTES / opened.length));
+    }
+  });
+  return scanners;
+}
+
+/** The reverse of HBase's order of a store's files, which decides between cells that are otherwise equal. */
+function newestFirst(a: OpenFile, b: OpenFile): number {
+  const loadTime = ({ hfile }: OpenFile) => hfile.info.bulkLoadTime ?? Number.MAX_VALUE;
+  return (
+    sequenceIdOf(b) - sequenceIdOf(a) ||
+    a.hfile.size - b.hfile.size ||
+    loadTime(b) - loadTime(a) ||
+    (a.file.name < b.file.name ? 1 : -1)
+  );
+}
+
+/** HBase adds one for the top half of a file, and for a file whose cells keep their own ids. */
+function sequenceIdOf({ file, hfile }: OpenFile): number {
+  const id = bulkLoadSequenceId(file) ?? hfile.info.maxSequenceId;
+  return id + Number(file.half?.stop.length === 0) + Number(hfile.info.keepsSequenceIds);
+}
+
+/** Cuts a region's ranges at keys of the root index that holds most of them. Every slice finds the same keys. */
+function sliceRanges(files: readonly OpenFile[], ranges: KeyRange[], { region, slice, slices }: SnapshotPartition) {
+  if (slices === 1) return ranges;
+  const sized = files.map(({ hfile }) => ({ hfile, bytes: hfile.bytesIn(ranges) }));
+  const { root, info } = sized.reduce((most, next) => (next.bytes > most.bytes ? next : most)).hfile;
+  const keys = entriesInRanges(root, info.lastRow ?? NO_BYTES, ranges)
+    .map((position) => root[position].row)
+    .filter((row) => compareBytes(row, region.start) > 0);
+  if (keys.length === 0) return slice === 0 ? ranges : [];
+  const bound = (index: number) => keys[Math.floor((index * keys.length) / slices)];
+  const start = slice === 0 ? NO_BYTES : bound(slice);
+  return clipRanges(ranges, { start, stop: slice + 1 === slices ? NO_BYTES : bound(slice + 1) });
+}

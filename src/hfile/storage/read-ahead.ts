@@ -1,0 +1,85 @@
+// Turns a sequence of small reads into few large ones, made before they are needed.
+import type { MovableFile } from "./movable-file.js";
+
+export interface Extent {
+  readonly offset: number;
+  readonly size: number;
+}
+
+interface Request {
+  readonly extents: readonly Extent[];
+  readonly buffer: Buffer;
+  readonly done: Promise<unknown>;
+}
+
+const FIRST_REQUEST_BYTES = 128 << 10;
+
+/**
+ * Yields the bytes of ascending extents, which come in groups. Each is good until the next is asked for: buffers are
+ * reused. Requests start small and double, so that a reader who stops early has read little. About `memoryBytes` are held.
+ */
+export async function* readExtents(
+  file: MovableFile,
+  groups: AsyncIterable<readonly Extent[]>,
+  memoryBytes: number,
+): AsyncGenerator<{ offset: number; bytes: Buffer }> {
+  const { requestBytes, gapBytes, readAhead } = file.storage.tuning;
+  const largest = Math.min(requestBytes, Math.floor(memoryBytes / (readAhead + 1)));
+  const pending: Request[] = [];
+  const spare: Buffer[] = [];
+
+  function* deliver({ extents, buffer }: Request) {
+    for (const { offset, size } of extents) {
+      const start = offset - extents[0].offset;
+      yield { offset, bytes: buffer.subarray(start, start + size) };
+    }
+    spare.push(buffer);
+  }
+
+  for await (const extents of mergeExtents(groups, largest, gapBytes)) {
+    const length = endOf(extents[extents.length - 1]) - extents[0].offset;
+    let buffer = spare.pop();
+    if (buffer === undefined || buffer.length < length) {
+      buffer = Buffer.allocUnsafeSlow(length > largest / 2 ? Math.max(length, largest) : length);
+    }
+    const done = file.read(extents[0].offset, buffer.subarray(0, length));
+    // A failure is raised when its turn comes, or never if the reader leaves first.
+    done.catch(() => {});
+    pending.push({ extents, buffer, done });
+    if (pending.length <= readAhead) continue;
+    const oldest = pending.shift() as Request;
+    await oldest.done;
+    yield* deliver(oldest);
+  }
+  for (const request of pending) {
+    await request.done;
+    yield* deliver(request);
+  }
+}
+
+async function* mergeExtents(
+  groups: AsyncIterable<readonly Extent[]>,
+  largest: number,
+  gapBytes: number,
+): AsyncGenerator<Extent[]> {
+  let limit = Math.min(FIRST_REQUEST_BYTES, largest);
+  let merged: Extent[] = [];
+  for await (const group of groups) {
+    for (const extent of group) {
+      if (merged.length > 0) {
+        const gap = extent.offset - endOf(merged[merged.length - 1]);
+        if (gap < 0 || gap > gapBytes || endOf(extent) - merged[0].offset > limit) {
+          yield merged;
+          merged = [];
+          limit = Math.min(limit * 2, largest);
+        }
+      }
+      merged.push(extent);
+    }
+  }
+  if (merged.length > 0) yield merged;
+}
+
+function endOf({ offset, size }: Extent): number {
+  return offset + size;
+}
