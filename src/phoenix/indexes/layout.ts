@@ -1,0 +1,29 @@
+// How an index's columns map to those of the table or view that it is kept for.
+import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../table.js";
+
+/** Disabled, created disabled, and pending active. Phoenix sends no writes to these: a rebuild will fill them. */
+const UNMAINTAINED_STATES = ["x", "c", "p"];
+
+export function maintainedIndexes(table: PhoenixTable): PhoenixIndex[] {
+  return table.indexes.filter(({ state }) => !UNMAINTAINED_STATES.includes(state));
+}
+
+/** The index's key columns after its view index id and its tenant. */
+export function indexKeyColumns(table: PhoenixTable, index: PhoenixIndex): PhoenixColumn[] {
+  const skipped = (index.viewIndexId === undefined ? 0 : 1) + (table.multiTenant ? 1 : 0);
+  return index.table.primaryKey.slice(skipped).map((position) => index.table.columns[position]);
+}
+
+/** The table's column that an index column copies, or undefined if it holds an expression. */
+export function dataColumn(table: PhoenixTable, { name }: PhoenixColumn): PhoenixColumn | undefined {
+  return table.columns.find((column) => !column.dynamic && name === `${column.cell?.family ?? ""}:${column.name}`);
+}
+
+/** Why we cannot describe an index to the server, as a clause, or undefined if we can. */
+export function unsupportedReason(table: PhoenixTable, index: PhoenixIndex): string | undefined {
+  if (index.where !== undefined) return "it is a partial index";
+  if (index.eventuallyConsistent) return "it is eventually consistent";
+  const expression = indexKeyColumns(table, index).find((column) => dataColumn(table, column) === undefined);
+  if (expression === undefined) return undefined;
+  return `its key holds ${expression.name.replace(/^:\s*/, "")}, which is not a plain column of ${fullName(table)}`;
+}
