@@ -43,7 +43,7 @@ export interface PhoenixColumn {
   readonly descending: boolean;
   /** Where the value is kept. A key column has no cell. */
   readonly cell?: { readonly family: string; readonly qualifier: Uint8Array };
-  /** The DEFAULT's SQL text. */
+  /** COLUMN_DEF: the DEFAULT's SQL text. For an index's key column, it is the indexed expression. */
   readonly defaultValue?: string;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;

@@ -14,6 +14,9 @@ export const DDL_ADVICE =
   "The stored data contradicts the ddl option, as it would after an ALTER TABLE. " +
   "Take a snapshot of SYSTEM.CATALOG, and name it in catalogSnapshot instead.";
 
+/** How SHOW CREATE TABLE gives COLUMN_ENCODED_BYTES of 0 to 4. */
+const ENCODINGS = ["NON_ENCODED", "ONE_BYTE", "TWO_BYTE", "THREE_BYTE", "FOUR_BYTE"];
+
 type Storage = Pick<
   PhoenixTable,
   | "saltBuckets"
@@ -72,8 +75,9 @@ function storageOf(statement: CreateTable, tokens: Tokens): Storage {
   if (flag("TRANSACTIONAL") === "TRUE") throw transactionalTable(fullName(statement));
   const ttl = properties.get("TTL")?.text;
   if (ttl !== undefined && !/^(\d+|none|forever)$/i.test(ttl)) throw conditionalTtl(fullName(statement), ttl);
-  const encoding = setting("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE") ?? "2";
-  const encodedBytes = encoding === "NONE" ? 0 : Number(encoding);
+  const encoding = setting("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE")?.replace("NONE", "0");
+  const named = setting("ENCODING_SCHEME", new RegExp(`^(${ENCODINGS.join("|")})_QUALIFIERS$`), "a known scheme");
+  const encodedBytes = Number(encoding ?? (named ? ENCODINGS.findIndex((name) => named.startsWith(name)) : 2));
   const scheme = setting(
     "IMMUTABLE_STORAGE_SCHEME",
     /^(ONE_CELL_PER_COLUMN|SINGLE_CELL_ARRAY_WITH_OFFSETS)$/i,
@@ -103,7 +107,8 @@ function columnsOf(statement: CreateTable, storage: Storage, tokens: Tokens): Ph
   // Single-cell storage numbers each family by itself.
   const counters = new Map<string, number>();
   const seen = new Set<string>();
-  return statement.columns.map((definition) => {
+  const appendOnly = statement.properties.get("APPEND_ONLY_SCHEMA")?.text === "TRUE";
+  return statement.columns.map((definition, position) => {
     const { at, name, type, family = defaultFamily } = definition;
     const key = statement.key.find((part) => part.name === name);
     if (key !== undefined && definition.family !== undefined) throw tokens.error("A key column has no family", at);
@@ -119,7 +124,8 @@ function columnsOf(statement: CreateTable, storage: Storage, tokens: Tokens): Ph
     };
     if (key !== undefined) return { ...column, ...(key.rowTimestamp && { rowTimestamp: true }) };
     const counter = singleCell ? family : defaultFamily;
-    const number = definition.qualifier ?? counters.get(counter) ?? FIRST_QUALIFIER;
+    const byPosition = FIRST_QUALIFIER + position + (storage.saltBuckets > 0 ? 1 : 0);
+    const number = definition.qualifier ?? (appendOnly ? byPosition : (counters.get(counter) ?? FIRST_QUALIFIER));
     counters.set(counter, Math.max(number + 1, counters.get(counter) ?? 0));
     return {
       ...column,

@@ -44,8 +44,8 @@ export function catalogText(expression: Expression): string {
     case "bytes":
       return `X'${expression.text}'`;
     case "number": {
-      const exact = /e/i.test(expression.text) ? undefined : parseDecimal(expression.text);
-      return exact === undefined ? expression.text : formatDecimal(exact);
+      const exact = /e|\.$/i.test(expression.text) ? undefined : parseDecimal(expression.text);
+      return exact === undefined ? javaDouble(Number(expression.text)) : formatDecimal(exact);
     }
     case "instant": {
       const millis = parseInstant(expression.text)?.toISOString().slice(0, 23).replace("T", " ");
@@ -62,4 +62,10 @@ export function catalogText(expression: Expression): string {
       return /^\w/.test(name) ? ` ${name}(${args.join(",")})` : `(${args.join(` ${name} `)})`;
     }
   }
+}
+
+function javaDouble(value: number): string {
+  const plain = value === 0 || (value >= 1e-3 && value < 1e7);
+  const text = plain ? String(value) : value.toExponential().replace(/e\+?/, "E");
+  return text.includes(".") ? text : text.replace(/E|$/, ".0$&");
 }
