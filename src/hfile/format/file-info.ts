@@ -26,9 +26,22 @@ export interface FileInfo extends CellFormat {
 }
 
 export function parseFileInfo(content: Buffer): FileInfo {
-  if (content.toString("latin1", 0, 4) !== "PBUF") throw new Malformed("the file info is not protobuf");
+  try {
+    return parseEntries(content);
+  } catch (error) {
+    // A position in decompressed bytes is no offset in the file.
+    throw error instanceof Malformed ? new Malformed(error.message) : error;
+  }
+}
+
+function afterMagic(bytes: Buffer): number {
+  if (bytes.toString("latin1", 0, 4) !== "PBUF") throw new Malformed("the file info is not protobuf");
+  return 4;
+}
+
+function parseEntries(content: Buffer): FileInfo {
   const entries = new Map<string, Buffer>();
-  const pairs = Fields.delimited(content, 4);
+  const pairs = Fields.delimited(content, afterMagic(content));
   while (pairs.next() !== 0) {
     const pair = pairs.message();
     const key = pair.next() === 1 ? pair.text() : undefined;
@@ -53,7 +66,7 @@ export function parseFileInfo(content: Buffer): FileInfo {
   const replaces: string[] = [];
   const event = entries.get("COMPACTION_EVENT_KEY");
   if (event !== undefined) {
-    const names = new Fields(event);
+    const names = new Fields(event, afterMagic(event));
     for (let field = names.next(); field !== 0; field = names.next()) if (field === 1) replaces.push(names.text());
   }
   const lastKey = entries.get("hfile.LASTKEY");

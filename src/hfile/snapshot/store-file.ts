@@ -38,6 +38,14 @@ export function bulkLoadSequenceId(file: StoreFile): number | undefined {
   return sequenceId === undefined ? undefined : Number(sequenceId);
 }
 
+/** Where the HFile lies while a region uses it, below the root folder. */
+export function storeFilePath(tableName: string, regionName: string, file: StoreFile): string {
+  const { namespace = "default", table, linked, referred, hfile } = partsOf(file);
+  const ownFolder = tableName.includes(":") ? tableName.replace(":", "/") : `default/${tableName}`;
+  const folder = table === undefined ? ownFolder : `${namespace}/${table}`;
+  return `data/${folder}/${linked ?? referred ?? regionName}/${file.family}/${hfile}`;
+}
+
 export function openStoreFile(
   storage: Storage,
   tableName: string,
@@ -45,10 +53,7 @@ export function openStoreFile(
   file: StoreFile,
   signal?: AbortSignal,
 ): Promise<HFile> {
-  const { namespace = "default", table, linked, referred, hfile } = partsOf(file);
-  const ownFolder = tableName.includes(":") ? tableName.replace(":", "/") : `default/${tableName}`;
-  const folder = table === undefined ? ownFolder : `${namespace}/${table}`;
-  const path = `data/${folder}/${linked ?? referred ?? regionName}/${file.family}/${hfile}`;
+  const path = storeFilePath(tableName, regionName, file);
   // A table that is being dropped passes through .tmp. An exported snapshot has only the archive.
   const places = [path, `archive/${path}`, `.tmp/${path}`, `archive/${path}`];
   return HFile.open(new MovableFile(storage, places, signal), file.size);
