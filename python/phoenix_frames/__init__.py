@@ -1,0 +1,1 @@
+"""Apache Phoenix tables for PySpark."""

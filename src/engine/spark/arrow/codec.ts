@@ -1,0 +1,52 @@
+import { type DataType, VOID } from "../../../columnar/types.js";
+import type { Batch, Vector } from "../../../columnar/vector.js";
+import { carrierType, fromCarrier, toCarrier } from "../carrier.js";
+import { arrowDecoder } from "./decode.js";
+import { encodeArrow } from "./encode.js";
+
+/** The columns of rows on their way into or out of Spark. */
+export interface Layout {
+  readonly columns: readonly { readonly name: string; readonly type: DataType }[];
+  /** Whether values travel in their carriers, as in our own plans, or in Spark's types, as PySpark's users see them. */
+  readonly carried: boolean;
+}
+
+const NO_INTS = new Int32Array(0);
+
+/** Rows with no columns travel as one column of nulls. */
+export function wireTypes({ columns, carried }: Layout): DataType[] {
+  return columns.length === 0 ? [VOID] : columns.map(({ type }) => (carried ? carrierType(type) : type));
+}
+
+export function encodeBatch({ columns, carried }: Layout, { length, columns: vectors }: Batch): Uint8Array {
+  if (columns.length === 0) {
+    const nulls: Vector = {
+      type: VOID,
+      length,
+      validity: null,
+      values: NO_INTS,
+      offsets: NO_INTS,
+      nanos: NO_INTS,
+      children: [],
+    };
+    return encodeArrow([nulls], []);
+  }
+  return encodeArrow(
+    carried ? vectors.map((vector, i) => toCarrier(vector, columns[i].type)) : vectors,
+    columns.map((column) => column.name),
+  );
+}
+
+export async function* decodeBatches(layout: Layout, messages: AsyncIterable<Uint8Array>): AsyncGenerator<Batch> {
+  const { columns, carried } = layout;
+  const decode = arrowDecoder(
+    wireTypes(layout),
+    columns.map((column) => column.name),
+  );
+  for await (const message of messages) {
+    const vectors = decode(message);
+    const { length } = vectors[0];
+    if (length > 0)
+      yield { length, columns: columns.map(({ type }, i) => (carried ? fromCarrier(vectors[i], type) : vectors[i])) };
+  }
+}

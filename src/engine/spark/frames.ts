@@ -1,0 +1,110 @@
+// Turns a plan into the datasets that compute it.
+import { batchOf } from "../../columnar/builder.js";
+import { UnsupportedError } from "../../common/errors.js";
+import type { Plan } from "../plan.js";
+import { type Action, itemsOf } from "./action.js";
+import { encodeBatch, type Layout, wireTypes } from "./arrow/codec.js";
+import type { Blobs, Frame, Kept } from "./dataset.js";
+import { type Leaf, querySql } from "./sql/query.js";
+import { typeSql } from "./sql/text.js";
+import { type BatchSource, type Task, toBlob } from "./task.js";
+
+/** A limit up to this is worth gathering in the driver's memory. */
+const MOST_TAKEN = 100_000;
+
+let lastView = 0;
+
+/** Blobs, and how a worker makes batches of them. */
+export interface BatchStage {
+  readonly input: Blobs;
+  readonly source: BatchSource;
+}
+
+export function layoutOf({ output }: Plan): Layout {
+  return { columns: output.map(({ name, type }) => ({ name, type })), carried: true };
+}
+
+export class FrameBuilder {
+  constructor(
+    private readonly action: Action,
+    private readonly caches: Map<object, Promise<Kept>>,
+  ) {}
+
+  /** The plan's rows as Arrow batches, in `layoutOf(plan)`. */
+  async arrow(plan: Plan): Promise<Blobs> {
+    const input = await this.frame(plan);
+    return { kind: "arrow", input: takesFew(plan) ? { kind: "taken", input } : input };
+  }
+
+  /** The plan's rows for a worker. A bare scan is read by that same worker, and never enters the JVM. */
+  async stage(plan: Plan): Promise<BatchStage> {
+    const base = plan.kind === "project" ? plan.child : plan;
+    if (base.kind === "scan" && base.request.limit === undefined) {
+      const ids =
+        plan.kind === "project" ? plan.expressions.map((one) => one.kind === "attribute" && one.id) : undefined;
+      const columns = ids?.map((id) => base.output.findIndex((column) => column.id === id));
+      if (!columns?.includes(-1)) return this.scan(base, columns);
+    }
+    return { input: await this.arrow(plan), source: { kind: "arrow", layout: layoutOf(plan) } };
+  }
+
+  private async frame(plan: Plan): Promise<Frame> {
+    const leaves: [string, Leaf][] = [];
+    const text = querySql(plan, (leaf) => {
+      const name = `phoenix_frames_${++lastView}`;
+      leaves.push([name, leaf]);
+      return name;
+    });
+    const views = await Promise.all(leaves.map(async ([name, leaf]) => [name, await this.leaf(leaf)]));
+    return { kind: "sql", text, views: Object.fromEntries(views) };
+  }
+
+  private async leaf(plan: Leaf): Promise<Frame> {
+    const layout = layoutOf(plan);
+    const schema = wireTypes(layout)
+      .map((type, i) => `_${i} ${typeSql(type)}`)
+      .join(", ");
+    switch (plan.kind) {
+      case "scan": {
+        const { input, source } = await this.scan(plan);
+        const task: Task = { kind: "batches", source, sink: { kind: "arrow", layout } };
+        const rows: Frame = { kind: "produce", input, task: toBlob(task), schema };
+        if (plan.request.limit === undefined) return rows;
+        const name = `phoenix_frames_${++lastView}`;
+        return { kind: "sql", text: `SELECT * FROM ${name} LIMIT ${plan.request.limit}`, views: { [name]: rows } };
+      }
+      case "local": {
+        const types = plan.output.map((column) => column.type);
+        const batches = plan.batches.length > 0 ? plan.batches : [batchOf(types, [])];
+        return { kind: "rows", batches: batches.map((batch) => encodeBatch(layout, batch)), schema };
+      }
+      case "external":
+        throw new UnsupportedError("RDDs do not run on Spark yet.");
+      case "sample": {
+        const { fraction, withReplacement, seed } = plan;
+        return { kind: "sample", input: await this.frame(plan.child), fraction, withReplacement, seed };
+      }
+      case "cache": {
+        let cached = this.caches.get(plan.key);
+        if (cached === undefined) {
+          cached = this.frame(plan.child).then((frame) => this.action.cache(frame));
+          this.caches.set(plan.key, cached);
+          cached.catch(() => this.caches.delete(plan.key));
+        }
+        return cached;
+      }
+    }
+  }
+
+  private async scan(plan: Extract<Plan, { kind: "scan" }>, columns?: number[]): Promise<BatchStage> {
+    const { reader, spec, partitions } = await plan.source.planScan(plan.request);
+    const hosts = partitions.map((partition) => partition.hosts);
+    return { input: itemsOf(partitions.map(toBlob), hosts), source: { kind: "scan", scan: { reader, spec }, columns } };
+  }
+}
+
+function takesFew(plan: Plan): boolean {
+  if (plan.kind === "project") return takesFew(plan.child);
+  if (plan.kind === "scan") return plan.request.limit !== undefined && plan.request.limit <= MOST_TAKEN;
+  return plan.kind === "limit" && plan.limit !== undefined && plan.limit + plan.offset <= MOST_TAKEN;
+}

@@ -1,0 +1,179 @@
+import { nanosOfMilli } from "../../../columnar/timestamp.js";
+import type { DataType } from "../../../columnar/types.js";
+import type { Value } from "../../../columnar/vector.js";
+import { UnsupportedError } from "../../../common/errors.js";
+import type { AggregateCall, Attribute, Expression, SortOrder, WindowCall, WindowFrame } from "../../expression.js";
+import type { Plan } from "../../plan.js";
+import { SPARK_TIMESTAMP } from "../carrier.js";
+import { callSql, IGNORES_NANOS, IGNORES_TIME_OF_DAY, MOVES_VALUES, ORDERS_VALUES } from "./functions.js";
+import { commonCarried, convert, sparkType, type Term, withCarried } from "./term.js";
+import { castSql, literalSql, typeSql } from "./text.js";
+
+export function columnName({ id }: Pick<Attribute, "id">): string {
+  return `c${id}`;
+}
+
+/** Prints expressions. A value stays in its carrier for as long as it is only moved or compared. */
+export class ExpressionPrinter {
+  constructor(
+    private readonly attributes: ReadonlyMap<number, Attribute>,
+    private readonly query: (plan: Plan) => string,
+  ) {}
+
+  /** The expression in the carrier of `type`. */
+  as(expression: Expression, type: DataType): string {
+    if (expression.kind === "literal" && expression.type.kind === type.kind) {
+      if (isExact(expression.value, type)) return literalSql(expression.value, type);
+    }
+    return convert(this.term(expression), type);
+  }
+
+  /** The expression in a form that Spark sorts rightly. */
+  sortOrder({ expression, descending, nullsFirst }: SortOrder, carried = true): string {
+    const key = carried ? this.together([expression], true).sql[0] : this.native(expression);
+    return `${key} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+  }
+
+  term(expression: Expression): Term {
+    const { type } = expression;
+    switch (expression.kind) {
+      case "attribute": {
+        const attribute = this.attributes.get(expression.id);
+        return { sql: columnName(expression), type: attribute?.type ?? type, column: attribute?.name };
+      }
+      case "literal": {
+        const exact = isExact(expression.value, sparkType(type)) && type.kind !== "decimal";
+        const literalType = exact ? sparkType(type) : type.kind === "date" ? { ...type, timeOfDay: true } : type;
+        return { sql: literalSql(expression.value, literalType), type: literalType };
+      }
+      case "cast":
+        return this.cast(expression.child, type, expression.orNull);
+      case "call":
+        return this.call(expression.name, expression.args, type, (args) => callSql(expression, args));
+      case "case": {
+        const { branches, otherwise } = expression;
+        const { sql, carried } = this.together(
+          [...branches.map((branch) => branch.value), ...(otherwise ? [otherwise] : [])],
+          false,
+        );
+        const arms = branches.map((branch, i) => `WHEN ${this.native(branch.when)} THEN ${sql[i]}`);
+        return {
+          sql: `CASE ${arms.join(" ")}${otherwise ? ` ELSE ${sql.at(-1)}` : ""} END`,
+          type: withCarried(type, carried),
+        };
+      }
+      case "aggregate":
+        return this.aggregate(expression, type, "");
+      case "window":
+        return this.aggregate(expression.call, type, ` OVER (${this.window(expression)})`);
+      case "scalarSubquery":
+        return { sql: `(${this.query(expression.plan)})`, type: expression.plan.output[0].type };
+      case "exists":
+        return { sql: `EXISTS (${this.query(expression.plan)})`, type };
+      case "inSubquery": {
+        const { values, plan } = expression;
+        const query = this.query(plan);
+        const pairs = plan.output.map(
+          (column, i) => this.together([values[i], { ...column, kind: "attribute" }], false).sql,
+        );
+        const [left, right] = [0, 1].map((side) => pairs.map((pair) => pair[side]).join(", "));
+        return { sql: `((${left}) IN (SELECT ${right} FROM (${query})))`, type };
+      }
+    }
+  }
+
+  private native(expression: Expression): string {
+    return this.as(expression, sparkType(expression.type));
+  }
+
+  /** The expressions in carriers that agree. */
+  private together(expressions: readonly Expression[], ordered: boolean) {
+    const terms = expressions.map((expression) => this.term(expression));
+    const carried = commonCarried(
+      terms.map((term) => term.type),
+      ordered,
+    );
+    const sql = terms.map((term, i) => {
+      const type = withCarried(term.type, carried);
+      return expressions[i].kind === "literal" ? this.as(expressions[i], type) : convert(term, type);
+    });
+    return { sql, carried };
+  }
+
+  private call(name: string, args: readonly Expression[], type: DataType, print: (args: string[]) => string): Term {
+    if (MOVES_VALUES.has(name) || ORDERS_VALUES.has(name)) {
+      const { sql, carried } = this.together(args, ORDERS_VALUES.has(name));
+      return { sql: print(sql), type: withCarried(type, carried) };
+    }
+    const sql = args.map((arg) => {
+      const truncate = (arg.type.kind === "date" ? IGNORES_TIME_OF_DAY : IGNORES_NANOS).has(name);
+      return truncate ? convert(this.term(arg), sparkType(arg.type), true) : this.native(arg);
+    });
+    return { sql: print(sql), type: sparkType(type) };
+  }
+
+  private cast(child: Expression, type: DataType, orNull: boolean): Term {
+    const term = this.term(child);
+    const from = term.type;
+    if (typeSql(sparkType(from)) === typeSql(sparkType(type)) && from.kind !== "decimal" && from.kind !== "date")
+      return term;
+    if (from.kind === "date" && from.timeOfDay) {
+      if (type.kind === "timestamp") return { ...term, type: SPARK_TIMESTAMP };
+      if (type.kind === "date" && type.timeOfDay) return term;
+    }
+    if (from.kind === "decimal" && from.floating) {
+      if (type.kind === "decimal" && type.floating) return { ...term, type };
+      // The carrier's text is read exactly as these types.
+      if (["decimal", "double", "float"].includes(type.kind)) {
+        return { sql: `${orNull ? "TRY_" : ""}${castSql(term.sql, type)}`, type };
+      }
+    }
+    const sql = convert(term, sparkType(from), type.kind !== "string");
+    return { sql: `${orNull ? "TRY_" : ""}${castSql(sql, sparkType(type))}`, type: sparkType(type) };
+  }
+
+  private aggregate(call: AggregateCall, type: DataType, over: string): Term {
+    if (!/^\w+$/.test(call.name)) throw new UnsupportedError(`Spark has no function ${call.name}.`);
+    const nulls = call.ignoreNulls ? " IGNORE NULLS" : "";
+    const filter = call.filter ? ` FILTER (WHERE ${this.native(call.filter)})` : "";
+    const print = (args: string[]): string =>
+      `${call.name}(${call.distinct ? "DISTINCT " : ""}${args.join(", ")})${filter}${nulls}${over}`;
+    return this.call(call.name, call.args, type, print);
+  }
+
+  private window({ partitionBy, orderBy, frame }: WindowCall): string {
+    const byValue =
+      frame?.unit === "range" && [frame.start, frame.end].some((bound) => Number.isFinite(bound) && bound !== 0);
+    const clauses = [];
+    if (partitionBy.length > 0) clauses.push(`PARTITION BY ${partitionBy.map((key) => this.term(key).sql).join(", ")}`);
+    if (orderBy.length > 0) clauses.push(`ORDER BY ${orderBy.map((key) => this.sortOrder(key, !byValue)).join(", ")}`);
+    if (frame) clauses.push(frameSql(frame));
+    return clauses.join(" ");
+  }
+}
+
+function frameSql({ unit, start, end }: WindowFrame): string {
+  const bound = (offset: number): string => {
+    if (offset === 0) return "CURRENT ROW";
+    return `${Number.isFinite(offset) ? Math.abs(offset) : "UNBOUNDED"} ${offset < 0 ? "PRECEDING" : "FOLLOWING"}`;
+  };
+  return `${unit.toUpperCase()} BETWEEN ${bound(start)} AND ${bound(end)}`;
+}
+
+/** Whether a value can be written in the carrier of `type` as it stands. */
+function isExact(value: Value, type: DataType): boolean {
+  if (value === null) return true;
+  switch (type.kind) {
+    case "date":
+      return type.timeOfDay === true || (value as Date).getTime() % 86_400_000 === 0;
+    case "timestamp":
+      return !type.millis || nanosOfMilli(value as Date) % 1000 === 0;
+    case "decimal":
+    case "array":
+    case "map":
+    case "struct":
+      return false;
+    default:
+      return true;
+  }
+}

@@ -1,0 +1,54 @@
+// The process that an executor's Python starts: see python/phoenix_frames/worker.py. It runs one task at a time.
+import { Socket } from "node:net";
+import { asBuffer } from "../../../common/bytes.js";
+import { toPortableError } from "../../../common/errors.js";
+import { type Message, receive, send } from "../channel.js";
+import { fromBlob, type Task } from "../task.js";
+import { runTask } from "./run-task.js";
+
+const channel = new Socket({ fd: Number(process.argv[2]) });
+const messages = receive<{ kind: "task" | "data" | "end" }>(channel);
+channel.on("close", () => process.exit());
+process.on("uncaughtException", fail);
+
+/** Python ends the process once it has read this. */
+function fail(error: unknown): Promise<void> {
+  return send(channel, { kind: "failed", error: toPortableError(error) });
+}
+
+async function nextMessage(): Promise<Message<{ kind: string }>> {
+  const { done, value } = await messages.next();
+  return done ? process.exit() : value;
+}
+
+/** A task's input. It keeps one blob on order, so that Spark fetches while we work. */
+class Input implements AsyncIterable<Uint8Array> {
+  ordered = this.order();
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+    for (let message = await this.ordered; message.header.kind === "data"; message = await this.ordered) {
+      this.ordered = this.order();
+      yield message.body;
+    }
+  }
+
+  private order(): Promise<Message<{ kind: string }>> {
+    void send(channel, { kind: "more" });
+    return nextMessage();
+  }
+}
+
+// The partitions of a stage share one task, so its functions and values are built once.
+let last: { blob: Uint8Array; task: Task } | undefined;
+while (true) {
+  const { body } = await nextMessage();
+  try {
+    if (!last || !asBuffer(last.blob).equals(body)) last = { blob: body, task: fromBlob(body) };
+    const input = new Input();
+    for await (const blob of runTask(last.task, input)) await send(channel, { kind: "data" }, blob);
+    await input.ordered;
+    await send(channel, { kind: "done" });
+  } catch (error) {
+    await fail(error);
+  }
+}
