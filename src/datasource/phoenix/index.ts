@@ -1,6 +1,62 @@
-import { UnsupportedError } from "../../common/errors.js";
+import { mapColumns } from "../../columnar/predicate.js";
+import type { Field } from "../../columnar/types.js";
+import { AnalysisError } from "../../common/errors.js";
+import type { HBaseAddress } from "../../hbase/address.js";
+import { fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
+import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
+import { fullName } from "../../phoenix/table.js";
+import { openLiveStore } from "../cells/live.js";
+import type { CellStore } from "../cells/store.js";
+import type { Source, TableReference } from "../source.js";
+import { type OpenTable, openTable } from "./open-table.js";
+import { planScan } from "./plan-scan.js";
 
-export function openSource(): never {
-  throw new UnsupportedError("This format cannot be read yet.");
+export { readPartition } from "./read-partition.js";
+
+const WIDE_ROW_FIELD: Field = { name: "CELLS", type: WIDE_ROW_TYPE, nullable: false };
+
+export async function openSource(reference: TableReference): Promise<Source> {
+  const opened = await openTable(reference);
+  const { table, options } = opened;
+  const positions = chooseColumns(opened, reference.columns);
+  const fields = fieldsOf(table, positions, options);
+  if (options.wideRow) {
+    const taken = new Set(fields.map(({ name }) => name.toUpperCase()));
+    let { name } = WIDE_ROW_FIELD;
+    while (taken.has(name)) name += "_";
+    fields.push({ ...WIDE_ROW_FIELD, name });
+    positions.push(table.columns.length);
+  }
+  const store = await openStore(opened);
+  return {
+    name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
+    fields,
+    planScan: ({ columns, filters, limit }) =>
+      planScan(opened, store, {
+        columns: columns.map((column) => positions[column]),
+        filters: filters.map((filter) => mapColumns(filter, (column) => positions[column])),
+        limit,
+      }),
+  };
 }
-export const readPartition = openSource;
+
+/** Positions in the table's columns. No names stand for all, as in phoenix-spark. */
+function chooseColumns({ table, options }: OpenTable, names: readonly string[] = []): number[] {
+  const visible = visibleColumns(table, options.tenantId);
+  if (names.length === 0) return visible;
+  const positions = names.map((name) => findColumn(table, name, options));
+  for (const [i, position] of positions.entries()) {
+    if (!visible.includes(position)) {
+      throw new AnalysisError(
+        `Column ${names[i]} of ${fullName(table)} holds the tenant's id, which a tenant does not see.`,
+      );
+    }
+    if (positions.indexOf(position) < i) throw new AnalysisError(`Column ${names[i]} is listed twice.`);
+  }
+  return positions;
+}
+
+async function openStore({ table, options, address }: OpenTable): Promise<CellStore> {
+  if (options.snapshot === undefined) return openLiveStore(address as HBaseAddress, table.physicalName);
+  return (await import("./snapshots.js")).openTableSnapshot(options, options.snapshot, table);
+}

@@ -1,0 +1,87 @@
+import { compareBytes } from "../../common/bytes.js";
+import { AnalysisError } from "../../common/errors.js";
+import type { HBaseAddress } from "../../hbase/address.js";
+import type { CellReader, CellSelection } from "../../hbase/cells.js";
+import { hbaseClient } from "../../hbase/client.js";
+import { clipRanges, isBeforeStop, isPoint, type KeyRange } from "../../hbase/key-range.js";
+import type { Partition } from "../source.js";
+import { countOf, describeRanges } from "./describe.js";
+import type { CellRequest, CellStore, ServerOptions, SplitPoint } from "./store.js";
+
+export interface LiveSpec extends CellSelection, ServerOptions {
+  readonly kind: "live";
+  readonly address: HBaseAddress;
+  readonly table: string;
+}
+
+/** The scan's ranges between two keys. It stays right when regions split or move. */
+export interface LivePartition extends Partition, KeyRange {}
+
+const GUESSED_ROW_BYTES = 1024;
+
+export function openLiveStore(address: HBaseAddress, table: string): CellStore {
+  const client = hbaseClient(address);
+  return {
+    live: true,
+    async descriptor() {
+      const descriptor = await client.descriptor(table);
+      if (descriptor === undefined) throw new AnalysisError(`HBase has no table ${table}.`);
+      return descriptor;
+    },
+    async plan({ ranges, families, filter, attributes, firstRows, splitPoints = [] }: CellRequest) {
+      const regions = ranges.length === 0 ? [] : await client.regions(table, ranges);
+      const partitions = cutRegions(regions, splitPoints, ranges);
+      return {
+        spec: { kind: "live", address, table, ranges, families, filter, attributes, firstRows },
+        partitions,
+        estimatedBytes: estimateBytes(ranges, splitPoints),
+        explanation: [
+          `${countOf(partitions.length, "partition")} in ${countOf(regions.length, "region")} of ${table}`,
+          describeRanges(ranges),
+        ],
+      };
+    },
+  };
+}
+
+export function readLive({ kind, address, table, ranges, ...scan }: LiveSpec, partition: LivePartition): CellReader {
+  return hbaseClient(address).scan(table, { ...scan, ranges: clipRanges(ranges, partition) });
+}
+
+/** Cuts sorted regions at sorted split points, and keeps the pieces that `ranges` touch. */
+export function cutRegions(
+  regions: readonly (KeyRange & { readonly host?: string })[],
+  splitPoints: readonly SplitPoint[],
+  ranges: readonly KeyRange[],
+): LivePartition[] {
+  const partitions: LivePartition[] = [];
+  let point = 0;
+  let range = 0;
+  for (const region of regions) {
+    const hosts = region.host === undefined ? undefined : [region.host];
+    let { start } = region;
+    const cutAt = (stop: Uint8Array): void => {
+      while (range < ranges.length && !isBeforeStop(start, ranges[range].stop)) range++;
+      if (range < ranges.length && isBeforeStop(ranges[range].start, stop)) partitions.push({ start, stop, hosts });
+      start = stop;
+    };
+    for (; point < splitPoints.length && isBeforeStop(splitPoints[point].key, region.stop); point++) {
+      if (compareBytes(splitPoints[point].key, start) > 0) cutAt(splitPoints[point].key);
+    }
+    cutAt(region.stop);
+  }
+  return partitions;
+}
+
+/** Counts only the stretches that a range covers whole, since one that it just touches may be far larger than the read. */
+function estimateBytes(ranges: readonly KeyRange[], splitPoints: readonly SplitPoint[]): number | undefined {
+  if (ranges.every(isPoint)) return ranges.length * GUESSED_ROW_BYTES;
+  let total = 0;
+  let range = 0;
+  for (let i = 1; i < splitPoints.length; i++) {
+    const { key, bytes = 0 } = splitPoints[i];
+    while (range < ranges.length && !isBeforeStop(key, ranges[range].stop)) range++;
+    if (range < ranges.length && compareBytes(ranges[range].start, splitPoints[i - 1].key) <= 0) total += bytes;
+  }
+  return total > 0 ? total : undefined;
+}

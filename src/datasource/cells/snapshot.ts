@@ -1,0 +1,51 @@
+import { ConfigurationError } from "../../common/errors.js";
+import type { CellReader } from "../../hbase/cells.js";
+import {
+  openSnapshot,
+  planSnapshotScan,
+  readSnapshotPartition,
+  type SnapshotPartition,
+  type SnapshotSpec,
+} from "../../hfile/index.js";
+import type { Partition } from "../source.js";
+import { describeRanges } from "./describe.js";
+import type { CellStore } from "./store.js";
+
+export interface SnapshotCells {
+  readonly kind: "snapshot";
+  readonly files: SnapshotSpec;
+}
+
+/**
+ * @param tables the HBase names that the snapshot's table may have
+ * @param phoenix makes cells expire by Phoenix's rule rather than HBase's
+ */
+export async function openSnapshotStore(
+  location: Parameters<typeof openSnapshot>[0],
+  tables: readonly string[],
+  phoenix?: Parameters<typeof planSnapshotScan>[2],
+): Promise<CellStore> {
+  const snapshot = await openSnapshot(location);
+  if (!tables.includes(snapshot.descriptor.name)) {
+    throw new ConfigurationError(
+      `Snapshot "${location.name}" is of the table ${snapshot.descriptor.name}, not of ${tables[0]}.`,
+    );
+  }
+  return {
+    live: false,
+    descriptor: async () => snapshot.descriptor,
+    async plan({ ranges, families }) {
+      const { spec, explanation, ...plan } = await planSnapshotScan(snapshot, { ranges, families }, phoenix);
+      return {
+        ...plan,
+        partitions: plan.partitions as readonly (SnapshotPartition & Partition)[],
+        spec: { kind: "snapshot", files: spec },
+        explanation: [...explanation, describeRanges(ranges)],
+      };
+    },
+  };
+}
+
+export function readSnapshot({ files }: SnapshotCells, partition: Partition): CellReader {
+  return readSnapshotPartition(files, partition as SnapshotPartition);
+}

@@ -1,0 +1,46 @@
+// Plans and reads the cells of an HBase table, live or from a snapshot. Nothing here knows what they mean.
+import type { CellReader, CellSelection, TableDescriptor } from "../../hbase/cells.js";
+import type { Filter } from "../../hbase/filters.js";
+import type { Partition } from "../source.js";
+import { type LivePartition, type LiveSpec, readLive } from "./live.js";
+import type { SnapshotCells } from "./snapshot.js";
+
+export interface CellStore {
+  readonly live: boolean;
+  descriptor(): Promise<TableDescriptor>;
+  plan(request: CellRequest): Promise<CellPlan>;
+}
+
+/** What a region server is asked besides the selection. A snapshot ignores it, so a filter may only save work. */
+export interface ServerOptions {
+  readonly filter?: Filter;
+  readonly attributes?: Readonly<Record<string, Uint8Array>>;
+  /** The reader may well stop after this many rows. */
+  readonly firstRows?: number;
+}
+
+export interface CellRequest extends CellSelection, ServerOptions {
+  /** Where to cut a live table's regions further, in key order. */
+  readonly splitPoints?: readonly SplitPoint[];
+}
+
+export interface SplitPoint {
+  readonly key: Uint8Array;
+  /** The size of the rows since the split point before. */
+  readonly bytes?: number;
+}
+
+/** Plain data, in the shape of a `Scan`. */
+export interface CellPlan {
+  readonly spec: CellSpec;
+  readonly partitions: readonly Partition[];
+  readonly estimatedBytes?: number;
+  readonly explanation: readonly string[];
+}
+
+export type CellSpec = LiveSpec | SnapshotCells;
+
+export async function readCells(spec: CellSpec, partition: Partition): Promise<CellReader> {
+  if (spec.kind === "live") return readLive(spec, partition as LivePartition);
+  return (await import("./snapshot.js")).readSnapshot(spec, partition);
+}

@@ -1,0 +1,33 @@
+import { describePredicate } from "../../columnar/describe-predicate.js";
+import { columnsOf, type Predicate } from "../../columnar/predicate.js";
+import { columnName } from "../../phoenix/names.js";
+import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
+import { dataTypeOf } from "../../phoenix/types/types.js";
+
+export interface Pushed {
+  /** The columns that narrow the key ranges, and those that a skip scan searches. */
+  readonly ranges: readonly number[];
+  readonly skip: readonly number[];
+  /** For each filter, whether the server tests cells for it. */
+  readonly onServer: readonly boolean[];
+}
+
+/** A line for each filter, saying where it runs. */
+export function explainFilters(table: PhoenixTable, filters: readonly Predicate[], pushed: Pushed): string[] {
+  const fields = table.columns.map((column) => ({
+    name: columnName(table, column),
+    type: dataTypeOf(column.type),
+    nullable: true,
+  }));
+  fields.push({ name: "the cells", type: WIDE_ROW_TYPE, nullable: false });
+  return filters.map((filter, i) => {
+    const columns = columnsOf([filter]);
+    const places = [
+      columns.some((column) => pushed.ranges.includes(column)) && "key ranges",
+      columns.some((column) => pushed.skip.includes(column)) && "skip scan",
+      pushed.onServer[i] && "server",
+    ].filter(Boolean);
+    return `filter ${describePredicate(filter, fields)}: ${places.join(", ") || "worker"}`;
+  });
+}

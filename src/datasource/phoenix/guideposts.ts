@@ -1,0 +1,42 @@
+import { asBuffer, compareBytes, concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js";
+import { isPoint, type KeyRange } from "../../hbase/key-range.js";
+import { under } from "../../phoenix/pushdown/ranges.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
+import type { SplitPoint } from "../cells/store.js";
+import type { SystemTables } from "./system-tables.js";
+
+const WIDTH_COLUMN = [{ name: utf8("0"), qualifiers: [utf8("GUIDE_POSTS_WIDTH")] }];
+
+/** Where Phoenix would cut a scan of `ranges`, besides at regions: at salt buckets and at guideposts. */
+export async function splitPointsOf(
+  system: SystemTables,
+  table: PhoenixTable,
+  ranges: readonly KeyRange[],
+  useStatistics: boolean,
+): Promise<SplitPoint[]> {
+  if (ranges.every(isPoint)) return [];
+  const buckets = Array.from({ length: table.saltBuckets }, (_, bucket) => ({ key: Uint8Array.of(bucket) }));
+  const span = { start: ranges[0].start, stop: ranges.at(-1)?.stop ?? NO_BYTES };
+  const guideposts = useStatistics ? await readGuideposts(system, table, span) : [];
+  return [...buckets, ...guideposts].sort((a, b) => compareBytes(a.key, b.key));
+}
+
+async function readGuideposts(system: SystemTables, table: PhoenixTable, span: KeyRange): Promise<SplitPoint[]> {
+  const prefix = concatBytes(utf8(table.physicalName), [0], utf8(table.emptyCell.family), [0]);
+  const guideposts: { key: Uint8Array; bytes: number }[] = [];
+  await system.tryScan(
+    "STATS",
+    { ranges: [under(prefix, span)], families: WIDTH_COLUMN },
+    {
+      startRow(key, start, end) {
+        guideposts.push({ key: new Uint8Array(key.subarray(start + prefix.length, end)), bytes: 0 });
+      },
+      cell(_family, _qualifier, _qualifierStart, _qualifierEnd, value, start, end) {
+        if (end - start !== 8) return;
+        guideposts[guideposts.length - 1].bytes = Number(asBuffer(value).readBigUInt64BE(start) & (2n ** 63n - 1n));
+      },
+      endRow() {},
+    },
+  );
+  return guideposts.filter(({ key }) => key.length > 0);
+}

@@ -1,0 +1,49 @@
+import { ConfigurationError } from "../../common/errors.js";
+import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
+import { tableFromDdl, withDynamicColumns } from "../../phoenix/sql/ddl.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
+import type { TableReference } from "../source.js";
+import { type PhoenixOptions, phoenixOptions } from "./options.js";
+import { SystemTables } from "./system-tables.js";
+
+export interface OpenTable {
+  readonly options: PhoenixOptions;
+  /** With the dynamic columns last. */
+  readonly table: PhoenixTable;
+  /** These two are undefined when the schema came from `catalogSnapshot` or `ddl`. */
+  readonly address?: HBaseAddress;
+  readonly system?: SystemTables;
+}
+
+/** Checks the options, and reads the table's schema as it is now. */
+export async function openTable(reference: TableReference): Promise<OpenTable> {
+  const options = phoenixOptions(reference);
+  const opened = await readSchema(options);
+  const { dynamicColumns } = options;
+  return {
+    ...opened,
+    options,
+    table: dynamicColumns ? withDynamicColumns(opened.table, dynamicColumns) : opened.table,
+  };
+}
+
+async function readSchema(options: PhoenixOptions): Promise<Omit<OpenTable, "options">> {
+  const { ddl, catalogSnapshot } = options;
+  if (ddl !== undefined) return { table: tableFromDdl(ddl) };
+  if (catalogSnapshot !== undefined) {
+    return { table: await (await import("./snapshots.js")).readCatalogSnapshot(options, catalogSnapshot) };
+  }
+  const system = new SystemTables(addressOf(options));
+  return { table: await system.readTable(options.table, options.tenantId), address: system.address, system };
+}
+
+function addressOf({ zkUrl, jdbcUrl, conf, snapshot }: PhoenixOptions): HBaseAddress {
+  try {
+    return resolveAddress({ zkUrl, jdbcUrl, conf });
+  } catch (cause) {
+    if (snapshot === undefined || (zkUrl ?? jdbcUrl) !== undefined) throw cause;
+    throw new ConfigurationError('A snapshot holds no schema: give the option "catalogSnapshot", "ddl" or "zkUrl".', {
+      cause,
+    });
+  }
+}

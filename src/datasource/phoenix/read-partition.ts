@@ -1,0 +1,74 @@
+import { vectorOf } from "../../columnar/builder.js";
+import { compileFilter } from "../../columnar/filter.js";
+import { mapColumns, type Predicate } from "../../columnar/predicate.js";
+import { limitBatches } from "../../columnar/select.js";
+import type { DataType } from "../../columnar/types.js";
+import type { Batch } from "../../columnar/vector.js";
+import type { IndexSource } from "../../phoenix/pushdown/index-choice.js";
+import { fromIndex } from "../../phoenix/pushdown/index-values.js";
+import type { SkipScan } from "../../phoenix/pushdown/skip-scan.js";
+import { assembleBatches } from "../../phoenix/rows/assembler.js";
+import { type LayoutOptions, tableLayout } from "../../phoenix/rows/layout.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
+import type { LivePartition } from "../cells/live.js";
+import { type CellSpec, readCells } from "../cells/store.js";
+import type { Partition } from "../source.js";
+import { readSkipping } from "./skip-reader.js";
+
+export interface PhoenixSpec {
+  readonly table: PhoenixTable;
+  /** The table's columns to decode: those wanted, then those that only a filter needs. */
+  readonly positions: readonly number[];
+  readonly outputCount: number;
+  /** Over the table's columns, the tenant's and the view's among them. */
+  readonly filters: readonly Predicate[];
+  readonly limit?: number;
+  readonly layout: LayoutOptions;
+  readonly cells: CellSpec;
+  readonly skip?: SkipScan;
+  /** Set when the cells are those of an index. */
+  readonly index?: IndexRead;
+}
+
+interface IndexRead {
+  readonly table: PhoenixTable;
+  /** The index's columns to decode. */
+  readonly positions: readonly number[];
+  /** One for each of the spec's positions. */
+  readonly sources: readonly IndexSource[];
+}
+
+export function readPartition(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncIterable<Batch> {
+  return limitBatches(readRows(spec, partition, signal), spec.limit);
+}
+
+async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
+  const { positions, cells, skip, index } = spec;
+  const layout = tableLayout(spec.table, positions, spec.layout);
+  const keep = compileFilter(
+    spec.filters.map((filter) => mapColumns(filter, (position) => positions.indexOf(position))),
+    layout.types,
+    [...positions.keys()].slice(0, spec.outputCount),
+  );
+  const read =
+    skip && cells.kind === "live"
+      ? readSkipping(cells, partition as LivePartition, skip)
+      : await readCells(cells, partition);
+  for await (const batch of assembleBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
+    yield keep(index ? fromIndexBatch(spec, index, layout.types, batch) : batch);
+  }
+}
+
+function fromIndexBatch(
+  { table, positions }: PhoenixSpec,
+  index: IndexRead,
+  types: readonly DataType[],
+  batch: Batch,
+): Batch {
+  const columns = index.sources.map((source, i) => {
+    if ("constant" in source) return vectorOf(types[i], new Array(batch.length).fill(source.constant));
+    const vector = batch.columns[index.positions.indexOf(source.position)];
+    return fromIndex(vector, table.columns[positions[i]], index.table.columns[source.position], types[i]);
+  });
+  return { length: batch.length, columns };
+}

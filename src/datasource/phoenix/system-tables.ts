@@ -1,0 +1,44 @@
+import { AnalysisError } from "../../common/errors.js";
+import type { HBaseAddress } from "../../hbase/address.js";
+import type { CellSelection, RowSink } from "../../hbase/cells.js";
+import { hbaseClient } from "../../hbase/client.js";
+import { TableNotFoundError } from "../../hbase/exceptions.js";
+import { readTable } from "../../phoenix/catalog/read-table.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
+
+/** A live cluster's SYSTEM tables, which are in a namespace of their own when namespaces are mapped. */
+export class SystemTables {
+  private separator = ".";
+
+  constructor(readonly address: HBaseAddress) {}
+
+  /** The HBase name of CATALOG, STATS and so on. It is known once `readTable` has found the catalog. */
+  name(table: string): string {
+    return `SYSTEM${this.separator}${table}`;
+  }
+
+  async readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
+    for (this.separator of [".", ":"]) {
+      const read = (selection: CellSelection) => hbaseClient(this.address).scan(this.name("CATALOG"), selection);
+      try {
+        return await readTable(read, name, tenantId);
+      } catch (error) {
+        if (!(error instanceof TableNotFoundError)) throw error;
+      }
+    }
+    throw new AnalysisError(
+      'This HBase cluster has no SYSTEM.CATALOG, so Phoenix has not been used on it. Format "hbase" reads plain tables.',
+    );
+  }
+
+  /** Pushes rows into `sink`, and tells whether the table exists. */
+  async tryScan(table: string, scan: CellSelection & { readonly limit?: number }, sink: RowSink): Promise<boolean> {
+    try {
+      for await (const _ of hbaseClient(this.address).scan(this.name(table), scan)(sink));
+      return true;
+    } catch (error) {
+      if (error instanceof TableNotFoundError) return false;
+      throw error;
+    }
+  }
+}

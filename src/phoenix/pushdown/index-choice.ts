@@ -1,0 +1,66 @@
+import type { Value } from "../../columnar/vector.js";
+import { pointRange } from "../../hbase/key-range.js";
+import { unsupportedReason } from "../indexes/layout.js";
+import { viewConstants } from "../sql/view.js";
+import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../table.js";
+import { encodeValue } from "../types/encode.js";
+import type { Condition } from "./condition.js";
+import { canConvert, indexValuesPassing } from "./index-values.js";
+import { keyBoxes, type PartTests } from "./key-boxes.js";
+import { type KeyPlan, planKeys } from "./key-plan.js";
+
+/** Where an index keeps a column of the table. A view's constants are not stored. */
+export type IndexSource = { readonly position: number } | { readonly constant: Value };
+
+export interface IndexChoice {
+  readonly index: PhoenixIndex;
+  /** One for each column that is needed. */
+  readonly sources: readonly IndexSource[];
+  readonly keys: KeyPlan;
+  /** The table's columns that narrow the ranges. */
+  readonly bound: readonly number[];
+}
+
+/** The active global indexes that hold all the `needed` columns, each with its ranges for `condition`. */
+export function coveringIndexes(table: PhoenixTable, needed: readonly number[], condition: Condition): IndexChoice[] {
+  return table.indexes.flatMap((index) => {
+    const sources = isReadable(table, index) ? needed.map((position) => sourceOf(table, index, position)) : [undefined];
+    if (!sources.every((source) => source !== undefined)) return [];
+    const parts = index.table.primaryKey.map((position): PartTests => {
+      const column = needed[sources.findIndex((source) => "position" in source && source.position === position)];
+      const stored = index.table.columns[position];
+      return { column, passing: (test, wanted) => indexValuesPassing(table.columns[column], stored, test, wanted) };
+    });
+    let boxes = keyBoxes(parts, condition);
+    if (index.viewIndexId !== undefined) {
+      const id = pointRange(encodeValue(index.table.columns[index.table.primaryKey[0]], index.viewIndexId));
+      boxes = boxes.map((box) => box.with(0, [id]));
+    }
+    const { ranges, boundParts } = planKeys(index.table, boxes, true);
+    const bound = parts.slice(0, boundParts).flatMap(({ column }) => column ?? []);
+    return { index, sources, keys: { ranges, boundParts }, bound };
+  });
+}
+
+function isReadable(table: PhoenixTable, index: PhoenixIndex): boolean {
+  if (index.type !== "global" || index.state !== "a" || index.where !== undefined || index.eventuallyConsistent)
+    return false;
+  // Only writes through a view keep its indexes up, and a read-only view takes none.
+  if (index.viewIndexId !== undefined && table.view?.type !== "updatable") return false;
+  return table.view?.type !== "mapped" && unsupportedReason(table, index) === undefined;
+}
+
+function sourceOf(table: PhoenixTable, index: PhoenixIndex, position: number): IndexSource | undefined {
+  const column: PhoenixColumn | undefined = table.columns.at(position);
+  if (column === undefined || column.dynamic) return undefined;
+  const name = `${column.cell?.family ?? ""}:${column.name}`;
+  const found = index.table.columns.findIndex((each) => each.name === name);
+  if (found >= 0) {
+    // An index row does not tell an absent cell, which takes the DEFAULT, from a null.
+    const defaulted = column.cell !== undefined && column.defaultValue !== undefined;
+    return defaulted || !canConvert(column, index.table.columns[found]) ? undefined : { position: found };
+  }
+  const own = index.viewIndexId !== undefined && fullName(index.parent) === fullName(table);
+  const constant = own ? viewConstants(table).get(position) : undefined;
+  return constant === undefined ? undefined : { constant };
+}

@@ -1,0 +1,60 @@
+// Phoenix's SkipScanFilter is not used: after a part of variable width it seeks past values that extend the last one.
+import type { Filter } from "../../hbase/filters.js";
+import { type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
+import { ANY_BYTE, rangePattern } from "./byte-pattern.js";
+import type { PartShape } from "./key-part.js";
+import { coarsen, under } from "./ranges.js";
+
+/** A search for later key parts, within each group of rows that share the leading ones. Plain data. */
+export interface SkipScan {
+  readonly salted: boolean;
+  readonly leading: readonly PartShape[];
+  /** Over what follows the leading parts. */
+  readonly ranges: readonly KeyRange[];
+  /** How many parts after the leading ones narrow those ranges. */
+  readonly boundParts: number;
+}
+
+export interface KeyGroup {
+  /** The keys of the group that may match. */
+  readonly ranges: readonly KeyRange[];
+  /** Where the next group may begin; empty at the end of the table. */
+  readonly stop: Uint8Array;
+}
+
+const MAX_PATTERN_RANGES = 64;
+
+/** The group that `key` is in. */
+export function groupOf({ salted, leading, ranges }: SkipScan, key: Uint8Array): KeyGroup {
+  let end = salted ? 1 : 0;
+  for (const { width, separator } of leading) {
+    if (width !== undefined) end += width;
+    else {
+      while (end < key.length && key[end] !== 0 && key[end] !== separator) end++;
+      end++;
+    }
+  }
+  if (end > key.length) {
+    // Only nulls follow, and the separators went with them. The key is a group by itself.
+    const alone = pointRange(key);
+    return { ranges: acceptsNull(ranges) ? [alone] : [], stop: alone.stop };
+  }
+  const prefix = key.subarray(0, end);
+  return { ranges: ranges.map((range) => under(prefix, range)), stop: prefixRange(prefix).stop };
+}
+
+/** The same search as a filter on row keys, for groups too small to be worth a seek each. */
+export function skipFilter({ salted, leading, ranges }: SkipScan): Filter {
+  const parts = leading.map(({ width, separator }) => {
+    if (width !== undefined) return `${ANY_BYTE}{${width}}`;
+    return separator === 0 ? "[^\\x00]*\\x00" : "[^\\x00\\xff]*[\\x00\\xff]";
+  });
+  const prefix = (salted ? ANY_BYTE : "") + parts.join("");
+  const wanted = coarsen(ranges, MAX_PATTERN_RANGES).map(rangePattern).join("|");
+  const pattern = `^(?:${prefix}(?:${wanted})${acceptsNull(ranges) ? `|(?!${prefix})` : ""})`;
+  return { kind: "row", op: "=", comparator: { kind: "regex", pattern } };
+}
+
+function acceptsNull(ranges: readonly KeyRange[]): boolean {
+  return ranges.length > 0 && ranges[0].start.length === 0;
+}
