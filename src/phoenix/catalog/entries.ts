@@ -59,7 +59,7 @@ export class CatalogRow {
     return this.value(name, "BOOLEAN") as boolean | undefined;
   }
 
-  value(name: string, type: ScalarName): unknown {
+  private value(name: string, type: ScalarName): unknown {
     const cell = this.cells.get(name);
     try {
       return cell && decodeValue({ type: { name: type, array: false }, descending: false }, cell.value);

@@ -1,6 +1,7 @@
 // The indexes that were created on one table or view.
 import { viewConstants } from "../sql/view.js";
 import type { PhoenixColumn, PhoenixIndex, PhoenixTable } from "../table.js";
+import { decodeValue } from "../types/decode.js";
 import { ownColumns } from "./columns.js";
 import { type CatalogReader, type Entry, LINK, linksOf, readEntries } from "./entries.js";
 import { toTable, unknownFeature } from "./header.js";
@@ -39,10 +40,12 @@ function toIndex(entry: Entry, owner: PhoenixTable): PhoenixIndex {
   };
 }
 
-/** Catalogs that began before Phoenix 4.15 may still hold it in two bytes. */
+/** A SMALLINT or a BIGINT, whatever the catalog's own schema says, and followed by a spare byte. */
 function viewIndexIdOf({ header }: Entry): bigint | undefined {
-  const cell = header.cells.get("VIEW_INDEX_ID");
-  return cell && BigInt(header.value("VIEW_INDEX_ID", cell.value.length === 2 ? "SMALLINT" : "BIGINT") as bigint);
+  const bytes = header.cells.get("VIEW_INDEX_ID")?.value;
+  if (bytes === undefined) return undefined;
+  const [name, width] = bytes.length < 8 ? (["SMALLINT", 2] as const) : (["BIGINT", 8] as const);
+  return BigInt(decodeValue({ type: { name, array: false }, descending: false }, bytes.subarray(0, width)) as bigint);
 }
 
 /** A key column that the view's parent gained after the index was made ends the index's key, but has no row there. */
