@@ -28,7 +28,8 @@ export function randomType(random, name = random.pick(SCALARS), array = false) {
   if (name === "VARCHAR" && random.chance(0.3)) return { name, array, maxLength: random.int(2, 12) };
   if (name !== "DECIMAL" || random.chance(0.4)) return { name, array };
   const maxLength = random.pick([1, 5, 11, 19, 38]);
-  return { name, array, maxLength, scale: random.int(0, maxLength) };
+  // Phoenix refuses a zero where the scale is the whole precision.
+  return { name, array, maxLength, scale: random.int(0, maxLength - 1) };
 }
 
 export function isVariableWidth({ name, array }) {
@@ -162,12 +163,14 @@ export function upsertRows(phoenix, { name, columns }, rows, options) {
 /** The table's tuples as Phoenix's driver reads them. */
 export async function selectRows(phoenix, { name, columns }, options) {
   const { rows } = await phoenix.sql(`SELECT ${columns.map((column) => column.sql)} FROM ${name}`, [], options);
-  return rows.map((row) => row.map((value, i) => toDeclaredScale(value, columns[i].type)));
+  return rows.map((row) => row.map((value, i) => normalize(value, columns[i].type)));
 }
 
-function toDeclaredScale(value, type) {
+/** The driver gives a DECIMAL at its own scale, and pads the CHARs of an array to the longest of them. */
+function normalize(value, type) {
+  if (Array.isArray(value)) return value.map((element) => normalize(element, type));
+  if (value !== null && type.name === "CHAR") return value.replace(/ +$/, "");
   if (value === null || type.name !== "DECIMAL") return value;
-  if (Array.isArray(value)) return value.map((element) => toDeclaredScale(element, type));
   const [whole, fraction = ""] = value.split(".");
   const digits = fraction.replace(/0+$/, "").padEnd(type.scale ?? 0, "0");
   return digits === "" ? whole : `${whole}.${digits}`;
