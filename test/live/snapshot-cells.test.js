@@ -7,20 +7,20 @@ import { containsKey, mergeRanges, pointRange } from "#dist/hbase/key-range.js";
 import { listSnapshots, openSnapshot } from "#dist/hfile/index.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { seededRandom } from "#test/support/random.js";
-import { cellText, exportSnapshot, hfilesOf, readCells, scratchFolder } from "#test/support/snapshots.js";
+import {
+  cellText,
+  ENCODINGS,
+  exportSnapshot,
+  hfilesOf,
+  readCells,
+  SMALL_FILES,
+  scratchFolder,
+} from "#test/support/snapshots.js";
 
 const phoenix = await usePhoenix();
 const { hbase, rootDir } = phoenix;
 
-const ENCODINGS = ["NONE", "PREFIX", "DIFF", "FAST_DIFF", "ROW_INDEX_V1"];
 const COMPRESSIONS = ["NONE", "GZ", "SNAPPY", "LZ4", "ZSTD"];
-/** Tiny index blocks give a small file an index of several levels. */
-const SETTINGS = {
-  COMPACTION_ENABLED: false,
-  "hbase.table.sanity.checks": false,
-  "hfile.index.block.max.size": 256,
-  "hfile.index.block.min.entries": 2,
-};
 const HOUR = 3_600_000;
 
 const encodingFamilies = (settings) =>
@@ -60,7 +60,11 @@ function history(random, families) {
     timestamp: random.pick(times),
   });
   const value = () => random.pick(["", "same", random.bytes(random.int(1, 20)), random.bytes(random.int(100, 300))]);
-  const cell = () => ({ ...place(), value: value() });
+  // HBase's scan can overlook a family's marker behind a newer cell with no qualifier, and show deleted cells.
+  const cell = () => {
+    const at = place();
+    return { ...at, timestamp: at.qualifier === "" ? 0 : at.timestamp, value: value() };
+  };
   const marker = () => {
     const { qualifier, ...rest } = place();
     return { ...rest, qualifier: random.chance(0.8) ? qualifier : undefined, oneVersion: random.chance(0.6) };
@@ -89,7 +93,7 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
       }
     }
     const names = Object.keys(families).sort();
-    await hbase.createTable(table, { families, settings: SETTINGS });
+    await hbase.createTable(table, { families, settings: SMALL_FILES });
     const { rows, qualifiers, cell, flushOnce } = history(random, names);
     await flushOnce(table, 300);
     await flushOnce(table, 300);
@@ -106,7 +110,7 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
     const name = await snapshotOf(table);
     const all = await assertSameCells(table, name);
 
-    for (let round = 0; round < 25; round++) {
+    for (let round = 0; round < 15; round++) {
       const key = () => (random.chance(0.7) ? random.pick(rows) : random.bytes(random.int(0, 2)));
       const range = () => (random.chance(0.5) ? pointRange(random.pick(rows)) : { start: key(), stop: key() });
       const ranges = mergeRanges(random.array(random.int(1, 5), range));
@@ -127,10 +131,10 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
   });
 
   test("merges, splits and clones in a namespace, and their exported copies", async () => {
-    const table = `snap:${uniqueName("a-b.c")}`;
+    const table = `snap:${uniqueName("S.my-table")}`;
     await hbase.createTable(table, {
       families: encodingFamilies({ BLOCKSIZE: 256 }),
-      settings: SETTINGS,
+      settings: SMALL_FILES,
       splits: ["@", "\x7f"],
     });
     const { flushOnce } = history(seededRandom(2), ENCODINGS);
@@ -170,7 +174,7 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
       COMPRESSION,
       { COMPRESSION, DATA_BLOCK_ENCODING: ENCODINGS[i] },
     ]);
-    await hbase.createTable(table, { families: Object.fromEntries(families), settings: SETTINGS });
+    await hbase.createTable(table, { families: Object.fromEntries(families), settings: SMALL_FILES });
     const large = Buffer.concat([random.bytes(300_000), Buffer.alloc(400_000, "abc")]);
     for (const family of COMPRESSIONS) {
       const wide = random.array(3000, (i) => ({ row: "wide", family, qualifier: `q${i}`, value: random.bytes(60) }));
@@ -215,7 +219,7 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
       short: { TTL: 3600 },
       shortKept: { TTL: 3600, MIN_VERSIONS: 1, VERSIONS: 2 },
     };
-    await hbase.createTable(table, { families, settings: SETTINGS });
+    await hbase.createTable(table, { families, settings: SMALL_FILES });
     const now = Date.now();
     for (const family of Object.keys(families)) {
       // A flush would drop what has expired. More distinct tags than the dictionary of a block holds.

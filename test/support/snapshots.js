@@ -10,6 +10,16 @@ import { storeFilePath } from "#dist/hfile/snapshot/store-file.js";
 /** The committed snapshots, which test/fixtures/snapshots/make.js wrote. */
 export const FIXTURE_ROOT = fileURLToPath(new URL("../fixtures/snapshots/root", import.meta.url));
 
+export const ENCODINGS = ["NONE", "PREFIX", "DIFF", "FAST_DIFF", "ROW_INDEX_V1"];
+
+/** Table settings under which files stay as they are, blocks may be tiny, and a small index has several levels. */
+export const SMALL_FILES = {
+  COMPACTION_ENABLED: false,
+  "hbase.table.sanity.checks": false,
+  "hfile.index.block.max.size": 128,
+  "hfile.index.block.min.entries": 2,
+};
+
 export function expectedFixture(name) {
   return JSON.parse(readFileSync(join(FIXTURE_ROOT, "..", `${name}.json`), "utf8"));
 }
