@@ -69,11 +69,12 @@ export function viewConstantsAttribute(table: PhoenixTable, index: PhoenixIndex)
   const constants = viewConstants(table);
   const positions = table.primaryKey
     .slice(table.multiTenant ? 1 : 0)
-    .filter((position) => constants.has(position) && !indexed.includes(table.columns[position]));
+    .filter((position) => !indexed.includes(table.columns[position]));
   if (positions.length === 0) return undefined;
   const out = new ByteWriter();
   writeVint(out, positions.length);
-  for (const position of positions) writeSized(out, encodeValue(table.columns[position], constants.get(position)));
+  for (const position of positions)
+    writeSized(out, encodeValue(table.columns[position], constants.get(position) ?? null));
   return out.copy();
 }
 

@@ -1,6 +1,100 @@
-import { UnsupportedError } from "../../common/errors.js";
+// The SinkFormat for Phoenix tables and views.
+import { type Batch, byteSize } from "../../columnar/vector.js";
+import { ConfigurationError } from "../../common/errors.js";
+import { openTable } from "../../datasource/phoenix/open-table.js";
+import { phoenixOptions } from "../../datasource/phoenix/options.js";
+import { SystemTables } from "../../datasource/phoenix/system-tables.js";
+import type { TableReference } from "../../datasource/source.js";
+import type { HBaseAddress } from "../../hbase/address.js";
+import { hbaseClient } from "../../hbase/client.js";
+import { fieldsOf } from "../../phoenix/names.js";
+import type { Save, SavedColumn } from "../sink.js";
+import { findIndexedViews, type IndexedView, viewGuard } from "./child-views.js";
+import { IndexUpkeep, maintainersOf } from "./index-upkeep.js";
+import { RowWriter } from "./row-writer.js";
+import { planUpsert, type Upsert } from "./upsert.js";
 
-export function planSave(): never {
-  throw new UnsupportedError("This format cannot be saved yet.");
+interface PhoenixSave {
+  readonly address: HBaseAddress;
+  /** As the user gave them, to read the catalog again. */
+  readonly tableName: string;
+  readonly tenantId: string | undefined;
+  readonly batchRows: number | undefined;
+  readonly upsert: Upsert;
+  readonly indexedViews: readonly IndexedView[];
 }
-export const writeBatches = planSave;
+
+/** How much input is kept, in case it has to be written again for a new index. Each commit drains the pipeline. */
+const COMMIT_BYTES = 16 << 20;
+const BATCH_OVERHEAD = 1024;
+
+export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<PhoenixSave>> {
+  const { snapshot, wideRow } = phoenixOptions(reference);
+  if (snapshot !== undefined || wideRow) {
+    throw new ConfigurationError(`The option "${wideRow ? "wideRow" : "snapshot"}" is only for reading.`);
+  }
+  const opened = await openTable(reference);
+  const { table, options } = opened;
+  const system = opened.system as SystemTables;
+  const names = columns.map(({ name }) => name);
+  const upsert = planUpsert(table, names, options);
+  maintainersOf(table);
+  return {
+    writer: "phoenix",
+    fields: fieldsOf(table, upsert.positions.slice(0, names.length), { dateAsTimestamp: options.dateAsTimestamp }),
+    spec: {
+      address: system.address,
+      tableName: options.table,
+      tenantId: options.tenantId,
+      batchRows: options.batchSize,
+      upsert,
+      indexedViews: await findIndexedViews(system, table, options.tenantId),
+    },
+  };
+}
+
+export async function writeBatches(
+  { spec }: Save<PhoenixSave>,
+  batches: AsyncIterable<Batch>,
+  acknowledge: (rows: number) => void,
+  signal?: AbortSignal,
+): Promise<void> {
+  const { address, upsert, batchRows } = spec;
+  const system = new SystemTables(address);
+  const upkeep = new IndexUpkeep(upsert, () => system.readTable(spec.tableName, spec.tenantId));
+  const writer = new RowWriter(upsert);
+  const checkViews = viewGuard(upsert, spec.indexedViews);
+  let rewriting = false;
+  const options = {
+    batchRows,
+    signal,
+    attributes: () => upkeep.attributes(),
+    acknowledge: (rows: number) => rewriting || acknowledge(rows),
+  };
+
+  await hbaseClient(address).mutate(upsert.table.physicalName, options, async (mutator) => {
+    let uncommitted: Batch[] = [];
+    let bytes = 0;
+    // An index's build does not see rows that were in flight when it was created, and they did not know of it.
+    const commit = async (): Promise<void> => {
+      await mutator.flush();
+      while (await upkeep.mayHaveMissedIndex()) {
+        rewriting = true;
+        for (const batch of uncommitted) await writer.write(batch, mutator);
+        await mutator.flush();
+        rewriting = false;
+      }
+      uncommitted = [];
+      bytes = 0;
+    };
+    for await (const given of batches) {
+      const batch = writer.stamp(given);
+      checkViews(batch);
+      await writer.write(batch, mutator);
+      uncommitted.push(batch);
+      bytes += byteSize(batch) + BATCH_OVERHEAD;
+      if (bytes >= COMMIT_BYTES) await commit();
+    }
+    await commit();
+  });
+}

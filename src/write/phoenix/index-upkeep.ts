@@ -1,0 +1,103 @@
+// Region servers keep an index up to date only for mutations that describe it.
+import { randomBytes } from "node:crypto";
+import { serialize } from "../../columnar/serialize.js";
+import { bytesEqual } from "../../common/bytes.js";
+import { AnalysisError, UnsupportedError } from "../../common/errors.js";
+import type { Attributes } from "../../hbase/client.js";
+import { maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
+import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
+import { fullName, type PhoenixTable } from "../../phoenix/table.js";
+import type { Upsert } from "./upsert.js";
+
+/** `IdxProtoMD` for all of a table's indexes, or undefined if it has none. It throws for one that would go stale. */
+export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
+  const indexes = maintainedIndexes(table);
+  for (const index of indexes) {
+    const reason = table.columns.some(({ rowTimestamp }) => rowTimestamp)
+      ? "the server would replace the timestamps of a ROW_TIMESTAMP table"
+      : unsupportedReason(table, index);
+    if (reason === undefined) continue;
+    throw new UnsupportedError(
+      `A save to ${fullName(table)} cannot keep the index ${fullName(index.table)} up to date, because ${reason}. ` +
+        "Run ALTER INDEX ... DISABLE before the save and REBUILD after it, or write through Phoenix's JDBC driver.",
+    );
+  }
+  return indexes.length === 0 ? undefined : serializeMaintainers(table, indexes);
+}
+
+/** Follows the catalog through a save, as Phoenix's driver does at each commit. */
+export class IndexUpkeep {
+  /** Any id will do: the server looks it up only when the maintainers do not come with it. */
+  private readonly id = randomBytes(8);
+  private readonly layout: string;
+  private maintainers: Uint8Array | undefined;
+  private changed = false;
+  private lastRead: Promise<unknown> = Promise.resolve();
+  private nextRead: Promise<void> | undefined;
+
+  constructor(
+    private readonly upsert: Upsert,
+    private readonly readTable: () => Promise<PhoenixTable>,
+  ) {
+    this.layout = layoutOf(upsert, upsert.table);
+    this.maintainers = maintainersOf(upsert.table);
+  }
+
+  /** For a request that is about to be sent. */
+  async attributes(): Promise<Attributes | undefined> {
+    await this.refresh();
+    return this.maintainers && { IdxUUID: this.id, IdxProtoMD: this.maintainers };
+  }
+
+  /** Whether a request since the last call may have reached its server without an index that the table now has. */
+  async mayHaveMissedIndex(): Promise<boolean> {
+    await this.refresh();
+    const { changed } = this;
+    this.changed = false;
+    return changed;
+  }
+
+  /** Waits for a read that begins after this call. Callers share reads, which run one at a time. */
+  private refresh(): Promise<void> {
+    this.nextRead ??= this.lastRead.then(async () => {
+      this.nextRead = undefined;
+      this.accept(await this.readTable());
+    });
+    this.lastRead = this.nextRead;
+    return this.nextRead;
+  }
+
+  private accept(table: PhoenixTable): void {
+    if (layoutOf(this.upsert, table) !== this.layout) {
+      throw new AnalysisError(
+        `${fullName(table)} was altered during the save, so that its rows are stored differently.`,
+      );
+    }
+    const maintainers = maintainersOf(table);
+    if (maintainers && !(this.maintainers && bytesEqual(maintainers, this.maintainers))) this.changed = true;
+    this.maintainers = maintainers;
+  }
+}
+
+/** All that the rows' bytes depend on. Adding or dropping a column that is not saved changes none of it, as a rule. */
+function layoutOf({ table: planned, positions }: Upsert, table: PhoenixTable): string {
+  const used = [...planned.primaryKey, ...positions].map((position) => planned.columns[position]);
+  const columns = used
+    .filter(({ dynamic }) => !dynamic)
+    .map(({ name, cell }) =>
+      table.columns.find((column) => column.name === name && column.cell?.family === cell?.family),
+    );
+  const { physicalName, saltBuckets, rowKeyOrderOptimizable, multiTenant, singleCell, emptyCell, view } = table;
+  const key = table.primaryKey.slice(0, planned.primaryKey.length).map((position) => table.columns[position].name);
+  return serialize([
+    columns,
+    key,
+    physicalName,
+    saltBuckets,
+    rowKeyOrderOptimizable,
+    multiTenant,
+    singleCell,
+    emptyCell,
+    view,
+  ]);
+}
