@@ -3,13 +3,13 @@ import { VectorBuilder } from "../../columnar/builder.js";
 import { selectRows } from "../../columnar/select.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
-import { ByteWriter } from "../../common/byte-writer.js";
 import { compareBytes, compareSlices, printableBytes } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import type { CellReader, FamilySelection, RowSink } from "../../hbase/cells.js";
 import type { KeyDecoder } from "../row-key.js";
 import type { Decoder } from "../types/codec.js";
 import { PackedReader } from "../types/packed.js";
+import { WordCopier } from "../types/word-copier.js";
 import { appendWideCell } from "./wide-row.js";
 
 /** How a table's keys and cells become the columns of a batch. A column with no cell in a row is null there. */
@@ -74,15 +74,29 @@ export async function* assembleBatches(
   if (assembler.length > 0) yield assembler.takeBatch();
 }
 
+/** HBase stores a row key's length in an int16. */
+const MAX_KEY_LENGTH = 0x8000;
+
 /** A listed cell. Those of a family form a chain in qualifier order, which each row's cells walk once. */
 interface Link {
   readonly qualifier: Uint8Array;
+  /** Its `shortCode`, or a number that no cell has. */
+  readonly code: number;
   readonly name: string;
   readonly decode: Decoder | undefined;
   readonly builder: VectorBuilder;
   readonly next: Link | undefined;
   /** The next link is the same cell, for another column. */
   readonly repeats: boolean;
+}
+
+/** A number of its own for an encoded qualifier or a name of up to three bytes; for any other, -1. */
+function shortCode(qualifier: Uint8Array, start: number, end: number): number {
+  const length = end - start;
+  if (length === 2) return (2 << 24) | (qualifier[start] << 8) | qualifier[start + 1];
+  if (length === 1) return (1 << 24) | qualifier[start];
+  if (length !== 3 && (length !== 4 || qualifier[start] !== 0)) return -1;
+  return (length << 24) | (qualifier[end - 3] << 16) | (qualifier[end - 2] << 8) | qualifier[end - 1];
 }
 
 export class RowAssembler implements RowSink {
@@ -92,7 +106,10 @@ export class RowAssembler implements RowSink {
   private readonly chains: readonly (Link | undefined)[];
   private readonly decodeKey: KeyDecoder | undefined;
   private readonly remaining: VectorBuilder | undefined;
-  private readonly key = new ByteWriter();
+  /** The row's key, kept for errors. */
+  private readonly key = Buffer.allocUnsafeSlow(MAX_KEY_LENGTH);
+  private keyLength = 0;
+  private readonly keyCopier = new WordCopier();
   /** By row of the batch, the first error of a row that may yet prove to be foreign. */
   private readonly faults = new Map<number, Error>();
   private family = -1;
@@ -107,8 +124,8 @@ export class RowAssembler implements RowSink {
 
   startRow(key: Uint8Array, start: number, end: number): void {
     this.family = -1;
-    this.key.length = 0;
-    this.key.slice(key, start, end);
+    this.keyLength = end - start;
+    this.keyCopier.copy(key, start, end, this.key, 0);
     try {
       this.decodeKey?.(key, start, end, this.builders);
     } catch (error) {
@@ -125,8 +142,34 @@ export class RowAssembler implements RowSink {
     valueStart: number,
     valueEnd: number,
   ): void {
-    let link = family === this.family ? this.link : this.chains[family];
-    this.family = family;
+    if (family !== this.family) {
+      this.family = family;
+      this.link = this.chains[family];
+    }
+    // Most cells are the very one that is expected next.
+    const { link } = this;
+    if (link?.code !== shortCode(qualifier, qualifierStart, qualifierEnd)) {
+      this.seek(qualifier, qualifierStart, qualifierEnd, value, valueStart, valueEnd);
+      return;
+    }
+    this.link = link.next;
+    try {
+      link.decode?.(value, valueStart, valueEnd, link.builder);
+    } catch (error) {
+      this.fail(error, link.name);
+    }
+  }
+
+  private seek(
+    qualifier: Uint8Array,
+    qualifierStart: number,
+    qualifierEnd: number,
+    value: Uint8Array,
+    valueStart: number,
+    valueEnd: number,
+  ): void {
+    const { family } = this;
+    let { link } = this;
     for (; link !== undefined; link = link.next) {
       const order = compareSlices(link.qualifier, 0, link.qualifier.length, qualifier, qualifierStart, qualifierEnd);
       if (order > 0) break;
@@ -185,7 +228,7 @@ export class RowAssembler implements RowSink {
     if (!(cause instanceof CorruptDataError)) throw cause;
     if (this.faults.has(this.length)) return;
     const { table, advice, isForeign } = this.layout;
-    const place = `Row ${printableBytes(this.key.view())} of ${table}${name === "" ? "" : `, column ${name}`}`;
+    const place = `Row ${printableBytes(this.key.subarray(0, this.keyLength))} of ${table}${name === "" ? "" : `, column ${name}`}`;
     const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`);
     if (isForeign === undefined) throw error;
     this.faults.set(this.length, error);
@@ -197,7 +240,8 @@ export class RowAssembler implements RowSink {
       const { qualifier, name = "", column = 0 } = cell;
       const repeats = next !== undefined && compareBytes(qualifier, next.qualifier) === 0;
       const decode = cell.slots === undefined ? cell.decode : this.unpacker(cell);
-      next = { qualifier, name, decode, builder: this.builders[column], next, repeats };
+      const code = repeats ? 0 : Math.max(shortCode(qualifier, 0, qualifier.length), 0);
+      next = { qualifier, code, name, decode, builder: this.builders[column], next, repeats };
     }
     return next;
   }
