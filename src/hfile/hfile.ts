@@ -1,3 +1,4 @@
+import { concatBytes } from "../common/bytes.js";
 import type { KeyRange } from "../hbase/key-range.js";
 import { type BlockType, storedSize, unpackBlock } from "./format/block.js";
 import { entriesInRanges, type IndexEntry, parseIndexNode, parseRootIndex } from "./format/block-index.js";
@@ -10,6 +11,12 @@ import { readExtents } from "./storage/read-ahead.js";
 
 /** Enough for the trailer, the file info and a small root index, in one request. */
 const TAIL_BYTES = 16 << 10;
+
+export interface WantedRows {
+  readonly ranges: readonly KeyRange[];
+  /** Where this says false of a block's keys, the block is not read. */
+  readonly mayHold?: (span: KeyRange) => boolean;
+}
 
 /** An open HFile: its root index and its file info. It holds nothing that needs closing. */
 export class HFile {
@@ -65,15 +72,12 @@ export class HFile {
     return Math.ceil((this.size * entriesInRanges(root, info.lastRow, ranges).length) / root.length);
   }
 
-  /** The checked and decompressed data blocks that may hold rows of `ranges`. Each is good until the next. */
-  async *dataBlocks(
-    ranges: readonly KeyRange[],
-    memoryBytes: number,
-  ): AsyncGenerator<{ offset: number; content: Buffer }> {
+  /** The checked and decompressed data blocks that may hold wanted rows. Each is good until the next. */
+  async *dataBlocks(wanted: WantedRows, memoryBytes: number): AsyncGenerator<{ offset: number; content: Buffer }> {
     const { file, info } = this;
     if (info.lastRow === undefined) return;
     const type = info.encoding === "NONE" ? "data" : "encoded data";
-    const extents = this.#walk(this.root, this.levels, info.lastRow, ranges);
+    const extents = this.#walk(this.root, this.levels, info.lastRow, wanted);
     for await (const { offset, bytes } of readExtents(file, extents, memoryBytes)) {
       yield { offset, content: parsing(file, offset, () => unpackBlock(bytes, type, this.decompress)) };
     }
@@ -84,9 +88,13 @@ export class HFile {
     node: readonly IndexEntry[],
     levels: number,
     lastRow: Uint8Array,
-    ranges: readonly KeyRange[],
+    wanted: WantedRows,
   ): AsyncGenerator<IndexEntry[]> {
-    const chosen = entriesInRanges(node, lastRow, ranges);
+    const { ranges, mayHold } = wanted;
+    const lastRowAt = (position: number) => node[position + 1]?.row ?? lastRow;
+    const chosen = entriesInRanges(node, lastRow, ranges).filter(
+      (position) => mayHold?.({ start: node[position].row, stop: concatBytes(lastRowAt(position), [0]) }) ?? true,
+    );
     if (levels === 1) {
       yield chosen.map((position) => node[position]);
       return;
@@ -100,7 +108,7 @@ export class HFile {
         if (Buffer.compare(entries[0].row, row) !== 0) throw new Malformed("an index block is not its parent's child");
         return entries;
       });
-      yield* this.#walk(child, levels - 1, node[position + 1]?.row ?? lastRow, ranges);
+      yield* this.#walk(child, levels - 1, lastRowAt(position), wanted);
     }
   }
 }

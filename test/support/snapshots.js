@@ -1,5 +1,5 @@
 // For tests of snapshots: reading one as cells, and copying one.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -32,7 +32,7 @@ export function cellText({ row, family, qualifier, timestamp, value }) {
 }
 
 /** Reads every partition in turn. By default it takes all keys and all families. */
-export async function readCells(rootDir, name, { conf, ranges = [ALL_KEYS], families, onStep, signal } = {}) {
+export async function readCells(rootDir, name, { conf, ranges = [ALL_KEYS], families, mayHold, onStep, signal } = {}) {
   const snapshot = await openSnapshot({ rootDir, name, conf });
   families ??= snapshot.descriptor.families.map((family) => ({ name: Buffer.from(family.name) }));
   const { spec, partitions } = await planSnapshotScan(snapshot, { ranges, families });
@@ -54,7 +54,8 @@ export async function readCells(rootDir, name, { conf, ranges = [ALL_KEYS], fami
     },
   };
   for (const partition of partitions) {
-    for await (const _ of readSnapshotPartition(spec, structuredClone(partition))(sink, signal)) await onStep?.();
+    for await (const _ of readSnapshotPartition(spec, structuredClone(partition), mayHold)(sink, signal))
+      await onStep?.();
   }
   return cells;
 }
@@ -94,6 +95,37 @@ const scratchFolders = [];
 process.on("exit", () => {
   for (const folder of scratchFolders) rmSync(folder, { recursive: true, force: true });
 });
+
+/** A protobuf field: a number, or text, bytes or fields after their length. */
+function field(number, ...parts) {
+  const varint = (value) => (value < 128 ? [value] : [(value % 128) + 128, ...varint(Math.floor(value / 128))]);
+  if (typeof parts[0] === "number") return Buffer.from([number * 8, ...varint(parts[0])]);
+  const content = Buffer.concat(parts.map((part) => Buffer.from(part)));
+  return Buffer.concat([Buffer.from([number * 8 + 2, ...varint(content.length)]), content]);
+}
+
+/**
+ * Writes the snapshot `made` of a table `T` with the family `f`, and returns its root. A region is
+ * `{ start, stop, files }`, and a file `{ name, size }` or `{ name, bytes }`.
+ */
+export async function madeUpSnapshot(regions) {
+  const root = scratchFolder();
+  const write = (path, ...parts) => {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), Buffer.concat(parts));
+  };
+  const storeFile = ({ name, bytes, size = bytes.length }) => field(2, field(1, name), field(3, size));
+  const region = ({ start = "", stop = "", files }) =>
+    field(2, field(2, field(1, 1), field(3, start), field(4, stop)), field(3, field(1, "f"), ...files.map(storeFile)));
+  const schema = field(1, field(1, field(1, "default"), field(2, "T")), field(3, field(1, "f")));
+  write(".hbase-snapshot/made/.snapshotinfo", field(1, "made"), field(2, "T"), field(3, 1.7e12), field(5, 2));
+  write(".hbase-snapshot/made/data.manifest", schema, Buffer.concat(regions.map(region)));
+  const contents = regions.flatMap(({ files }) => files.map(({ bytes }) => bytes));
+  if (contents.every(Boolean)) {
+    for (const [i, path] of (await hfilesOf(root, "made")).entries()) write(path, contents[i]);
+  }
+  return root;
+}
 
 /** A copy of one committed snapshot, which a test may damage. */
 export async function copyOfFixture(name) {

@@ -29,6 +29,7 @@ public final class Main {
     conf.set("dfs.datanode.hostname", "127.0.0.1");
     conf.setBoolean("dfs.namenode.datanode.registration.ip-hostname-check", false);
     conf.setInt("dfs.replication", 1);
+    conf.setInt("dfs.heartbeat.interval", 1);
     // Small blocks, so that reads cross them.
     conf.setInt("dfs.namenode.fs-limits.min-block-size", 0);
     conf.setInt("dfs.blocksize", 8192);

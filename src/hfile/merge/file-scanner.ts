@@ -1,15 +1,13 @@
 import { compareSlices } from "../../common/bytes.js";
-import type { KeyRange } from "../../hbase/key-range.js";
 import { BlockDecoder } from "../format/block-decoder.js";
 import { CellTable, KEY_END, KEY_START, ROW_SIZE } from "../format/cell-table.js";
 import { parsing } from "../format/malformed.js";
-import type { HFile } from "../hfile.js";
+import type { HFile, WantedRows } from "../hfile.js";
 
-export interface ScannedFile {
+export interface ScannedFile extends WantedRows {
   readonly hfile: HFile;
   /** The position of its family. */
   readonly family: number;
-  readonly ranges: readonly KeyRange[];
   /** Stands in for the sequence id of every cell, as in a bulk-loaded file. */
   readonly sequenceId?: number;
 }
@@ -48,7 +46,7 @@ export class FileScanner {
     this.family = source.family;
     this.sequenceId = source.sequenceId ?? -1;
     this.#decoder = new BlockDecoder(source.hfile.info, this.table, now);
-    this.#blocks = source.hfile.dataBlocks(source.ranges, memoryBytes);
+    this.#blocks = source.hfile.dataBlocks(source, memoryBytes);
   }
 
   /** Moves to the next window, which has at least one row. Returns false at the end. */

@@ -4,7 +4,7 @@ import type { CellReader } from "../../hbase/cells.js";
 import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
 import { mapConcurrently } from "../concurrently.js";
 import { entriesInRanges } from "../format/block-index.js";
-import type { HFile } from "../hfile.js";
+import type { HFile, WantedRows } from "../hfile.js";
 import { FileScanner } from "../merge/file-scanner.js";
 import { mergeRows } from "../merge/row-merger.js";
 import { openStorage } from "../storage/open.js";
@@ -19,7 +19,15 @@ interface OpenFile {
   readonly hfile: HFile;
 }
 
-export function readSnapshotPartition(spec: SnapshotSpec, partition: SnapshotPartition): CellReader {
+/**
+ * `mayHold` lets a skip scan pass over blocks. The caller must drop every row of a span that it has turned down: such
+ * a row may come out in part, or although it was deleted.
+ */
+export function readSnapshotPartition(
+  spec: SnapshotSpec,
+  partition: SnapshotPartition,
+  mayHold?: WantedRows["mayHold"],
+): CellReader {
   return async function* (sink, signal) {
     signal?.throwIfAborted();
     // Also ends the requests that are in flight when the caller leaves.
@@ -28,7 +36,7 @@ export function readSnapshotPartition(spec: SnapshotSpec, partition: SnapshotPar
     signal?.addEventListener("abort", abort);
     setMaxListeners(0, reads.signal);
     try {
-      const scanners = await openScanners(spec, partition, reads.signal);
+      const scanners = await openScanners(spec, partition, mayHold, reads.signal);
       yield* mergeRows(scanners, spec.families, spec.rowTtl, sink, signal);
     } finally {
       signal?.removeEventListener("abort", abort);
@@ -37,7 +45,12 @@ export function readSnapshotPartition(spec: SnapshotSpec, partition: SnapshotPar
   };
 }
 
-async function openScanners(spec: SnapshotSpec, partition: SnapshotPartition, signal: AbortSignal) {
+async function openScanners(
+  spec: SnapshotSpec,
+  partition: SnapshotPartition,
+  mayHold: WantedRows["mayHold"],
+  signal: AbortSignal,
+) {
   const { region } = partition;
   const storage = await openStorage(spec.location);
   const opened = await mapConcurrently(region.files, async (file) => ({
@@ -57,6 +70,7 @@ async function openScanners(spec: SnapshotSpec, partition: SnapshotPartition, si
       const source = {
         hfile,
         family,
+        mayHold,
         ranges: file.half ? clipRanges(ranges, file.half) : ranges,
         sequenceId: bulkLoaded && !hfile.info.keepsSequenceIds ? Math.max(0, sequenceIdOf(open)) : undefined,
       };

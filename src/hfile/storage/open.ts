@@ -33,7 +33,7 @@ async function openBackend(rootDir: string, conf: Conf): Promise<Storage> {
   if (parts === null) return new LocalStorage(rootDir);
   const [, scheme, host = "", path = ""] = parts;
   // A secret key may hold a slash, and so reach into the path.
-  if (host.includes("@") || (/:\D/.test(host.replace(/^\[.*\]/, "")) && path.includes("@"))) {
+  if (host.includes("@") || (host.includes(":") && path.includes("@"))) {
     throw new ConfigurationError(
       "rootDir must not hold a user or a password. Set fs.s3a.access.key and fs.s3a.secret.key, or hadoop.user.name.",
     );
