@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { compareBytes, NO_BYTES } from "../../common/bytes.js";
+import { CorruptDataError } from "../../common/errors.js";
 import type { CellReader } from "../../hbase/cells.js";
 import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
 import { mapConcurrently } from "../concurrently.js";
@@ -57,6 +58,7 @@ async function openScanners(
     file,
     hfile: await openStoreFile(storage, spec.table, region.name, file, signal),
   }));
+  for (const open of opened) checkReference(open, region);
   const ranges = sliceRanges(opened, clipRanges(spec.ranges, region), partition);
 
   const scanners: FileScanner[] = [];
@@ -71,13 +73,26 @@ async function openScanners(
         hfile,
         family,
         mayHold,
-        ranges: file.half ? clipRanges(ranges, file.half) : ranges,
+        ranges,
         sequenceId: bulkLoaded && !hfile.info.keepsSequenceIds ? Math.max(0, sequenceIdOf(open)) : undefined,
       };
       scanners.push(new FileScanner(source, scanners.length, spec.takenAt, MEMORY_BYTES / opened.length));
     }
   });
   return scanners;
+}
+
+/**
+ * A split's reference takes the rows within its region, and a merge's takes all, so the region's bounds are all that
+ * a reader needs. One that would take fewer has a damaged key.
+ */
+function checkReference({ file, hfile }: OpenFile, region: KeyRange): void {
+  const start = file.half?.start ?? NO_BYTES;
+  if (compareBytes(start, region.start) > 0 && hfile.root.length > 0 && compareBytes(hfile.root[0].row, start) < 0) {
+    throw new CorruptDataError(
+      `${hfile.file.location} has rows from offset 0 that the manifest's reference to it leaves to no region.`,
+    );
+  }
 }
 
 /** The reverse of HBase's order of a store's files, which decides between cells that are otherwise equal. */

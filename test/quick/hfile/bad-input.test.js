@@ -136,7 +136,7 @@ test("a manifest that is cut short anywhere is an error, unless only a split's p
 test("damage to a manifest gives our own error, or loses no region and no file", () => {
   const random = seededRandom(7);
   const [manifest, description] = [snapshotFile("data.manifest"), snapshotFile(".snapshotinfo")];
-  const shape = ({ regions }) => regions.map(({ files }) => files.map(({ family, half }) => [family, half]));
+  const shape = ({ regions }) => regions.map(({ files }) => files.map(({ family, half }) => [family, half?.stop]));
   const expected = shape(parseManifest(manifest));
   let errors = 0;
   for (let round = 0; round < 100 * ROUNDS; round++) {
@@ -149,6 +149,17 @@ test("damage to a manifest gives our own error, or loses no region and no file",
     }
   }
   assert.ok(errors > 10 * ROUNDS);
+});
+
+test("a reference whose key was damaged does not hide rows", async () => {
+  const root = await copyOfFixture("orders");
+  const manifest = snapshotFile("data.manifest");
+  // The split's row, 60, as the first key on it, in a reference to a top half.
+  const at = manifest.indexOf(Buffer.from("00048000003c007fffffffffffffffff1000", "hex"));
+  assert.ok(at > 0);
+  manifest[at + 5] = 70;
+  writeFileSync(join(root, ".hbase-snapshot/orders/data.manifest"), manifest);
+  await assert.rejects(readCells(root, "orders"), { name: "CorruptDataError", message: /leaves to no region/ });
 });
 
 test("a manifest's holes, overlaps and stray file names are errors that name it", async () => {
