@@ -47,7 +47,15 @@ function isReadable(table: PhoenixTable, index: PhoenixIndex): boolean {
     return false;
   // Only writes through a view keep its indexes up, and a read-only view takes none.
   if (index.viewIndexId !== undefined && table.view?.type !== "updatable") return false;
-  return table.view?.type !== "mapped" && unsupportedReason(table, index) === undefined;
+  return table.view?.type !== "mapped" && unsupportedReason(table, index) === undefined && isRepairable(table, index);
+}
+
+/** The server works out the table's key from the index's. Where it gets that wrong, it hides a row that exists. */
+function isRepairable({ saltBuckets, primaryKey, columns }: PhoenixTable, index: PhoenixIndex): boolean {
+  if (saltBuckets > 0 && saltBuckets !== index.table.saltBuckets) return false;
+  // With a DEFAULT in the key, the driver leaves separators before trailing nulls.
+  const key = primaryKey.map((position) => columns[position]);
+  return !(key[key.length - 1].nullable && key.some((column) => column.defaultValue !== undefined));
 }
 
 function sourceOf(table: PhoenixTable, index: PhoenixIndex, position: number): IndexSource | undefined {
