@@ -89,7 +89,7 @@ describe("a covered global index", () => {
 });
 
 describe("other indexes", { concurrency: 2 }, () => {
-  it("of a view are read and repaired, with the view's constants filled in", async () => {
+  it("of a view, its own or its parent's, are read and repaired", async () => {
     const [table, view, sibling] = ["BASE", "VIEW", "SIBLING"].map(uniqueName);
     await phoenix.sql(`CREATE TABLE ${table} (KIND CHAR(1) NOT NULL, K INTEGER NOT NULL, CITY VARCHAR, N INTEGER
       CONSTRAINT PK PRIMARY KEY (KIND, K)) COLUMN_ENCODED_BYTES=0`);
@@ -106,6 +106,13 @@ describe("other indexes", { concurrency: 2 }, () => {
     const { rows, explanation } = await read({ table: view }, { filters: [compare(2, "=", "Bern")] });
     assert.deepEqual(rows, [["a", 1, "Bern", 1]]);
     assert.match(explanation, new RegExp(`through index ${view}_I`));
+
+    await phoenix.sql(`CREATE INDEX ${table}_I ON ${table} (N)`);
+    const unverified = (await phoenix.hbase.scan(`${table}_I`)).map((cell) => ({ ...cell, value: Uint8Array.of(2) }));
+    await phoenix.hbase.put(`${table}_I`, unverified);
+    const inherited = await read({ table: sibling }, { columns: [0, 1], filters: [compare(3, "=", 1)] });
+    assert.deepEqual(inherited.rows, [["b", 1]]);
+    assert.match(inherited.explanation, new RegExp(`through index ${table}_I`));
   });
 
   it("are read only where the server can repair them, whatever their salt", async () => {

@@ -110,6 +110,12 @@ describe("a tenant", () => {
     await phoenix.sql(`CREATE VIEW ${view} (EXTRA VARCHAR) AS SELECT * FROM ${table}`, [], acme);
     const all = [...rowsOf].flatMap(([tenant, rows]) => rows.map((row) => [tenant, ...row]));
     await phoenix.batch(`UPSERT INTO ${table} VALUES (?, ?, ?, ?)`, all);
+    // Rows that the server has to repair must stay with their tenant too.
+    const some = (await phoenix.hbase.scan(index)).filter(() => random.chance(0.3));
+    await phoenix.hbase.put(
+      index,
+      some.map((cell) => ({ ...cell, value: Uint8Array.of(2) })),
+    );
     await phoenix.hbase.snapshot(table, table);
   });
 
