@@ -1,9 +1,9 @@
 import type { Batch } from "../../columnar/vector.js";
-import { UnsupportedError } from "../../common/errors.js";
 import { runSave } from "../../write/save.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import type { Plan } from "../plan.js";
+import type { Database } from "./duckdb/database.js";
 import { type Partitions, partitionsOf } from "./partitions.js";
 import { streamPlan, streams } from "./stream.js";
 
@@ -13,8 +13,10 @@ export interface LocalEngineOptions {
   readonly conf: Readonly<Record<string, string>>;
 }
 
-/** Runs plans in this process. */
+/** Runs plans in this process. DuckDB is loaded by the first plan that does not simply stream. */
 export class LocalEngine implements Engine {
+  private database?: Database;
+
   constructor(private readonly options: LocalEngineOptions) {}
 
   run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch> {
@@ -29,12 +31,20 @@ export class LocalEngine implements Engine {
     return partitionsOf(plan, { threads: this.options.threads, signal, run: (part) => this.run(part, signal) });
   }
 
-  async uncache(_key: object): Promise<void> {}
+  async uncache(key: object): Promise<void> {
+    await this.database?.uncache(key);
+  }
 
-  async stop(): Promise<void> {}
+  async stop(): Promise<void> {
+    const { database } = this;
+    this.database = undefined;
+    await database?.stop();
+  }
 
   private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
-    if (!streams(plan)) throw new UnsupportedError("This plan needs the query engine.");
-    yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
+    if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
+    const { Database } = await import("./duckdb/database.js");
+    this.database ??= new Database(this.options);
+    yield* this.database.run(plan, ordered, signal);
   }
 }

@@ -6,6 +6,7 @@ import { limitBatches, selectRows } from "../../columnar/select.js";
 import { BIGINT } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
 import { readScan } from "../../datasource/read-scan.js";
+import type { Scan } from "../../datasource/source.js";
 import type { Expression } from "../expression.js";
 import type { Plan } from "../plan.js";
 import { toPredicate } from "./predicates.js";
@@ -15,6 +16,8 @@ export interface StreamOptions {
   readonly signal?: AbortSignal;
   /** Whether the rows must come in the table's order. */
   readonly ordered: boolean;
+  /** The scans that are already planned. */
+  readonly scans?: ReadonlyMap<Plan, Scan>;
 }
 
 const RANGE_BATCH_ROWS = 16_384;
@@ -95,7 +98,8 @@ async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Ba
   switch (plan.kind) {
     case "scan": {
       const { limit } = plan.request;
-      return yield* limitBatches(readScan(await plan.source.planScan(plan.request), { ...options, limit }), limit);
+      const scan = options.scans?.get(plan) ?? (await plan.source.planScan(plan.request));
+      return yield* limitBatches(readScan(scan, { ...options, limit }), limit);
     }
     case "local":
       return yield* plan.batches;

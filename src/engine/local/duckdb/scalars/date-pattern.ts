@@ -1,0 +1,179 @@
+// Spark's datetime patterns, such as `yyyy-MM-dd HH:mm:ss`, in English and UTC.
+import { nanosOfMilli, type Timestamp, timestampOf } from "../../../../columnar/timestamp.js";
+import { UnsupportedError } from "../../../../common/errors.js";
+import { MILLIS_PER_DAY, midnightOf, padded, zoneNamed } from "../../../functions/calendar.js";
+
+const MONTHS = "January February March April May June July August September October November December".split(" ");
+export const WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
+const QUARTERS = ["1st", "2nd", "3rd", "4th"];
+
+/** How many times each letter may be repeated. */
+const LONGEST: Readonly<Record<string, number>> = {
+  y: 6,
+  M: 4,
+  L: 4,
+  d: 2,
+  D: 3,
+  E: 4,
+  Q: 4,
+  q: 4,
+  a: 1,
+  H: 2,
+  h: 2,
+  K: 2,
+  k: 2,
+  m: 2,
+  s: 2,
+  S: 9,
+  X: 5,
+  x: 5,
+  Z: 3,
+  z: 3,
+};
+
+type Token = { readonly text: string } | { readonly letter: string; readonly count: number };
+
+function tokenize(pattern: string): Token[] {
+  return Array.from(pattern.matchAll(/'((?:[^']|'')*)'|([a-zA-Z])\2*|./gs), ([whole, quoted, letter]): Token => {
+    if (quoted !== undefined) return { text: quoted === "" ? "'" : quoted.replaceAll("''", "'") };
+    if (letter === undefined && !/['#{}]/.test(whole))
+      return /[[\]]/.test(whole) ? { letter: whole, count: 1 } : { text: whole };
+    if (whole.length <= LONGEST[letter]) return { letter, count: whole.length };
+    throw new UnsupportedError(`The datetime pattern '${pattern}' has "${whole}", which is not supported.`);
+  });
+}
+
+const named = (names: readonly string[], count: number): string[] =>
+  names.map((name) => (count < 4 ? name.slice(0, 3) : name));
+
+function printer(letter: string, count: number): (date: Date) => string {
+  const number = (of: (date: Date) => number) => (date: Date) => padded(of(date), count);
+  const word = (names: readonly string[], of: (date: Date) => number) => (date: Date) => names[of(date)];
+  const quarter = (date: Date): number => Math.floor(date.getUTCMonth() / 3);
+  switch (letter) {
+    case "y":
+      return (date) => {
+        const year = date.getUTCFullYear();
+        if (count === 2) return padded(Math.abs(year) % 100, 2);
+        return (year < 0 ? "-" : count >= 4 && year >= 10 ** count ? "+" : "") + padded(Math.abs(year), count);
+      };
+    case "M":
+    case "L":
+      return count < 3
+        ? number((date) => date.getUTCMonth() + 1)
+        : word(named(MONTHS, count), (date) => date.getUTCMonth());
+    case "d":
+      return number((date) => date.getUTCDate());
+    case "D":
+      return number(
+        (date) =>
+          1 + Math.floor((date.getTime() - (midnightOf(date.getUTCFullYear(), 1, 1) as number)) / MILLIS_PER_DAY),
+      );
+    case "E":
+      return word(named(WEEKDAYS, count), (date) => date.getUTCDay());
+    case "Q":
+    case "q":
+      if (count < 3) return number((date) => quarter(date) + 1);
+      return word(
+        QUARTERS.map((ordinal, i) => (count === 3 ? `Q${i + 1}` : `${ordinal} quarter`)),
+        quarter,
+      );
+    case "a":
+      return (date) => (date.getUTCHours() < 12 ? "AM" : "PM");
+    case "H":
+      return number((date) => date.getUTCHours());
+    case "h":
+      return number((date) => date.getUTCHours() % 12 || 12);
+    case "K":
+      return number((date) => date.getUTCHours() % 12);
+    case "k":
+      return number((date) => date.getUTCHours() || 24);
+    case "m":
+      return number((date) => date.getUTCMinutes());
+    case "s":
+      return number((date) => date.getUTCSeconds());
+    case "S":
+      return (date) => padded(date.getUTCMilliseconds() * 1e6 + nanosOfMilli(date), 9).slice(0, count);
+    default: {
+      const text =
+        { X: "Z", Z: "+0000", z: "UTC", x: ["+00", "+0000", "+00:00", "+0000", "+00:00"][count - 1] }[letter] ?? "";
+      return () => text;
+    }
+  }
+}
+
+export function dateFormatter(pattern: string): (date: Date) => string {
+  const parts = tokenize(pattern).map((token) =>
+    "text" in token ? () => token.text : printer(token.letter, token.count),
+  );
+  return (date) => {
+    let text = "";
+    for (const part of parts) text += part(date);
+    return text;
+  };
+}
+
+/** What a field looks like in the text. */
+function shape(letter: string, count: number): string {
+  if (letter === "y")
+    return count === 2 ? "\\d\\d" : count < 4 ? `-?\\d{${count},6}` : `\\d{${count}}|[+-]\\d{${count},6}`;
+  if ((letter === "M" || letter === "L") && count > 2) return named(MONTHS, count).join("|");
+  if (letter === "a") return "AM|PM";
+  if (letter === "S") return `\\d{1,${count}}`;
+  if (letter === "D") return `\\d{${count},3}`;
+  if (letter === "z") return "[A-Z][\\w/+:-]*";
+  if (!"XxZ".includes(letter)) return `\\d{${count},2}`;
+  const offset = letter === "Z" || count % 2 === 0 ? "\\d{4}" : count === 1 ? "\\d\\d(?:\\d\\d)?" : "\\d\\d:\\d\\d";
+  return `${letter === "X" ? "Z|" : ""}[+-]${offset}`;
+}
+
+/** The parser gives undefined for text that does not fit, or that names no instant. */
+export function dateParser(pattern: string): (text: string) => Timestamp | undefined {
+  const fields: { letter: string; count: number }[] = [];
+  const parts = tokenize(pattern).map((token) => {
+    if ("text" in token) return token.text.replace(/[^\w\s]/g, "\\$&");
+    if (token.letter === "[" || token.letter === "]") return token.letter === "[" ? "(?:" : ")?";
+    if ("EQq".includes(token.letter))
+      throw new UnsupportedError(`The letter ${token.letter} of '${pattern}' can format, but not parse.`);
+    fields.push(token);
+    return `(${shape(token.letter, token.count)})`;
+  });
+  const regex = new RegExp(`^${parts.join("")}$`, "i");
+  return (text) => {
+    const match = regex.exec(text);
+    if (match === null) return undefined;
+    const found: Record<string, string> = {};
+    for (const [i, { letter, count }] of fields.entries()) {
+      if (match[i + 1] !== undefined)
+        found[letter] = letter === "y" && count === 2 ? `20${match[i + 1]}` : match[i + 1];
+    }
+    return instantOf(found);
+  };
+}
+
+function instantOf(found: Readonly<Record<string, string | undefined>>): Timestamp | undefined {
+  const { y = 1970, L = "1", M = L, d = 1, D, a, H, h, K, k, m = 0, s = 0, S = "", X, x = X, Z = x, z = Z } = found;
+  const month = /\d/.test(M)
+    ? Number(M)
+    : MONTHS.findIndex((name) => name.toLowerCase().startsWith(M.toLowerCase())) + 1;
+  let midnight = midnightOf(Number(y), month, Number(d));
+  if (D !== undefined) {
+    midnight = (midnightOf(Number(y), 1, 1) as number) + (Number(D) - 1) * MILLIS_PER_DAY;
+    if (new Date(midnight).getUTCFullYear() !== Number(y)) return undefined;
+  }
+  const ranges = [
+    [H, 0, 23],
+    [h, 1, 12],
+    [K, 0, 11],
+    [k, 1, 24],
+    [m, 0, 59],
+    [s, 0, 59],
+  ] as const;
+  if (midnight === undefined || ranges.some(([value, low, high]) => Number(value) < low || Number(value) > high))
+    return undefined;
+  const hour = (H ?? k) ? Number(H ?? k) % 24 : (Number(h ?? K ?? 0) % 12) + (a?.toUpperCase() === "PM" ? 12 : 0);
+  const local = midnight + ((hour * 60 + Number(m)) * 60 + Number(s)) * 1000;
+  const instant = z === undefined ? local : zoneNamed(z === "z" ? "Z" : z)?.toInstant(local);
+  const micros = Number(S.slice(0, 6).padEnd(6, "0"));
+  return instant === undefined ? undefined : timestampOf(instant + Math.floor(micros / 1000), (micros % 1000) * 1000);
+}

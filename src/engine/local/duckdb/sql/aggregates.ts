@@ -1,0 +1,85 @@
+// Aggregate and window functions.
+import { BIGINT, type DataType, decimalType } from "../../../../columnar/types.js";
+import { isNested } from "../../../functions/coercion.js";
+import { each } from "../../../functions/signature.js";
+import type { CallScalar } from "./casts.js";
+import { fail, groupingKey, sortKey, sqlStruct } from "./text.js";
+
+export interface Aggregation {
+  readonly name: string;
+  readonly type: DataType;
+  readonly args: readonly string[];
+  readonly types: readonly DataType[];
+  readonly ignoreNulls: boolean;
+  readonly windowed: boolean;
+  /** One of DuckDB's aggregates over this call's rows: with its DISTINCT, FILTER and OVER. */
+  apply(name: string, args: readonly string[], options?: { where?: string; distinct?: boolean }): string;
+  readonly scalar: CallScalar;
+}
+
+type Translator = (call: Aggregation) => string;
+
+const same: Translator = ({ name, args, apply }) => apply(name, args);
+const present = (args: readonly string[]): string => args.map((arg) => `${arg} IS NOT NULL`).join(" AND ");
+
+/** DuckDB's variance fails on NaN and infinity. A covariance with itself does not. */
+const variance: Translator = ({ name, args: [x], apply }) => {
+  const sql = apply(name.endsWith("pop") ? "covar_pop" : "covar_samp", [x, x]);
+  return name.startsWith("stddev") ? `sqrt(${sql})` : sql;
+};
+
+const extreme: Translator = (call) => {
+  const { name, args, types, apply } = call;
+  return isNested(call.type) ? apply(`arg_${name}`, [args[0], sortKey(args[0], types[0])]) : same(call);
+};
+
+/** Also the offset functions. */
+const positional: Translator = ({ name, args, ignoreNulls, windowed, apply }) => {
+  const own = name === "any_value" ? "first" : name;
+  if (!windowed) return apply(own, args, { where: ignoreNulls ? present(args) : undefined });
+  const nulls = ignoreNulls ? " IGNORE NULLS" : "";
+  return apply(own === "first" || own === "last" ? `${own}_value` : own, [args.join(", ") + nulls]);
+};
+
+const percentile: Translator = ({ name, args: [x, fraction = "0.5"], apply }) =>
+  name === "percentile_approx"
+    ? apply("quantile_disc", [x, fraction])
+    : apply("quantile_cont", [`CAST(${x} AS DOUBLE)`, fraction]);
+
+export const aggregates: Readonly<Record<string, Translator>> = {
+  ...each("sum mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
+  ...each("row_number rank dense_rank percent_rank cume_dist ntile", same),
+  count: ({ args, apply }) =>
+    args.length === 1 ? apply("count", args) : apply("count", [sqlStruct(args)], { where: present(args) }),
+  count_if: ({ args: [test], apply }) => apply("count", [test], { where: test }),
+  approx_count_distinct: ({ args: [x], apply }) => apply("count", [x], { distinct: true }),
+  avg: (call) => {
+    const { args, types, type, apply, scalar } = call;
+    if (types[0].kind !== "decimal") return same(call);
+    return scalar("/", [apply("sum", args), apply("count", args)], [decimalType(38, types[0].scale), BIGINT], type);
+  },
+  ...each("min max", extreme),
+  ...each("first last any_value lag lead nth_value", positional),
+  ...each<Translator>("min_by max_by", ({ name, args, types, apply }) =>
+    apply(`arg_${name.slice(0, 3)}_null`, [args[0], sortKey(args[1], types[1])], { where: present([args[1]]) }),
+  ),
+  ...each<Translator>("collect_list collect_set", ({ name, args, types, apply }) => {
+    const distinct = name === "collect_set";
+    const value = distinct ? groupingKey(args[0], types[0]) : args[0];
+    return `coalesce(${apply("list", [value], { where: present(args), distinct })}, [])`;
+  }),
+  ...each("stddev_samp stddev_pop var_samp var_pop", variance),
+  kurtosis: ({ args, apply }) => apply("kurtosis_pop", args),
+  // DuckDB's is the sample's skewness, and Spark's the population's.
+  skewness: ({ args: [x], apply }) => {
+    const n = apply("count", [x]);
+    const varies = `${apply("covar_pop", [x, x])} > 0`;
+    return `CASE WHEN ${varies} THEN CASE WHEN ${n} = 2 THEN 0 ELSE ${apply("skewness", [x])} * (${n} - 2) / sqrt(${n} * (${n} - 1e0)) END END`;
+  },
+  corr: ({ args, apply }) => {
+    const [xx, yy] = args.map((arg) => apply("covar_samp", [arg, arg], { where: present(args) }));
+    const constant = fail("DIVIDE_BY_ZERO", "A correlation needs columns that vary.");
+    return `CASE WHEN ${xx} * ${yy} = 0 THEN ${constant} ELSE ${apply("covar_samp", args)} / sqrt(${xx} * ${yy}) END`;
+  },
+  ...each("median percentile percentile_approx", percentile),
+};

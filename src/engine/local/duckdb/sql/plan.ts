@@ -1,0 +1,159 @@
+import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
+import type { Attribute, Expression } from "../../../expression.js";
+import type { Plan } from "../../../plan.js";
+import { streams } from "../../stream.js";
+import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
+import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
+import { descendants, subqueriesOf } from "./walk.js";
+
+export interface PlanScope extends Scope {
+  /** A query over rows that are computed outside DuckDB. */
+  input(plan: Plan, ordered: boolean): string;
+  cacheTable(key: object): string;
+}
+
+const JOINS = {
+  inner: "INNER",
+  cross: "INNER",
+  left: "LEFT",
+  right: "RIGHT",
+  full: "FULL",
+  semi: "SEMI",
+  anti: "ANTI",
+};
+
+const namesOf = ({ output }: Plan): string[] => output.map(({ id }) => columnName(id));
+
+/** SQL has no row without columns, so one stands in. */
+export function select(values: readonly string[], output: readonly Attribute[]): string {
+  return `SELECT ${values.map((sql, i) => `${sql} AS ${columnName(output[i].id)}`).join(", ") || "true AS present"}`;
+}
+
+/**
+ * A query whose columns are the plan's output, named by id. `ordered` says whether anyone will see the order of its
+ * rows. DuckDB keeps that order through everything but joins, aggregates and windows.
+ */
+export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
+  if (streams(plan)) return scope.input(plan, ordered);
+  const from = (child: Plan, keepsOrder = ordered): string => `FROM (${planSql(child, scope, keepsOrder)})`;
+  const sql = (expression: Expression): string => expressionSql(expression, scope);
+  const all = select(namesOf(plan), plan.output);
+  switch (plan.kind) {
+    case "project":
+    case "filter": {
+      // A subquery runs as a join, which forgets a sort.
+      const resort = ordered && subqueriesOf(plan).length > 0 && isSorted(plan.child);
+      const rows = resort ? `FROM (SELECT *, row_number() OVER () AS position ${from(plan.child)})` : from(plan.child);
+      const order = resort ? " ORDER BY position" : "";
+      if (plan.kind === "project") return `${select(plan.expressions.map(sql), plan.output)} ${rows}${order}`;
+      return `${all} ${filterSql(rows, conditionSql(plan.condition, scope))}${order}`;
+    }
+    case "aggregate":
+      return aggregateSql(plan, from(plan.child, false), scope);
+    case "join": {
+      const [left, right] = [plan.left, plan.right].map((side) => `(${planSql(side, scope, false)})`);
+      return `${all} FROM ${left} ${JOINS[plan.joinType]} JOIN ${right} ON ${plan.condition ? conditionSql(plan.condition, scope) : "true"}`;
+    }
+    case "union":
+    case "intersect":
+    case "except": {
+      const appends = plan.kind === "union" && plan.all;
+      const sides = [plan.left, plan.right].map((side) => {
+        const values = side.output.map(({ id, type }) =>
+          appends ? columnName(id) : groupingKey(columnName(id), type),
+        );
+        return `(${select(values, plan.output)} ${from(side, ordered && appends)})`;
+      });
+      return sides.join(` ${plan.kind.toUpperCase()}${plan.all ? " ALL" : ""} `);
+    }
+    case "deduplicate": {
+      if (plan.keys.length === 0) return `${all} ${from(plan.child)} LIMIT 1`;
+      const values = plan.child.output.map(({ id, type }) =>
+        plan.keys.includes(id) ? groupingKey(columnName(id), type) : `first(${columnName(id)})`,
+      );
+      const keys = values.filter((value) => !value.startsWith("first"));
+      return `${select(values, plan.output)} ${from(plan.child, false)} GROUP BY ${keys.join(", ")}`;
+    }
+    case "sort":
+      return `${all} ${from(plan.child, false)}${orderSql(
+        plan.order.filter((by) => by.expression.kind !== "literal"),
+        scope,
+      )}`;
+    case "limit": {
+      const count = plan.limit === undefined ? "" : ` LIMIT ${plan.limit}`;
+      return `${all} ${from(plan.child, true)}${count} OFFSET ${plan.offset}`;
+    }
+    case "generate":
+      return generateSql(plan, `FROM (SELECT *, ${sql(plan.collection)} AS items ${from(plan.child)})`);
+    case "sample": {
+      const seed = sqlLiteral(BigInt(plan.seed), BIGINT);
+      const fraction = sqlLiteral(plan.fraction, DOUBLE);
+      const rows = from(plan.child, true);
+      if (!plan.withReplacement)
+        return `${all} ${filterSql(rows, `${scope.scalar("rand", [seed], [BIGINT], DOUBLE)} < ${fraction}`)}`;
+      const copies = scope.scalar("poisson", [seed, fraction], [BIGINT, DOUBLE], INT);
+      return `${all} FROM (SELECT *, unnest(range(${copies})) AS copy ${rows})`;
+    }
+    case "repartition":
+      return planSql(plan.child, scope, ordered);
+    case "cache":
+      return `${select(
+        plan.output.map((_, i) => `o${i}`),
+        plan.output,
+      )} FROM ${scope.cacheTable(plan.key)}`;
+    default:
+      throw new TypeError(`A ${plan.kind} node always streams.`);
+  }
+}
+
+function isSorted(plan: Plan): boolean {
+  return (
+    plan.kind === "sort" ||
+    (["project", "filter", "limit", "generate"].includes(plan.kind) && "child" in plan && isSorted(plan.child))
+  );
+}
+
+/** Conjuncts that cannot fail stay apart, as do those that may be a join's keys, for DuckDB to place. */
+function conditionSql(condition: Expression, scope: Scope): string {
+  const conjuncts = operandsOf("and", condition);
+  const apart = (one: Expression): boolean =>
+    !mayFail(one) ||
+    (one.kind === "call" &&
+      (one.name === "=" || one.name === "<=>") &&
+      one.args.every((arg) => descendants(arg).some(({ kind }) => kind === "attribute")));
+  const risky = conjuncts.filter((one) => !apart(one));
+  const parts = conjuncts.filter(apart).map((one) => expressionSql(one, scope));
+  return [...parts, ...(risky.length > 0 ? [logicalSql("and", risky, scope)] : [])].join(" AND ");
+}
+
+/** A random condition is computed as a column, so that DuckDB cannot move it and change which rows draw a number. */
+function filterSql(rows: string, condition: string): string {
+  return isVolatile(condition)
+    ? `FROM (SELECT *, ${condition} AS kept ${rows}) WHERE kept`
+    : `${rows} WHERE ${condition}`;
+}
+
+function aggregateSql(plan: Plan & { kind: "aggregate" }, rows: string, scope: Scope): string {
+  const { keys, groupingSets, output } = plan;
+  const names = keys.map((_, i) => `k${i}`);
+  const computed = keys.map((key, i) => `, ${groupingKey(expressionSql(key, scope), key.type)} AS ${names[i]}`);
+  const values = [...names, ...plan.aggregates.map((call) => expressionSql(call, scope))];
+  const source = `FROM (SELECT *${computed.join("")} ${rows})`;
+  if (groupingSets === undefined) return `${select(values, output)} ${source} GROUP BY ${names.join(", ") || "()"}`;
+  const sets = groupingSets.map((set) => `(${set.map((i) => names[i]).join(", ")})`);
+  const id = typed(names.length > 0 ? `GROUPING(${names.join(", ")})` : "0", output[values.length].type);
+  // With no rows, Spark has no grand total either.
+  return `${select([...values, id], output)} ${source} GROUP BY GROUPING SETS (${sets.join(", ")}) HAVING count(*) > 0`;
+}
+
+function generateSql(
+  { child, collection, outer, position, output }: Plan & { kind: "generate" },
+  rows: string,
+): string {
+  const lists = collection.type.kind === "map" ? ["map_keys(items)", "map_values(items)"] : ["items"];
+  if (position) lists.unshift(`CAST(range(len(${lists[0]})) AS INTEGER[])`);
+  const values = lists.map(
+    (list) => `unnest(${outer ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`,
+  );
+  return `${select([...namesOf(child), ...values], output)} ${rows}`;
+}

@@ -1,0 +1,78 @@
+import { createHash } from "node:crypto";
+import type { Attribute } from "../../../expression.js";
+import { isDeterministic } from "../../../functions/index.js";
+import type { Plan } from "../../../plan.js";
+import { carrierOf } from "../limits.js";
+import type { CallSite, Column, Statement } from "../protocol.js";
+import { type PlanScope, planSql, select } from "./plan.js";
+import { columnName, sqlType, toWire, typed } from "./text.js";
+import { computedColumns, leavesOf } from "./walk.js";
+
+export interface Translation extends Omit<Statement, "inputs"> {
+  readonly inputs: readonly {
+    readonly plan: Plan;
+    readonly columns: Column[];
+    readonly ordered: boolean;
+    readonly staged: boolean;
+  }[];
+}
+
+interface Options {
+  readonly query: number;
+  readonly ordered: boolean;
+  /** The table to create, in place of a result. */
+  readonly into?: string;
+  cacheTable(key: object): string;
+}
+
+export function translate(plan: Plan, { query, ordered, into, cacheTable }: Options): Translation {
+  const inputs: Translation["inputs"][number][] = [];
+  const sites: CallSite[] = [];
+  const siteKeys: string[] = [];
+  const computed = computedColumns(plan);
+  const columnOf = ({ id, name, type }: Attribute): Column => ({
+    name,
+    type,
+    carrier: into !== undefined || computed.has(id) ? undefined : carrierOf(type),
+  });
+  const scope: PlanScope = {
+    cacheTable,
+    subquery: (inner) => planSql(inner, scope, false),
+    input(source, keepsOrder) {
+      const leaves = leavesOf(source);
+      const staged = leaves.some(({ kind }) => kind === "external");
+      const columns = source.output.map(columnOf);
+      // Rows that the program listed keep their order into `first` and `collect_list`, as they do in Spark.
+      const listed = leaves.every(({ kind }) => kind === "local");
+      const position = inputs.push({ plan: source, columns, ordered: keepsOrder || listed, staged }) - 1;
+      const values = columns.map(({ type, carrier }, i) => typed(`i${i}`, carrier ?? type));
+      return `${select(values, source.output)} FROM ${staged ? `input${position}` : `frames_input(${query}, ${position})`} WHERE ready`;
+    },
+    scalar(name, args, argumentTypes, type) {
+      const volatile = name === "poisson" || !isDeterministic(name);
+      // DuckDB knows one function for each type of result.
+      const digest = createHash("sha256").update(sqlType(type, true)).digest("hex").slice(0, 10);
+      const site = {
+        name,
+        argumentTypes,
+        type,
+        volatile,
+        functionName: `frames_${volatile ? "volatile" : "call"}_${digest}`,
+      };
+      const key = JSON.stringify(site);
+      if (volatile || !siteKeys.includes(key)) {
+        sites.push(site);
+        siteKeys.push(key);
+      }
+      const values = args.map((sql, i) => toWire(sql, argumentTypes[i]));
+      return typed(`${site.functionName}(${[query, siteKeys.lastIndexOf(key), ...values].join(", ")})`, type);
+    },
+  };
+  const rows = planSql(plan, scope, ordered);
+  const output = plan.output.map(columnOf);
+  const values = plan.output.map(({ id, type }, i) =>
+    into === undefined ? toWire(columnName(id), output[i].carrier ?? type) : `${typed(columnName(id), type)} AS o${i}`,
+  );
+  const sql = `SELECT ${values.join(", ") || "true"} FROM (${rows})`;
+  return into === undefined ? { sql, inputs, sites, output } : { sql: `CREATE TABLE ${into} AS ${sql}`, inputs, sites };
+}

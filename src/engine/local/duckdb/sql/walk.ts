@@ -1,0 +1,102 @@
+// Questions about a whole plan.
+import type { Expression } from "../../../expression.js";
+import type { Plan } from "../../../plan.js";
+import { streams } from "../../stream.js";
+
+export function childPlans(plan: Plan): Plan[] {
+  return "child" in plan ? [plan.child] : "left" in plan ? [plan.left, plan.right] : [];
+}
+
+function expressionsOf(plan: Plan): readonly Expression[] {
+  switch (plan.kind) {
+    case "project":
+      return plan.expressions;
+    case "filter":
+    case "join":
+      return plan.condition ? [plan.condition] : [];
+    case "aggregate":
+      return [...plan.keys, ...plan.aggregates];
+    case "sort":
+      return plan.order.map(({ expression }) => expression);
+    case "generate":
+      return [plan.collection];
+    default:
+      return [];
+  }
+}
+
+function childExpressions(expression: Expression): readonly (Expression | undefined)[] {
+  switch (expression.kind) {
+    case "cast":
+      return [expression.child];
+    case "call":
+      return expression.args;
+    case "case":
+      return [...expression.branches.flatMap(({ when, value }) => [when, value]), expression.otherwise];
+    case "aggregate":
+      return [...expression.args, expression.filter];
+    case "window": {
+      const { call, partitionBy, orderBy } = expression;
+      return [...call.args, call.filter, ...partitionBy, ...orderBy.map((by) => by.expression)];
+    }
+    case "inSubquery":
+      return expression.values;
+    default:
+      return [];
+  }
+}
+
+/** The expression and all within it, short of those in its subqueries. */
+export function descendants(expression: Expression, found: Expression[] = []): Expression[] {
+  found.push(expression);
+  for (const child of childExpressions(expression)) if (child) descendants(child, found);
+  return found;
+}
+
+export function subqueriesOf(plan: Plan): Plan[] {
+  const all = expressionsOf(plan).flatMap((expression) => descendants(expression));
+  return all.flatMap((expression) => ("plan" in expression ? [expression.plan] : []));
+}
+
+export function leavesOf(plan: Plan): Plan[] {
+  const children = childPlans(plan);
+  return children.length === 0 ? [plan] : children.flatMap(leavesOf);
+}
+
+/** The `cache` nodes that the plan reads, but not those beneath them. */
+export function cachesOf(plan: Plan): (Plan & { kind: "cache" })[] {
+  return plan.kind === "cache" ? [plan] : [...childPlans(plan), ...subqueriesOf(plan)].flatMap(cachesOf);
+}
+
+/** The ids of the columns that DuckDB computes, or computes with. The others only pass through it. */
+export function computedColumns(root: Plan): Set<number> {
+  const computed = new Set<number>();
+  const renamed: [number, number][] = [];
+  const addOutput = ({ output }: Plan): void => {
+    for (const { id } of output) computed.add(id);
+  };
+  const visit = (plan: Plan): void => {
+    if (streams(plan)) return;
+    for (const [i, expression] of expressionsOf(plan).entries()) {
+      if (expression.kind === "attribute" && plan.kind === "project") renamed.push([expression.id, plan.output[i].id]);
+      else if (plan.kind === "project") computed.add(plan.output[i].id);
+      // A timestamp's carrier sorts as the timestamp does.
+      const sorts = plan.kind === "sort" && expression.type.kind === "timestamp";
+      if (expression.kind === "attribute" && (plan.kind === "project" || sorts)) continue;
+      for (const part of descendants(expression)) if (part.kind === "attribute") computed.add(part.id);
+    }
+    if (plan.kind === "deduplicate") for (const id of plan.keys) computed.add(id);
+    if (plan.kind === "generate") for (const { id } of plan.output.slice(plan.child.output.length)) computed.add(id);
+    if (plan.kind === "aggregate" || plan.kind === "cache") addOutput(plan);
+    if ("all" in plan) [plan, plan.left, plan.right].forEach(addOutput);
+    if (plan.kind === "cache") return;
+    subqueriesOf(plan).forEach(addOutput);
+    [...childPlans(plan), ...subqueriesOf(plan)].forEach(visit);
+  };
+  visit(root);
+  for (let size = -1; size !== computed.size; ) {
+    size = computed.size;
+    for (const [a, b] of renamed) if (computed.has(a) || computed.has(b)) computed.add(a).add(b);
+  }
+  return computed;
+}

@@ -1,0 +1,52 @@
+// The thread that owns DuckDB. It copies vectors in and out and runs scalars/, so that the application's need not.
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import type { Request, Statement, ThreadData } from "../protocol.js";
+import { duckdb } from "./bindings.js";
+import { type Host, registerInputFunction, registerScalarFunction } from "./callbacks.js";
+import { Query } from "./query.js";
+
+/** How long one query's slow input may hold up the others. */
+const LONGEST_WAIT_MILLIS = 20;
+
+const port = parentPort as MessagePort;
+const { settings, doorbell } = workerData as ThreadData;
+const queries = new Map<number, Query>();
+const registered = new Set<string>();
+
+const host: Host = {
+  query: (id) => queries.get(id) as Query,
+  awaitMessages(holds) {
+    const deadline = performance.now() + LONGEST_WAIT_MILLIS;
+    while (!holds()) {
+      const rung = Atomics.load(doorbell, 0);
+      const received = receiveMessageOnPort(port);
+      if (received !== undefined) receive(received.message);
+      else if (Atomics.wait(doorbell, 0, rung, deadline - performance.now()) === "timed-out") return;
+    }
+  },
+};
+
+const config = duckdb.create_config();
+for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
+const database = await duckdb.open(":memory:", config);
+/** It runs no query, so that registering a function never waits for one. */
+const catalog = await duckdb.connect(database);
+registerInputFunction(catalog, host);
+port.on("message", receive);
+
+function receive(request: Request): void {
+  if (request.kind === "start") void start(request.query, request.statement);
+  else queries.get(request.query)?.receive(request);
+}
+
+async function start(id: number, statement: Statement): Promise<void> {
+  const query = new Query(id, statement, (reply, transfer) => port.postMessage(reply, transfer));
+  queries.set(id, query);
+  for (const site of statement.sites) {
+    if (!registered.has(site.functionName)) registerScalarFunction(catalog, site, host);
+    registered.add(site.functionName);
+  }
+  const end = await query.run(database);
+  queries.delete(id);
+  port.postMessage(end);
+}

@@ -1,0 +1,89 @@
+import assert from "node:assert/strict";
+import * as F from "phoenix-frames";
+import { toTuples } from "#dist/columnar/rows.js";
+import { AnalysisError, ValueError } from "#dist/common/errors.js";
+
+/** A value as JSON, in the form that `encode` of judge.py gives Spark's. */
+function encode(value, type) {
+  if (value === null) return null;
+  switch (type.kind) {
+    case "float":
+    case "double":
+      return { double: Object.is(value, -0) ? "-0" : String(value) };
+    case "binary":
+      return Buffer.from(value).toString("hex");
+    case "date":
+    case "timestamp":
+      return value.toISOString().slice(0, -1).padEnd(26, "0");
+    case "array":
+      return value.map((element) => encode(element, type.element));
+    case "map":
+      return { map: [...value].map(([key, entry]) => [encode(key, type.key), encode(entry, type.value)]) };
+    case "struct":
+      return type.fields.map((field) => encode(value[field.name], field.type));
+    default:
+      return type.kind === "boolean" ? value : String(value);
+  }
+}
+
+async function printed(print) {
+  const { write } = process.stdout;
+  let text = "";
+  process.stdout.write = (chunk, ...rest) => {
+    // The test runner reports through standard output too, in Buffers.
+    if (typeof chunk !== "string") return write.call(process.stdout, chunk, ...rest);
+    text += chunk;
+    return true;
+  };
+  try {
+    await print();
+  } finally {
+    process.stdout.write = write;
+  }
+  return text;
+}
+
+/** Our answer to a case, in the form of the judge's. Any error but Spark's two kinds is thrown. */
+export async function answerHere(spark, { sql, run, show }) {
+  try {
+    const df = run ? await run({ spark, F, table: (name) => spark.table(name) }) : spark.sql(sql);
+    const fields = (await df.schema()).fields.map(({ name, dataType, nullable }) => ({ name, dataType, nullable }));
+    const rows = [];
+    for await (const batch of df.batches()) {
+      rows.push(...toTuples(batch).map((row) => row.map((value, i) => encode(value, batch.columns[i].type))));
+    }
+    return { fields, rows, shown: show ? await printed(() => df.show(...show)) : null };
+  } catch (error) {
+    if (!(error instanceof AnalysisError || error instanceof ValueError)) throw error;
+    return { error: { phase: error instanceof AnalysisError ? "analysis" : "execution", message: error.message } };
+  }
+}
+
+/** Each row as text. With `approximate`, doubles keep ten digits, and those next to zero none. */
+function rowTexts(rows, { ordered, approximate }) {
+  const number = (value) => {
+    if (approximate) return Math.abs(value) < 1e-12 ? "0" : value.toPrecision(10);
+    return Object.is(value, -0) ? "-0" : String(value);
+  };
+  const texts = rows.map((row) =>
+    JSON.stringify(row, (key, value) => (key === "double" ? number(Number(value)) : value)),
+  );
+  return ordered ? texts : texts.sort();
+}
+
+export function assertSameAnswer(ours, theirs, testCase) {
+  const { fails, nullable } = testCase;
+  const errors = `Here: ${ours.error?.message ?? "no error"}\nSpark: ${theirs.error?.message ?? "no error"}`;
+  assert.ok(ours.error?.phase === theirs.error?.phase, errors);
+  if (theirs.error) {
+    // Two errors also agree when the case is merely misspelt, so it must say that it expects one.
+    assert.ok(fails === true || (fails === "perhaps" && theirs.error.phase === "execution"), errors);
+    return;
+  }
+  assert.notEqual(fails, true, "The case should fail, and did not.");
+  const schema = ({ fields }) =>
+    fields.map((f) => `${f.name}: ${f.dataType}${nullable && !f.nullable ? " not null" : ""}`);
+  assert.deepEqual(schema(ours), schema(theirs));
+  assert.deepEqual(rowTexts(ours.rows, testCase), rowTexts(theirs.rows, testCase));
+  assert.equal(ours.shown?.trimEnd(), theirs.shown?.trimEnd());
+}
