@@ -45,7 +45,8 @@ export function parsePhoenixUrl(url: string): PhoenixUrl {
   if (chroot !== null || port === parts[0]) parts.shift();
   if (rootNode === "" && /^(\/|$)/.test(parts[0] ?? "none")) rootNode = parts.shift() ?? "";
   if (hosts?.includes("/")) [hosts, rootNode] = [hosts.slice(0, hosts.indexOf("/")), hosts.slice(hosts.indexOf("/"))];
-  if (parts.length > 0 && parts[0] !== "" && parts.length === 1 && !/[@/]/.test(parts[0])) {
+  // What is left is a principal and its keytab, or a slip of the hand.
+  if (parts[0] && !/[@/]/.test(parts[0]) && (parts.length === 1 || /^\d/.test(parts[0]))) {
     throw new ConfigurationError(`"${parts[0]}" in the address "${location}" is not a port or a root znode. ${FORMS}`);
   }
   return {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { describe, test } from "node:test";
+import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { resetCounters, tableCounters } from "#dist/hbase/counters.js";
@@ -34,16 +34,6 @@ async function createTable(name, splits) {
   return name;
 }
 
-describe("the HBase client", { concurrency: true }, () => {
-  test("a reader that stalls past its lease, with half a row received, gets each row once and whole", async () => {
-    const table = await createTable(uniqueName("LEASE"));
-    const reader = cellByCell.scan(table, { ranges: [range("0390", "0410")], families });
-    const rows = await readRows(reader, (seen) => seen.length === 10 && sleep(phoenix.scannerLeaseMillis + 3000));
-    assert.deepEqual(rows, ALL_ROWS.slice(389, 409));
-    assert.equal(tableCounters(table).scans, 2);
-  });
-
-  describe("on other tables", { concurrency: 1 }, async () => {
     // A boundary need not be a whole key.
     const table = await createTable(`${uniqueName("NS")}:SCAN`, ["025", "0500", "0750\0"]);
     const counters = tableCounters(table);
@@ -185,7 +175,22 @@ describe("the HBase client", { concurrency: true }, () => {
       assert.ok(counters.heartbeats > 0);
     });
 
+    test("a reader that stalls past its lease, with half a row received, gets each row once and whole", async () => {
+      resetCounters();
+      const reader = cellByCell.scan(table, { ranges: [range("0390", "0410")], families });
+      const rows = await readRows(reader, async (seen) => {
+        // The first cell of row 400 has been asked for ahead.
+        while (seen.at(-1) === rowOf("0399") && counters.scans === 1) {
+          await sleep(20);
+          if ((await phoenix.call("Scanners.expire", { table })) > 0) break;
+        }
+      });
+      assert.deepEqual(rows, ALL_ROWS.slice(389, 409));
+      assert.equal(counters.scans, 2);
+    });
+
     test("leaving, failing and aborting close the scanner", async () => {
+      const scannersBefore = await phoenix.call("Scanners.count", { table });
       const stop = new AbortController();
       const ways = [
         async (steps) => {
@@ -208,6 +213,7 @@ describe("the HBase client", { concurrency: true }, () => {
         while (counters.openScanners > 0) await sleep(10);
         // The first reply, the one asked for ahead, and the closing.
         assert.equal(counters.requests, 3);
+        assert.equal(await phoenix.call("Scanners.count", { table }), scannersBefore);
       }
     });
 
@@ -247,26 +253,26 @@ describe("the HBase client", { concurrency: true }, () => {
     });
 
     test("a scan goes on through a move, a split and a merge, and stops at a disabled or dropped table", async () => {
-      const moving = await createTable(uniqueName("MOVING"));
+      const moving = await createTable(uniqueName("MOVING"), ["0100", "0700"]);
       await hbase.flush(moving);
+      const planned = await client.regions(moving);
+      await cellByCell.regions(moving);
       const events = [
-        () => hbase.move(moving),
-        () => hbase.split(moving, "0500"),
-        () => hbase.compact(moving).then(() => hbase.merge(moving)),
+        [10, () => hbase.merge(moving, 0)],
+        [300, () => hbase.move(moving, 0)],
+        [720, () => hbase.split(moving, "0900")],
       ];
-      const rows = await readRows(smallReplies.scan(moving, everything), (seen) => {
-        return seen.length > 500 - 150 * events.length ? events.shift()?.() : undefined;
-      });
-      assert.deepEqual(rows, ALL_ROWS);
+      const during = (seen) => seen.length > events[0]?.[0] && events.shift()[1]();
+      assert.deepEqual(await readRows(smallReplies.scan(moving, everything), during), ALL_ROWS);
       assert.equal(events.length, 0);
-      assert.ok(tableCounters(moving).scans >= 4);
+      assert.ok(tableCounters(moving).scans >= 6);
 
-      const [planned] = await client.regions(moving);
-      await hbase.split(moving, "0600");
+      // These two clients still have the first regions in their caches.
+      const parts = await Promise.all(planned.map((region) => readRows(client.scan(moving, { ranges: [region], families }))));
+      assert.deepEqual(parts.flat(), ALL_ROWS);
       const points = KEYS.map((key) => pointRange(bytes(key)));
-      assert.deepEqual(await readRows(client.scan(moving, { ranges: [planned], families })), ALL_ROWS);
-      assert.deepEqual(await readRows(smallReplies.scan(moving, { ranges: points, families })), ALL_ROWS);
-      assert.equal((await client.regions(moving)).length, 2);
+      assert.deepEqual(await readRows(cellByCell.scan(moving, { ranges: points, families })), ALL_ROWS);
+      assert.deepEqual((await client.regions(moving)).map(({ start }) => text(start)), ["", "0700", "0900"]);
 
       await hbase.setEnabled(moving, false);
       await assert.rejects(readRows(client.scan(moving, everything)), {
@@ -276,5 +282,3 @@ describe("the HBase client", { concurrency: true }, () => {
       await hbase.dropTable(moving);
       await assert.rejects(readRows(smallReplies.scan(moving, everything)), { name: "TableNotFoundError" });
     });
-  });
-});
