@@ -1,0 +1,93 @@
+import { BIGINT, INT, TINYINT } from "../../columnar/types.js";
+import { AnalysisError } from "../../common/errors.js";
+import type { Attribute, Expression } from "../expression.js";
+import { castTo, literal, resolveCall } from "../functions/index.js";
+import type { Plan } from "../plan.js";
+import { mapChildren, referenceTo, sameExpression, substitute } from "../traverse.js";
+import { isGroupLevel } from "./bind-call.js";
+import { type Context, newAttribute } from "./context.js";
+import type { Scope } from "./scope.js";
+
+/** Gathers the aggregates of one SELECT, and rewrites its expressions to read the groups instead of the rows. */
+export class Aggregation {
+  private readonly keys: Expression[] = [];
+  private readonly aggregates: Expression[] = [];
+  private readonly output: Attribute[];
+  private readonly sets?: number[][];
+  private readonly groupingId: Attribute;
+  private readonly inputNames: Map<number, string>;
+
+  constructor(
+    private readonly context: Context,
+    private readonly input: Scope,
+    keys: readonly Expression[],
+    sets?: readonly (readonly number[])[],
+  ) {
+    const positions = keys.map((key) => {
+      const known = this.keyPosition(key);
+      return known >= 0 ? known : this.keys.push(key) - 1;
+    });
+    this.sets = sets?.map((set) => [...new Set(set.map((key) => positions[key]))]);
+    this.inputNames = new Map(input.plan.output.map(({ id, name }) => [id, name]));
+    this.output = this.keys.map((key) => {
+      const name = (key.kind === "attribute" && this.inputNames.get(key.id)) || "key";
+      return newAttribute(context, { name, type: key.type, nullable: key.nullable || sets !== undefined });
+    });
+    this.groupingId = newAttribute(context, { name: "grouping_id", type: BIGINT, nullable: false });
+  }
+
+  /** Undefined unless the expression is a key. */
+  keyReference(expression: Expression): Expression | undefined {
+    const key = this.output[this.keyPosition(expression)];
+    return key && referenceTo(key);
+  }
+
+  readonly lift = (expression: Expression): Expression => {
+    if (expression.kind === "literal") return expression;
+    const key = this.keyReference(expression);
+    if (key !== undefined) return key;
+    if (expression.kind === "aggregate") return this.aggregateReference(expression);
+    if (expression.kind === "call" && isGroupLevel(expression)) return this.grouping(expression.name, expression.args);
+    if (expression.kind === "attribute" && this.inputNames.has(expression.id)) {
+      throw new AnalysisError(
+        `[MISSING_AGGREGATION] Column "${this.inputNames.get(expression.id)}" is neither a key of the grouping nor ` +
+          "inside an aggregate. Group by it, or use first() or any_value().",
+      );
+    }
+    const lifted = mapChildren(expression, this.lift);
+    return "plan" in lifted ? substitute(lifted, this.lift) : lifted;
+  };
+
+  /** Call it once every expression is lifted. */
+  plan(): Plan {
+    const { keys, aggregates, sets } = this;
+    const output = sets ? [...this.output, this.groupingId] : this.output;
+    return { kind: "aggregate", child: this.input.plan, keys, aggregates, groupingSets: sets, output };
+  }
+
+  private keyPosition(expression: Expression): number {
+    return this.keys.findIndex((key) => sameExpression(key, expression));
+  }
+
+  private aggregateReference(aggregate: Expression & { kind: "aggregate" }): Expression {
+    let position = this.aggregates.findIndex((known) => sameExpression(known, aggregate));
+    if (position < 0) {
+      position = this.aggregates.push(aggregate) - 1;
+      this.output.push(newAttribute(this.context, aggregate));
+    }
+    return referenceTo(this.output[this.keys.length + position]);
+  }
+
+  private grouping(name: string, args: readonly Expression[]): Expression {
+    if (this.sets === undefined) throw new AnalysisError(`${name} needs ROLLUP, CUBE or GROUPING SETS.`);
+    const positions = args.map((arg) => this.keyPosition(arg));
+    const id = referenceTo(this.groupingId);
+    if (name === "grouping_id") {
+      if (args.length === 0 || positions.join() === [...this.keys.keys()].join()) return id;
+      throw new AnalysisError("grouping_id takes no arguments, or all the keys of the grouping in their order.");
+    }
+    if (args.length !== 1 || positions[0] < 0) throw new AnalysisError("grouping takes one key of the grouping.");
+    const shifted = resolveCall("shiftright", [id, literal(this.keys.length - 1 - positions[0], INT)]);
+    return castTo(resolveCall("&", [shifted, literal(1n, BIGINT)]), TINYINT);
+  }
+}

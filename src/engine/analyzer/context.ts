@@ -1,0 +1,53 @@
+import type { Field } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import type { Attribute } from "../expression.js";
+import type { Plan } from "../plan.js";
+import type { Relation } from "../sql/tree.js";
+import type { Layer, Scope } from "./scope.js";
+
+/** What has been fetched for an analysis: opened sources, an RDD's schema, the values of a pivot. */
+export type Memo = Map<object, Promise<unknown>>;
+
+/** What the session lends to an analysis. */
+export interface Environment {
+  /** The relations to cache. Each keeps what it fetched, so that its plan goes on matching its rows. */
+  readonly cached: ReadonlyMap<Relation, Memo>;
+  readonly signal?: AbortSignal;
+  collect(plan: Plan): Promise<Value[][]>;
+}
+
+export interface Context extends Environment {
+  readonly memo: Memo;
+  /** One instant for the whole query. */
+  readonly now: Date;
+  /** The columns of the queries around a subquery, nearest first. */
+  readonly outer: readonly Layer[];
+  /** Each use of a relation in this query, for `df.col`. */
+  readonly uses: Map<Relation, Scope[]>;
+  /** Relations that are already analysed, each for its next use only. */
+  readonly ready: Map<Relation, Scope>;
+  analyze(relation: Relation, context: Context): Promise<Scope>;
+  nextId(): number;
+}
+
+export function newAttribute(context: Context, { name, type, nullable }: Field): Attribute {
+  return { id: context.nextId(), name, type, nullable };
+}
+
+/** Fetches once for a key. A failure is not kept. */
+export function remember<T>({ memo }: Context, key: object, fetch: () => Promise<T>): Promise<T> {
+  let result = memo.get(key) as Promise<T> | undefined;
+  if (result === undefined) {
+    result = fetch();
+    memo.set(key, result);
+    result.catch(() => memo.delete(key));
+  }
+  return result;
+}
+
+/** In order, so that of two mistakes the first is reported. */
+export async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  for (const item of items) results.push(await map(item));
+  return results;
+}

@@ -1,0 +1,78 @@
+// Relations with no input.
+import { batchOf } from "../../columnar/builder.js";
+import { BIGINT, type Field } from "../../columnar/types.js";
+import { AnalysisError, ConfigurationError } from "../../common/errors.js";
+import { didYouMean } from "../../common/nearest.js";
+import { openSource } from "../../datasource/formats.js";
+import type { TableReference } from "../../datasource/source.js";
+import type { Expression } from "../expression.js";
+import { castTo, constantOf } from "../functions/index.js";
+import type { Plan, PlanNode } from "../plan.js";
+import { pointAt } from "../sql/place.js";
+import { balanced, ONE_ROW } from "../sql/terms.js";
+import type { RelationOf } from "../sql/tree.js";
+import { bind, mistake, siteIn } from "./bind.js";
+import { commonType } from "./combine.js";
+import { type Context, mapInTurn, newAttribute, remember } from "./context.js";
+import { projectOnly, type Scope, scopeOf } from "./scope.js";
+
+export function leaf(context: Context, node: PlanNode, fields: readonly Field[]): Scope {
+  return scopeOf({ ...node, output: fields.map((field) => newAttribute(context, field)) });
+}
+
+export async function analyzeSource(table: TableReference, context: Context): Promise<Scope> {
+  const source = await remember(context, table, () => openSource(table));
+  const request = { columns: [...source.fields.keys()], filters: [] };
+  return leaf(context, { kind: "scan", source, request }, source.fields);
+}
+
+export async function analyzeTable({ name, table, views, place }: RelationOf<"table">, context: Context): Promise<Scope> {
+  const notFound = `[TABLE_OR_VIEW_NOT_FOUND] There is no view "${name}".${didYouMean(name, views)}`;
+  if (table === undefined) {
+    const wayOut = 'To name Phoenix tables, give the session an address: config("zkUrl", ...).';
+    throw new AnalysisError(`${notFound} ${wayOut}${pointAt(place)}`);
+  }
+  try {
+    return await analyzeSource(table, context);
+  } catch (error) {
+    if (!(error instanceof AnalysisError || error instanceof ConfigurationError)) throw error;
+    throw new AnalysisError(`${notFound} ${error.message}${pointAt(place)}`, { cause: error });
+  }
+}
+
+export function analyzeRange(range: RelationOf<"range">, context: Context): Scope {
+  if (range.step === 0n) throw new AnalysisError("The step of a range cannot be 0.");
+  return leaf(context, range, [{ name: "id", type: BIGINT, nullable: false }]);
+}
+
+export async function analyzeValues({ rows }: RelationOf<"values">, context: Context): Promise<Scope> {
+  const site = siteIn(context, await context.analyze(ONE_ROW, context), "VALUES");
+  const bound = await mapInTurn(rows, (row) => {
+    if (row.length === rows[0].length) return mapInTurn(row, (term) => bind(term, site));
+    throw mistake(`This row of VALUES has ${row.length} columns, and the first has ${rows[0].length}.`, row[0]);
+  });
+  const fields = rows[0].map((term, i): Field => {
+    const cells = bound.map((row) => row[i]);
+    const type = commonType(cells.map((cell) => cell.type), `Column ${i + 1} of VALUES`);
+    const name = term.kind === "alias" ? term.names[0] : `col${i + 1}`;
+    return { name, type, nullable: cells.some((cell) => cell.nullable) };
+  });
+  const typed = bound.map((row) => row.map((cell, i) => castTo(cell, fields[i].type)));
+  const constantRow = (row: readonly Expression[]): Scope | undefined => constantRows([row], fields, context);
+  const constant = constantRows(typed, fields, context);
+  if (constant !== undefined) return constant;
+  const plans = typed.map((row) => {
+    const cells = row.map((expression, i) => ({ name: fields[i].name, expression }));
+    return constantRow(row)?.plan ?? projectOnly(context, site.input.plan, cells);
+  });
+  const union = (left: Plan, right: Plan): Plan => leaf(context, { kind: "union", left, right, all: true }, fields).plan;
+  return scopeOf(balanced(plans, union));
+}
+
+/** Undefined if a value must be computed by the engine. */
+function constantRows(rows: readonly (readonly Expression[])[], fields: Field[], context: Context): Scope | undefined {
+  const values = rows.map((row) => row.map(constantOf).filter((value) => value !== undefined));
+  if (values.some((row) => row.length < fields.length)) return undefined;
+  const batch = batchOf(fields.map(({ type }) => type), values);
+  return leaf(context, { kind: "local", batches: [batch] }, fields);
+}

@@ -1,0 +1,113 @@
+// The names that Spark gives to columns that have no alias.
+import { type DataType, typeName } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import type { WindowFrame } from "../expression.js";
+import { formatValue, functionKind } from "../functions/index.js";
+import type { Term, TermOf } from "../sql/tree.js";
+import { callName } from "./call-names.js";
+
+/** What binding found: each column's name without its qualifier, and "." for an `item` that is a struct's field. */
+type Found = ReadonlyMap<Term, string>;
+
+export function columnName(term: Term, found: Found): string {
+  const named = term.kind === "cast" ? term.child : term;
+  if (named.kind === "alias") return named.names[0];
+  if (named.kind === "position" || (named.kind === "column" && !found.get(named)?.endsWith("()"))) {
+    return named.kind === "column" && named.parts.length > 1 && term === named
+      ? named.parts[named.parts.length - 1]
+      : text(named, found);
+  }
+  return text(term, found);
+}
+
+function text(term: Term, found: Found): string {
+  const inner = (child: Term): string => text(child, found);
+  switch (term.kind) {
+    case "column":
+      return found.get(term) ?? term.parts[term.parts.length - 1];
+    case "position":
+      return found.get(term) ?? "";
+    case "star":
+      return found.get(term) ?? "*";
+    case "literal":
+      return literalName(term.value, term.type);
+    case "interval":
+      return term.text;
+    case "alias":
+      return `${inner(term.child)} AS ${quoted(term.names[0])}`;
+    case "call":
+      return callText(term, inner);
+    case "cast":
+      return `${term.orNull ? "TRY_CAST" : "CAST"}(${inner(term.child)} AS ${typeSql(term.type)})`;
+    case "case": {
+      const branches = term.branches.map(({ when, value }) => ` WHEN ${inner(when)} THEN ${inner(value)}`);
+      return `CASE${branches.join("")}${term.otherwise ? ` ELSE ${inner(term.otherwise)}` : ""} END`;
+    }
+    case "item":
+      return found.has(term) ? `${inner(term.child)}.${inner(term.key)}` : `${inner(term.child)}[${inner(term.key)}]`;
+    case "window":
+      return windowText(term, inner);
+    case "order":
+      return `${inner(term.child)} ${term.descending ? "DESC" : "ASC"} NULLS ${term.nullsFirst ? "FIRST" : "LAST"}`;
+    case "scalarSubquery":
+      return `scalarsubquery(${found.get(term) ?? ""})`;
+    case "exists":
+      return `exists(${found.get(term) ?? ""})`;
+    case "inSubquery": {
+      const value = term.values.length === 1 ? inner(term.values[0]) : `named_struct(${term.values.map(inner).join(", ")})`;
+      return `(${value} IN (listquery(${found.get(term) ?? ""})))`;
+    }
+  }
+}
+
+function quoted(name: string): string {
+  return /^[a-zA-Z_]\w*$/.test(name) ? name : `\`${name.replaceAll("`", "``")}\``;
+}
+
+function literalName(value: Value, type: DataType): string {
+  if (value === null) return "NULL";
+  if (value instanceof Uint8Array) return `X'${Buffer.from(value).toString("hex").toUpperCase()}'`;
+  return value instanceof Date ? `${typeSql(type)} '${formatValue(value, type)}'` : formatValue(value, type);
+}
+
+function typeSql(type: DataType): string {
+  if (type.kind === "array") return `ARRAY<${typeSql(type.element)}>`;
+  if (type.kind === "map") return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
+  if (type.kind !== "struct") return typeName(type).toUpperCase();
+  return `STRUCT<${type.fields.map((field) => `${quoted(field.name)}: ${typeSql(field.type)}`).join(", ")}>`;
+}
+
+function callText({ name, args, distinct, filter }: TermOf<"call">, inner: (term: Term) => string): string {
+  const countsRows = name === "count" && args[0]?.kind === "star" && !distinct;
+  const texts = countsRows ? ["1"] : args.map(inner);
+  if (distinct) texts[0] = `DISTINCT ${texts[0]}`;
+  return callName(name, texts) + (filter ? ` FILTER (WHERE ${inner(filter)})` : "");
+}
+
+function windowText({ call, spec }: TermOf<"window">, inner: (term: Term) => string): string {
+  const ordered = (key: Term): Term => (key.kind === "order" ? key : { kind: "order", child: key, descending: false, nullsFirst: true });
+  const { unit, start, end } = spec.frame ?? defaultFrame(call as TermOf<"call">, spec.orderBy.length > 0);
+  const isOffset = /^(lag|lead)$/.test((call as TermOf<"call">).name);
+  const bound = (offset: number): string => {
+    if (offset === 0 && !isOffset) return "CURRENT ROW";
+    if (!Number.isFinite(offset)) return offset < 0 ? "UNBOUNDED PRECEDING" : "UNBOUNDED FOLLOWING";
+    return offset < 0 && !isOffset ? `${-offset} PRECEDING` : `${offset} FOLLOWING`;
+  };
+  const clauses = [
+    spec.partitionBy.length > 0 ? `PARTITION BY ${spec.partitionBy.map(inner).join(", ")}` : [],
+    spec.orderBy.length > 0 ? `ORDER BY ${spec.orderBy.map(ordered).map(inner).join(", ")}` : [],
+    `${unit.toUpperCase()} BETWEEN ${bound(start)} AND ${bound(end)}`,
+  ];
+  return `${inner(call)} OVER (${clauses.flat().join(" ")})`;
+}
+
+function defaultFrame({ name, args }: TermOf<"call">, isOrdered: boolean): WindowFrame {
+  const start = Number.NEGATIVE_INFINITY;
+  if (name === "lag" || name === "lead") {
+    const rows = args[1]?.kind === "literal" ? Number(args[1].value) : 1;
+    return { unit: "rows", start: name === "lag" ? 0 - rows : rows, end: name === "lag" ? 0 - rows : rows };
+  }
+  if (!isOrdered) return { unit: "rows", start, end: Number.POSITIVE_INFINITY };
+  const ranks = functionKind(name) === "window" && name !== "cume_dist" && name !== "nth_value";
+  return { unit: ranks ? "rows" : "range", start, end: 0 };
+}

@@ -1,0 +1,43 @@
+// The optimiser reads less, and leaves join order and the like to the engines.
+import type { Expression } from "../expression.js";
+import type { Plan } from "../plan.js";
+import { hasWindow, mapChildPlans, mapChildren, mapExpressions } from "../traverse.js";
+import { foldConstants } from "./fold.js";
+import { pruneColumns } from "./prune.js";
+import { pushFilters } from "./push-filters.js";
+
+/** A plan with the same rows and output. */
+export function optimize(plan: Plan): Plan {
+  // Pruning first drops the unused windows and random columns that would hold filters back.
+  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(plan)))));
+}
+
+function simplify(plan: Plan): Plan {
+  return mapExpressions(mapChildPlans(plan, simplify), (expression) => optimizeSubqueries(foldConstants(expression)));
+}
+
+function optimizeSubqueries(expression: Expression): Expression {
+  const result = mapChildren(expression, optimizeSubqueries);
+  return "plan" in result ? { ...result, plan: optimize(result.plan) } : result;
+}
+
+/** Tells scans that no more than `wanted` rows will be read from the plan. The limit itself stays where it is. */
+function pushLimits(plan: Plan, wanted?: number): Plan {
+  const withChildren = (rows?: number): Plan => mapChildPlans(plan, (child) => pushLimits(child, rows));
+  switch (plan.kind) {
+    case "scan":
+      return wanted === undefined ? plan : { ...plan, request: { ...plan.request, limit: wanted } };
+    case "limit": {
+      const rows = Math.min(plan.limit ?? Number.POSITIVE_INFINITY, wanted ?? Number.POSITIVE_INFINITY);
+      return withChildren(Number.isFinite(rows) ? rows + plan.offset : undefined);
+    }
+    case "project":
+      return withChildren(plan.expressions.some(hasWindow) ? undefined : wanted);
+    case "union":
+      return withChildren(plan.all ? wanted : undefined);
+    case "join":
+      return { ...plan, left: pushLimits(plan.left, plan.joinType === "left" ? wanted : undefined), right: pushLimits(plan.right) };
+    default:
+      return withChildren();
+  }
+}

@@ -1,0 +1,127 @@
+import { type ParseError, UnsupportedError } from "../../common/errors.js";
+import { placeIn, syntaxError, type Token, tokenize } from "./lexer.js";
+import { type Place, pointAt } from "./place.js";
+
+const MAX_DEPTH = 200;
+
+/** A position in a text's tokens. Keys are keywords in upper case, or symbols. */
+export class Cursor {
+  index = 0;
+  private depth = 0;
+  private readonly tokens: Token[];
+  private readonly shown: string;
+
+  constructor(private readonly text: string) {
+    if (typeof text !== "string") throw new TypeError(`SQL text must be a string, not ${typeof text}.`);
+    this.tokens = tokenize(text);
+    this.shown = placeIn(text, 0).text;
+  }
+
+  peek(ahead = 0): Token {
+    return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
+  }
+
+  next(): Token {
+    const token = this.peek();
+    this.index++;
+    return token;
+  }
+
+  get place(): Place {
+    return { text: this.shown, offset: this.peek().offset };
+  }
+
+  /** Whether these keys come next, in this order. */
+  sees(...keys: string[]): boolean {
+    return keys.every((key, i) => this.peek(i).key === key);
+  }
+
+  accept(...keys: string[]): boolean {
+    if (!this.sees(...keys)) return false;
+    this.index += keys.length;
+    return true;
+  }
+
+  /** Takes the next token if it is one of these. */
+  acceptOne(...keys: string[]): string | undefined {
+    return keys.includes(this.peek().key) ? this.next().key : undefined;
+  }
+
+  expect(...keys: string[]): void {
+    for (const key of keys) if (!this.accept(key)) throw this.expected(/\w/.test(key) ? key : `"${key}"`);
+  }
+
+  expectEnd(): void {
+    if (this.peek().kind !== "end") throw this.expected("the end of the text");
+  }
+
+  seesName(ahead = 0): boolean {
+    const { kind } = this.peek(ahead);
+    return kind === "word" || kind === "quoted";
+  }
+
+  name(what = "a name"): string {
+    if (!this.seesName()) throw this.expected(what);
+    return this.next().value;
+  }
+
+  /** Names joined by dots. It stops before `.*`. */
+  dottedName(what?: string): string[] {
+    const parts = [this.name(what)];
+    while (!this.sees(".", "*") && this.accept(".")) parts.push(this.name());
+    return parts;
+  }
+
+  /** Adjacent strings are one. */
+  string(): string {
+    if (this.peek().kind !== "string") throw this.expected("a string");
+    let value = "";
+    while (this.peek().kind === "string") value += this.next().value;
+    return value;
+  }
+
+  integer(): number {
+    const { kind, value } = this.peek();
+    if (kind !== "number" || !/^\d{1,15}$/.test(value)) throw this.expected("a whole number");
+    return Number(this.next().value);
+  }
+
+  list<T>(item: () => T): T[] {
+    const items = [item()];
+    while (this.accept(",")) items.push(item());
+    return items;
+  }
+
+  parenthesized<T>(inside: () => T): T {
+    this.expect("(");
+    const result = this.nested(inside);
+    this.expect(")");
+    return result;
+  }
+
+  /** Guards the stack against text that nests without end. */
+  nested<T>(inside: () => T): T {
+    if (this.depth === MAX_DEPTH) throw this.error("the text is nested too deeply");
+    this.depth++;
+    try {
+      return inside();
+    } finally {
+      this.depth--;
+    }
+  }
+
+  expected(what: string): ParseError {
+    const { kind, value } = this.peek();
+    const found = kind === "end" ? "the end of the text" : kind === "string" ? "a string" : `"${value.slice(0, 40)}"`;
+    return this.error(`expected ${what}, but found ${found}`);
+  }
+
+  error(message: string, place = this.place): ParseError {
+    return syntaxError(message, this.text, place.offset);
+  }
+
+  /** For Spark's syntax that we do not take. */
+  unsupported(feature: string, wayOut: string, place = this.place): UnsupportedError {
+    return new UnsupportedError(`${feature} is not supported. ${wayOut}${pointAt(place)}`);
+  }
+}

@@ -1,0 +1,160 @@
+// Walking and rewriting analysed expressions and plans.
+import { isDeepStrictEqual } from "node:util";
+import type { AggregateCall, Attribute, Expression, SortOrder } from "./expression.js";
+import { isDeterministic, sameType } from "./functions/index.js";
+import type { Plan } from "./plan.js";
+
+type Rewrite = (expression: Expression) => Expression;
+
+export type Reference = Expression & { readonly kind: "attribute" };
+
+export function referenceTo({ id, type, nullable }: Attribute): Reference {
+  return { kind: "attribute", id, type, nullable };
+}
+
+/** A window's children are those of its call, and its keys. A subquery's plan is no child. */
+export function mapChildren(expression: Expression, rewrite: Rewrite): Expression {
+  switch (expression.kind) {
+    case "attribute":
+    case "literal":
+    case "scalarSubquery":
+    case "exists":
+      return expression;
+    case "cast":
+      return { ...expression, child: rewrite(expression.child) };
+    case "call":
+      return { ...expression, args: expression.args.map((arg) => rewrite(arg)) };
+    case "case":
+      return {
+        ...expression,
+        branches: expression.branches.map(({ when, value }) => ({ when: rewrite(when), value: rewrite(value) })),
+        otherwise: expression.otherwise && rewrite(expression.otherwise),
+      };
+    case "aggregate":
+      return mapArguments(expression, rewrite);
+    case "window":
+      return {
+        ...expression,
+        call: mapArguments(expression.call, rewrite),
+        partitionBy: expression.partitionBy.map((key) => rewrite(key)),
+        orderBy: mapOrder(expression.orderBy, rewrite),
+      };
+    case "inSubquery":
+      return { ...expression, values: expression.values.map((value) => rewrite(value)) };
+  }
+}
+
+function mapArguments<Call extends AggregateCall>(call: Call, rewrite: Rewrite): Call {
+  return { ...call, args: call.args.map((arg) => rewrite(arg)), filter: call.filter && rewrite(call.filter) };
+}
+
+export function mapOrder(order: readonly SortOrder[], rewrite: Rewrite): SortOrder[] {
+  return order.map((key) => ({ ...key, expression: rewrite(key.expression) }));
+}
+
+export function childExpressions(expression: Expression): readonly Expression[] {
+  return expression.kind === "call" ? expression.args : visited((visit) => mapChildren(expression, visit));
+}
+
+function visited<T>(map: (visit: (item: T) => T) => unknown): T[] {
+  const items: T[] = [];
+  map((item) => {
+    items.push(item);
+    return item;
+  });
+  return items;
+}
+
+export function contains(expression: Expression, test: (expression: Expression) => boolean): boolean {
+  return test(expression) || childExpressions(expression).some((child) => contains(child, test));
+}
+
+export function hasWindow(expression: Expression): boolean {
+  return contains(expression, ({ kind }) => kind === "window");
+}
+
+export function hasSubquery(expression: Expression): boolean {
+  return contains(expression, (inner) => "plan" in inner);
+}
+
+/** Whether two evaluations on one row may differ. */
+export function isVolatile(expression: Expression): boolean {
+  return contains(expression, (inner) => inner.kind === "call" && !isDeterministic(inner.name));
+}
+
+/** Whether both always have the same value. */
+export function sameExpression(a: Expression, b: Expression): boolean {
+  if (a === b) return true;
+  if (a.kind !== b.kind || !sameType(a.type, b.type) || "plan" in a) return false;
+  if (a.kind === "attribute") return a.id === (b as Reference).id;
+  if (a.kind === "call" && (a.name !== (b as typeof a).name || !isDeterministic(a.name))) return false;
+  const hole: Expression = { kind: "attribute", id: 0, type: a.type, nullable: true };
+  const shape = (expression: Expression): unknown => ({ ...mapChildren(expression, () => hole), ...hole });
+  const others = childExpressions(b);
+  return isDeepStrictEqual(shape(a), shape(b)) && childExpressions(a).every((x, i) => sameExpression(x, others[i]));
+}
+
+export function mapChildPlans(plan: Plan, rewrite: (child: Plan) => Plan): Plan {
+  if ("child" in plan) return { ...plan, child: rewrite(plan.child) };
+  return "left" in plan ? { ...plan, left: rewrite(plan.left), right: rewrite(plan.right) } : plan;
+}
+
+export function childPlans(plan: Plan): Plan[] {
+  return visited((visit) => mapChildPlans(plan, visit));
+}
+
+/** Rewrites the expressions of this node alone. */
+export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
+  const all = (expressions: readonly Expression[]): Expression[] => expressions.map((one) => rewrite(one));
+  switch (plan.kind) {
+    case "project":
+      return { ...plan, expressions: all(plan.expressions) };
+    case "filter":
+      return { ...plan, condition: rewrite(plan.condition) };
+    case "aggregate":
+      return { ...plan, keys: all(plan.keys), aggregates: all(plan.aggregates) };
+    case "join":
+      return { ...plan, condition: plan.condition && rewrite(plan.condition) };
+    case "sort":
+      return { ...plan, order: mapOrder(plan.order, rewrite) };
+    case "generate":
+      return { ...plan, collection: rewrite(plan.collection) };
+    case "repartition":
+      return { ...plan, by: all(plan.by) };
+    default:
+      return plan;
+  }
+}
+
+export function expressionsOf(plan: Plan): Expression[] {
+  return visited((visit) => mapExpressions(plan, visit));
+}
+
+/** Replaces the attributes that expressions read, inside their subqueries too. */
+export function substitute(expression: Expression, replace: (reference: Reference) => Expression): Expression {
+  if (expression.kind === "attribute") return replace(expression);
+  const inner: Rewrite = (child) => substitute(child, replace);
+  const inPlan = (plan: Plan): Plan => mapExpressions(mapChildPlans(plan, inPlan), inner);
+  const result = mapChildren(expression, inner);
+  return "plan" in result ? { ...result, plan: inPlan(result.plan) } : result;
+}
+
+/** The ids that expressions read, inside their subqueries too. */
+export function referencesOf(expressions: readonly Expression[]): Set<number> {
+  const ids = new Set<number>();
+  const visitPlan = (plan: Plan): void => {
+    expressionsOf(plan).forEach(visit);
+    childPlans(plan).forEach(visitPlan);
+  };
+  const visit = (expression: Expression): void => {
+    if (expression.kind === "attribute") ids.add(expression.id);
+    else childExpressions(expression).forEach(visit);
+    if ("plan" in expression) visitPlan(expression.plan);
+  };
+  expressions.forEach(visit);
+  return ids;
+}
+
+export function idsOf(plan: Plan): Set<number> {
+  return new Set(plan.output.map(({ id }) => id));
+}
