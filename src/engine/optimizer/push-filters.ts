@@ -106,7 +106,7 @@ function size(expression: Expression): number {
 }
 
 /** Moves the conditions that read only attributes whose sources, in the child, are known. */
-function through(plan: Plan & { readonly child: Plan }, conditions: Conditions, known: Sources | undefined): Plan {
+function through(plan: Extract<Plan, { child: Plan }>, conditions: Conditions, known: Sources | undefined): Plan {
   const moved: Expression[] = [];
   const kept = conditions.filter((condition) => {
     if (known === undefined || !readsOnly(condition, known)) return true;

@@ -25,6 +25,14 @@ export function parseExpression(text: string, lookUp?: TableLookup): Term {
   return term;
 }
 
+/** The `predicate` of phoenix-spark's calls, in which double quotes hold a name, and a backslash is no escape. */
+export function parsePhoenixPredicate(text: string): Term {
+  const inSpark = text.replace(/'[^']*'|"((?:[^"]|"")*)"/g, (whole, name: string | undefined) =>
+    name === undefined ? whole.replaceAll("\\", "\\\\") : `\`${name.replaceAll('""', '"').replaceAll("`", "``")}\``,
+  );
+  return parseExpression(inSpark);
+}
+
 export function parseTableName(text: string, lookUp: TableLookup): Relation {
   const parser = new Parser(text, lookUp);
   const table = parser.table();

@@ -52,7 +52,8 @@ export function literal(value: unknown): Term {
   return { kind: "literal", value: coerced, type };
 }
 
-function literalType(value: unknown): types.DataType | undefined {
+/** Undefined for a value that is no scalar. */
+export function literalType(value: unknown): types.DataType | undefined {
   if (value === null) return types.VOID;
   if (value instanceof Date) return types.TIMESTAMP;
   if (value instanceof Uint8Array) return types.BINARY;

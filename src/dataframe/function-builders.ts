@@ -1,0 +1,59 @@
+// The few shapes that Spark's functions have. They differ in where a string is a column's name, and where it is text.
+import { columnTerm, literal } from "../engine/sql/terms.js";
+import type { Term } from "../engine/sql/tree.js";
+import { Column, type Operand, toTerm } from "./column.js";
+
+/** A string is a column's name. Any other value is a literal. */
+export type Argument = Operand;
+
+export function argumentTerm(argument: Argument): Term {
+  return typeof argument === "string" ? columnTerm(argument) : toTerm(argument);
+}
+
+export function invoke(name: string, args: readonly (Term | undefined)[], distinct = false): Column {
+  return new Column({ kind: "call", name, args: args.filter((arg) => arg !== undefined), distinct });
+}
+
+export function nullary(name: string): () => Column {
+  return () => invoke(name, []);
+}
+
+export function unary(name: string): (column: Argument) => Column {
+  return (column) => invoke(name, [argumentTerm(column)]);
+}
+
+/** Every string is a column's name. The columns may also come as one array. */
+export function ofColumns(name: string, distinct = false): (...columns: (Argument | undefined)[]) => Column {
+  return (...columns) => {
+    const given = columns.length === 1 && Array.isArray(columns[0]) ? columns[0] : columns;
+    return invoke(name, given.map((column) => (column === undefined ? undefined : argumentTerm(column))), distinct);
+  };
+}
+
+/** A column, and then values, in which a string is text. */
+export function withValues(name: string): (column: Argument, ...values: (Operand | undefined)[]) => Column {
+  return (column, ...values) => invoke(name, [argumentTerm(column), ...values.map(optionalTerm)]);
+}
+
+/** Text, such as a separator or a format, and then columns. */
+export function afterText(name: string): (text: string, ...columns: Argument[]) => Column {
+  return (text, ...columns) => invoke(name, [toTerm(text), ...columns.flat().map(argumentTerm)]);
+}
+
+export function optionalTerm(value: Operand | undefined): Term | undefined {
+  return value === undefined ? undefined : toTerm(value);
+}
+
+/** `trim(column, characters)` is `trim(characters, column)` in SQL. */
+export function trimming(name: string): (column: Argument, characters?: Operand) => Column {
+  return (column, characters) => invoke(name, [optionalTerm(characters), argumentTerm(column)]);
+}
+
+export function offsetting(name: string): (column: Argument, offset?: number, fallback?: Operand, ignoreNulls?: boolean) => Column {
+  return (column, offset = 1, fallback = null, ignoreNulls = false) =>
+    new Column({ kind: "call", name, args: [argumentTerm(column), literal(offset), toTerm(fallback)], ignoreNulls });
+}
+
+export function picking(name: string): (column: Argument, ignoreNulls?: boolean) => Column {
+  return (column, ignoreNulls = false) => new Column({ kind: "call", name, args: [argumentTerm(column)], ignoreNulls });
+}

@@ -1,0 +1,11 @@
+export { Column, type ColumnOrName, type Literal, type Operand } from "./column.js";
+export { DataFrame } from "./dataframe.js";
+export * from "./functions.js";
+export * as functions from "./functions.js";
+export type { RelationalGroupedDataset } from "./grouped.js";
+export type { SchemaLike } from "./local-rows.js";
+export type { DataFrameNaFunctions } from "./na.js";
+export type { Row } from "./rows.js";
+export type { StructField, StructType } from "./schema.js";
+export { Window, type WindowSpec } from "./window.js";
+export { type ActionOptions, type DataFrameWriter, SaveMode } from "./writer.js";

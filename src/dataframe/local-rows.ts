@@ -1,0 +1,124 @@
+// JavaScript rows become columns, with types that are given or inferred.
+import { VectorBuilder } from "../columnar/builder.js";
+import { coerceValue, describeValue, isPlainObject } from "../columnar/coerce.js";
+import * as types from "../columnar/types.js";
+import type { Batch } from "../columnar/vector.js";
+import { AnalysisError, ValueError } from "../common/errors.js";
+import { didYouMean } from "../common/nearest.js";
+import { parseDataType, parseFields } from "../engine/sql/parse-type.js";
+import { literalType } from "../engine/sql/terms.js";
+import type { Relation } from "../engine/sql/tree.js";
+
+/** DDL such as `"id bigint, name string"`, the columns' names, or what `df.schema()` gives. */
+export type SchemaLike =
+  | string
+  | readonly string[]
+  | { readonly fields: readonly { readonly name: string; readonly dataType: string; readonly nullable?: boolean }[] };
+
+const BATCH_ROWS = 65_536;
+
+/** @internal */
+export function localRelation(rows: readonly unknown[], schema?: SchemaLike): Relation {
+  const fields = inferFields(rows, schema);
+  const batches: Batch[] = [];
+  for (let at = 0; at < rows.length; at += BATCH_ROWS) batches.push(rowsToBatch(rows.slice(at, at + BATCH_ROWS), fields));
+  return { kind: "local", fields, batches };
+}
+
+/** @internal Names come from the schema, else from the keys of objects, else they are `_1`, `_2` or `value`. */
+export function inferFields(rows: readonly unknown[], schema?: SchemaLike): readonly types.Field[] {
+  if (typeof schema === "string") return parseFields(schema);
+  if (schema !== undefined && "fields" in schema) {
+    return schema.fields.map(({ name, dataType, nullable = true }) => ({ name, type: parseDataType(dataType), nullable }));
+  }
+  if (rows.length === 0) throw new AnalysisError('No types can be inferred from no rows. Give a schema, such as "id bigint".');
+  const names = schema?.length ? schema : namesOf(rows);
+  const inferred = names.map(() => types.VOID);
+  for (const row of rows) {
+    const cells = cellsOf(row, names);
+    for (let i = 0; i < names.length; i++) inferred[i] = widen(inferred[i], cells[i], names[i]);
+  }
+  return names.map((name, i) => ({ name, type: inferred[i], nullable: true }));
+}
+
+/** @internal */
+export function rowsToBatch(rows: readonly unknown[], fields: readonly types.Field[]): Batch {
+  const names = fields.map(({ name }) => name);
+  const builders = fields.map(({ type }) => new VectorBuilder(type, rows.length));
+  for (const row of rows) {
+    const cells = cellsOf(row, names);
+    for (let i = 0; i < fields.length; i++) {
+      const value = coerceValue(cells[i], fields[i].type, names[i]);
+      if (value === null && !fields[i].nullable) throw new ValueError(`Column ${names[i]} is NOT NULL, but a row has null.`);
+      builders[i].append(value);
+    }
+  }
+  return { length: rows.length, columns: builders.map((builder) => builder.finish()) };
+}
+
+/** A plain object, or an instance of the user's own class. */
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return isPlainObject(value) || Object.prototype.toString.call(value) === "[object Object]";
+}
+
+function namesOf(rows: readonly unknown[]): string[] {
+  const [first] = rows;
+  if (Array.isArray(first)) return first.map((_, i) => `_${i + 1}`);
+  if (!isRecord(first)) return ["value"];
+  const names = new Set<string>();
+  for (const row of rows) if (isRecord(row)) for (const key of Object.keys(row)) names.add(key);
+  return [...names];
+}
+
+function cellsOf(row: unknown, names: readonly string[]): readonly unknown[] {
+  if (!isRecord(row)) {
+    const cells = Array.isArray(row) ? row : [row];
+    if (cells.length === names.length) return cells;
+    throw new ValueError(`The row ${describeValue(row)} has ${cells.length} values, but there are ${names.length} columns.`);
+  }
+  const cells = new Array<unknown>(names.length);
+  const keys = Object.keys(row);
+  for (let k = 0; k < keys.length; k++) {
+    const key = keys[k];
+    let i = names[k] === key ? k : names.indexOf(key);
+    if (i < 0) i = names.findIndex((name) => name.toLowerCase() === key.toLowerCase() && !Object.hasOwn(row, name));
+    if (i < 0) throw new ValueError(`A row has the key "${key}", which is no column.${didYouMean(key, names)}`);
+    cells[i] = row[key];
+  }
+  return cells;
+}
+
+const NUMBERS = ["int", "bigint", "double"];
+
+/** The narrowest type that holds the value and everything that `known` does. */
+function widen(known: types.DataType, value: unknown, column: string): types.DataType {
+  if (value === null || value === undefined) return known;
+  const own = shapeOf(value, column);
+  const type = known.kind === "void" ? own : known;
+  if (type.kind !== own.kind) {
+    const [a, b] = [NUMBERS.indexOf(type.kind), NUMBERS.indexOf(own.kind)];
+    if (a >= 0 && b >= 0) return a > b ? type : own;
+    throw new ValueError(`Column ${column} has ${describeValue(value)} among values of type ${types.typeName(known)}.`);
+  }
+  const all = (start: types.DataType, values: Iterable<unknown>): types.DataType =>
+    [...values].reduce<types.DataType>((wider, one) => widen(wider, one, column), start);
+  if (type.kind === "array") return types.arrayType(all(type.element, value as unknown[]));
+  if (type.kind === "map") {
+    const map = value as Map<unknown, unknown>;
+    return { kind: "map", key: all(type.key, map.keys()), value: all(type.value, map.values()) };
+  }
+  if (type.kind !== "struct") return type;
+  const fields = new Map(type.fields.map((field) => [field.name, field.type]));
+  for (const [name, one] of Object.entries(value)) fields.set(name, widen(fields.get(name) ?? types.VOID, one, column));
+  return { kind: "struct", fields: [...fields].map(([name, fieldType]) => ({ name, type: fieldType, nullable: true })) };
+}
+
+/** A value's type, with nothing yet known of what is inside it. */
+function shapeOf(value: unknown, column: string): types.DataType {
+  const scalar = literalType(value);
+  if (scalar !== undefined) return scalar;
+  if (Array.isArray(value)) return types.arrayType(types.VOID);
+  if (value instanceof Map) return { kind: "map", key: types.VOID, value: types.VOID };
+  if (isPlainObject(value)) return { kind: "struct", fields: [] };
+  throw new ValueError(`Column ${column} has ${describeValue(value)}, which is of no type that a DataFrame holds.`);
+}

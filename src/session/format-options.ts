@@ -1,0 +1,44 @@
+import { ConfigurationError } from "../common/errors.js";
+import type { TableReference } from "../datasource/source.js";
+import type { Setting, Settings } from "./settings.js";
+import type { SessionState } from "./state.js";
+
+/** What a reader and a writer share: a format and its options, whose names match in any letter case. */
+export class FormatOptions {
+  // Truly private, so that logging a reader shows no password.
+  readonly #options = new Map<string, [string, Setting | null | undefined]>();
+  readonly #state: SessionState;
+  #format?: string;
+
+  /** @internal */
+  constructor(state: SessionState) {
+    this.#state = state;
+  }
+
+  /** `phoenix` (or `org.apache.phoenix.spark`), `hbase` or `jdbc`. */
+  format(name: string): this {
+    this.#format = name;
+    return this;
+  }
+
+  option(key: string, value: Setting | null | undefined): this {
+    this.#options.set(key.toLowerCase(), [key, value]);
+    return this;
+  }
+
+  options(options: Settings): this {
+    for (const [key, value] of Object.entries(options)) this.option(key, value);
+    return this;
+  }
+
+  /** @internal */
+  protected get state(): SessionState {
+    return this.#state;
+  }
+
+  /** @internal */
+  protected reference(format = this.#format, more?: Settings): TableReference {
+    if (format === undefined) throw new ConfigurationError('Name a format first, such as format("phoenix").');
+    return this.#state.reference(format, { ...Object.fromEntries(this.#options.values()), ...more });
+  }
+}

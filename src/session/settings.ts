@@ -1,0 +1,58 @@
+import { ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { formatName } from "../datasource/formats.js";
+
+export type Setting = string | number | bigint | boolean | Date;
+
+/** Options or settings. One that is null or undefined counts as not given. */
+export type Settings = Readonly<Record<string, Setting | null | undefined>>;
+
+export function toText(settings: Settings): Record<string, string> {
+  const entries = Object.entries(settings).flatMap(([key, value]) => {
+    if (value === null || value === undefined) return [];
+    if (value instanceof Date) return [[key, value.toISOString()]];
+    if (typeof value !== "object" && typeof value !== "function") return [[key, String(value)]];
+    throw new ConfigurationError(`"${key}" must be a string, a number or a boolean.`);
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Settings that would change Spark's answers, and the values that we give the answers of. */
+const FIXED = new Map<string, readonly [RegExp, string]>([
+  ["spark.sql.ansi.enabled", [/^true$/i, "Use try_cast, try_divide and their kin to get nulls."]],
+  ["spark.sql.caseSensitive", [/^false$/i, "Of two names that differ only in case, the exact one is taken."]],
+  ["spark.sql.session.timeZone", [/^((Etc\/)?(UTC|GMT)|Z|[+-]00:00)$/i, "Times are in UTC: use from_utc_timestamp."]],
+]);
+
+export function checkSetting(key: string, value: string): void {
+  const [allowed, wayOut] = FIXED.get(key) ?? [];
+  if (allowed?.test(value) === false) throw new UnsupportedError(`${key}=${value} is not supported. ${wayOut}`);
+}
+
+/** As in Spark, `spark.hadoop.x` sets Hadoop's and HBase's `x`. */
+export function sourceSettings(settings: Readonly<Record<string, string>>): Record<string, string> {
+  const prefixed = Object.entries(settings).filter(([key]) => key.startsWith("spark.hadoop."));
+  return { ...Object.fromEntries(prefixed.map(([key, value]) => [key.slice("spark.hadoop.".length), value])), ...settings };
+}
+
+const ADDRESS = /^(?:spark\.)?(?:phoenix\.)?(zkUrl|jdbcUrl)$/i;
+const QUORUM = /^(spark\.hadoop\.)?hbase\.zookeeper\.quorum$/;
+
+/** The `zkUrl` or `jdbcUrl` of the call's conf, or else of the session, unless the call has its own address. */
+export function addressOption(
+  format: string,
+  options: Readonly<Record<string, string>>,
+  callConf: Readonly<Record<string, string>>,
+  sessionConf: ReadonlyMap<string, string>,
+): Record<string, string> {
+  if (formatName(format) === "jdbc" || Object.keys(options).some((key) => ADDRESS.test(key))) return {};
+  const callHasQuorum = Object.keys(callConf).some((key) => QUORUM.test(key));
+  for (const [key, value] of [...Object.entries(callConf), ...(callHasQuorum ? [] : sessionConf)]) {
+    const option = ADDRESS.exec(key)?.[1];
+    if (option !== undefined) return { [option]: value };
+  }
+  return {};
+}
+
+export function hasAddress(conf: ReadonlyMap<string, string>): boolean {
+  return Boolean(process.env.HBASE_CONF_DIR) || [...conf.keys()].some((key) => ADDRESS.test(key) || QUORUM.test(key));
+}

@@ -1,0 +1,150 @@
+import { describeValue } from "../columnar/coerce.js";
+import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import { DataFrame } from "../dataframe/dataframe.js";
+import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
+import { parseTableName } from "../engine/sql/parse-statement.js";
+import type { Catalog } from "./catalog.js";
+import { DataFrameReader } from "./reader.js";
+import { checkSetting, type Setting, type Settings, toText } from "./settings.js";
+import { SQLContext } from "./sql-context.js";
+import { SessionState } from "./state.js";
+import { runStatement, type SqlParameters } from "./statements.js";
+
+let active: SparkSession | undefined;
+
+/** The way in to DataFrames, SQL and RDDs. An idle session does not keep the process alive. */
+export class SparkSession {
+  readonly conf: RuntimeConfig;
+  readonly sqlContext: SQLContext;
+  /** @internal */
+  readonly state: SessionState;
+
+  /** @internal */
+  constructor(conf: Map<string, string>) {
+    this.state = new SessionState(conf);
+    this.conf = new RuntimeConfig(conf);
+    this.sqlContext = new SQLContext(this);
+  }
+
+  static builder(): SparkSessionBuilder {
+    return new SparkSessionBuilder();
+  }
+
+  static getActiveSession(): SparkSession | undefined {
+    return active;
+  }
+
+  get read(): DataFrameReader {
+    return new DataFrameReader(this.state);
+  }
+
+  get catalog(): Catalog {
+    return this.state.catalog;
+  }
+
+  /**
+   * A statement in Spark's dialect. `?` takes its values from an array, and `:name` from an object.
+   * An INSERT starts at once: await the result to know that its rows are saved.
+   */
+  sql(text: string, parameters?: SqlParameters): DataFrame {
+    return runStatement(this.state, text, parameters);
+  }
+
+  /** A view, or a Phoenix table at the session's address. */
+  table(name: string): DataFrame {
+    return new DataFrame(this.state, parseTableName(name, this.catalog.lookUp));
+  }
+
+  /**
+   * Rows that are objects, arrays or bare values. The schema is DDL (`"id bigint, name string"`), a list of names, or
+   * what `df.schema()` gives. Types that are not given are inferred.
+   */
+  createDataFrame(rows: Iterable<unknown>, schema?: SchemaLike): DataFrame {
+    return new DataFrame(this.state, localRelation([...rows], schema));
+  }
+
+  /** One bigint column, `id`, from `start` up to but not including `end`. With one number, it is the end. */
+  range(start: number | bigint, end?: number | bigint, step: number | bigint = 1): DataFrame {
+    const [from, to, by] = (end === undefined ? [0, start, step] : [start, end, step]).map((bound) => {
+      if (typeof bound === "bigint" ? BigInt.asIntN(64, bound) === bound : Number.isSafeInteger(bound)) return BigInt(bound);
+      throw new AnalysisError(`range takes whole numbers of up to 64 bits, not ${describeValue(bound)}.`);
+    });
+    return new DataFrame(this.state, { kind: "range", start: from, end: to, step: by });
+  }
+
+  /** A session with a copy of these settings, and views, caches and an engine of its own. */
+  newSession(): SparkSession {
+    return new SparkSession(new Map(this.state.conf));
+  }
+
+  /** Waits for any INSERT, then frees the engine and the caches. */
+  async stop(): Promise<void> {
+    if (active === this) active = undefined;
+    await this.state.stop();
+  }
+}
+
+export class SparkSessionBuilder {
+  private readonly settings = new Map<string, string>();
+
+  appName(name: string): this {
+    return this.config("spark.app.name", name);
+  }
+
+  /** `local`, `local[n]` and `local[*]` run in this process. Any other master runs on Apache Spark. */
+  master(master: string): this {
+    return this.config("spark.master", master);
+  }
+
+  config(key: string, value: Setting): this;
+  config(settings: Settings): this;
+  config(key: string | Settings, value?: Setting): this {
+    for (const [name, text] of Object.entries(toText(typeof key === "string" ? { [key]: value } : key))) {
+      checkSetting(name, text);
+      this.settings.set(name, text);
+    }
+    return this;
+  }
+
+  /** The active session, with these settings added. A new one if there is none, or it has another master. */
+  getOrCreate(): SparkSession {
+    const master = this.settings.get("spark.master");
+    if (active === undefined || (master !== undefined && master !== active.state.master)) active = this.create();
+    else for (const [key, value] of this.settings) active.state.conf.set(key, value);
+    return active;
+  }
+
+  /** A new session, whatever is active. */
+  create(): SparkSession {
+    const defaults = Object.entries({ "spark.master": "local[*]", "spark.app.name": "phoenix-frames" });
+    const session = new SparkSession(new Map([...defaults, ...this.settings]));
+    active ??= session;
+    return session;
+  }
+}
+
+/** A DataFrame keeps the settings that it was made with, and an engine those of its first action. */
+export class RuntimeConfig {
+  /** @internal */
+  constructor(private readonly settings: Map<string, string>) {}
+
+  get(key: string, fallback?: string): string | undefined {
+    return this.settings.get(key) ?? fallback;
+  }
+
+  getAll(): Record<string, string> {
+    return Object.fromEntries(this.settings);
+  }
+
+  set(key: string, value: Setting): void {
+    if (key === "spark.master") throw new ConfigurationError("A session's master cannot change. Build a new session.");
+    for (const text of Object.values(toText({ [key]: value }))) {
+      checkSetting(key, text);
+      this.settings.set(key, text);
+    }
+  }
+
+  unset(key: string): void {
+    this.settings.delete(key);
+  }
+}

@@ -1,0 +1,66 @@
+import { DataFrame } from "../dataframe/dataframe.js";
+import { parsePhoenixPredicate } from "../engine/sql/parse-statement.js";
+import { position, select } from "../engine/sql/terms.js";
+import type { DerivedInput, Relation } from "../engine/sql/tree.js";
+import type { DataFrameReader } from "./reader.js";
+import type { Setting, Settings } from "./settings.js";
+import type { SparkSession } from "./spark-session.js";
+import type { SessionState } from "./state.js";
+import type { SqlParameters } from "./statements.js";
+
+/** The options of format `phoenix`, and HBase's settings for this call. */
+export interface PhoenixOptions {
+  readonly zkUrl?: string;
+  readonly jdbcUrl?: string;
+  readonly tenantId?: string;
+  readonly conf?: Settings;
+  readonly [option: string]: Setting | Settings | null | undefined;
+}
+
+export interface PhoenixReadOptions extends PhoenixOptions {
+  /** A condition, as after WHERE. It may name any column of the table, and `"name"` is a name, as in Phoenix. */
+  readonly predicate?: string;
+}
+
+/** The calls of Spark 1's SQLContext that phoenix-spark programs use. */
+export class SQLContext {
+  /** @internal */
+  constructor(readonly sparkSession: SparkSession) {}
+
+  get read(): DataFrameReader {
+    return this.sparkSession.read;
+  }
+
+  load(format: string, options: Settings): DataFrame {
+    return this.read.format(format).options(options).load();
+  }
+
+  sql(text: string, parameters?: SqlParameters): DataFrame {
+    return this.sparkSession.sql(text, parameters);
+  }
+
+  /** These columns of a table, named by Phoenix's rules. With none, all of them. */
+  phoenixTableAsDataFrame(table: string, columns: readonly string[] = [], options: PhoenixReadOptions = {}): DataFrame {
+    const { state } = this.sparkSession;
+    return new DataFrame(state, phoenixRelation(state, table, columns, options));
+  }
+}
+
+/** @internal */
+export function phoenixRelation(
+  state: SessionState,
+  table: string,
+  columns: readonly string[],
+  { predicate, conf, ...options }: PhoenixReadOptions,
+): Relation {
+  const whole = state.reference("phoenix", { ...(options as Settings), table }, conf);
+  const chosen: Relation = { kind: "source", table: columns.length > 0 ? { ...whole, columns: [...columns] } : whole };
+  if (predicate === undefined || predicate === null || predicate.trim() === "") return chosen;
+  const child: Relation = { kind: "filter", child: { kind: "source", table: whole }, condition: parsePhoenixPredicate(predicate) };
+  if (columns.length === 0) return child;
+  const derive = async (input: DerivedInput): Promise<Relation> => {
+    const names = input.fields.map(({ name }) => name);
+    return select(child, (await input.fieldsOf(chosen)).map(({ name }) => position(names.indexOf(name))));
+  };
+  return { kind: "derived", child, derive };
+}

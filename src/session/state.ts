@@ -1,0 +1,114 @@
+// What a session and all its DataFrames share.
+import { availableParallelism } from "node:os";
+import { toTuples } from "../columnar/rows.js";
+import type { Batch, Value } from "../columnar/vector.js";
+import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import type { TableReference } from "../datasource/source.js";
+import { analyze } from "../engine/analyzer/analyze.js";
+import type { Memo } from "../engine/analyzer/context.js";
+import type { Engine } from "../engine/engine.js";
+import { LocalEngine } from "../engine/local/engine.js";
+import { optimize } from "../engine/optimizer/optimize.js";
+import type { Plan } from "../engine/plan.js";
+import type { Relation } from "../engine/sql/tree.js";
+import { Catalog } from "./catalog.js";
+import { addressOption, type Settings, sourceSettings, toText } from "./settings.js";
+
+export class SessionState {
+  readonly master: string;
+  /** The threads of a local master. Undefined for a cluster. */
+  readonly threads?: number;
+  readonly catalog = new Catalog(this);
+  readonly cached = new Map<Relation, Memo>();
+  isStopped = false;
+  private started?: Promise<Engine>;
+  /** Settles once every INSERT so far has ended, so that a query sees the rows of the statements before it. */
+  private inserts: Promise<unknown> = Promise.resolve();
+
+  constructor(readonly conf: Map<string, string>) {
+    this.master = conf.get("spark.master") ?? "local[*]";
+    const local = /^local(?:\[\s*(\*|[1-9]\d{0,3})\s*(?:,\s*\d+\s*)?\])?$/.exec(this.master);
+    if (local !== null) this.threads = local[1] === "*" ? availableParallelism() : Number(local[1] ?? 1);
+    else if (/^local(?!-cluster)/.test(this.master)) {
+      throw new ConfigurationError(`The master "${this.master}" is malformed. Write local, local[4] or local[*].`);
+    }
+  }
+
+  /** The session's settings as a source reads them, overlaid with those of one call. */
+  settings(overlay: Settings = {}): Record<string, string> {
+    return { ...sourceSettings(Object.fromEntries(this.conf)), ...sourceSettings(toText(overlay)) };
+  }
+
+  /** A table, at the session's address unless the options or `conf` give another. */
+  reference(format: string, options: Settings, conf: Settings = {}): TableReference {
+    const given = toText(options);
+    const address = addressOption(format, given, toText(conf), this.conf);
+    return { format, options: { ...address, ...given }, conf: this.settings(conf) };
+  }
+
+  async engine(): Promise<Engine> {
+    this.checkRunning();
+    this.started ??= this.startEngine();
+    return this.started;
+  }
+
+  private async startEngine(): Promise<Engine> {
+    const { master, threads } = this;
+    const conf = Object.fromEntries(this.conf);
+    if (threads !== undefined) return new LocalEngine({ threads, conf });
+    const { SparkEngine } = await import("../engine/spark/engine.js");
+    return new SparkEngine({ master, appName: conf["spark.app.name"], conf });
+  }
+
+  /** The optimised plan, with the sources' schemas as they are now. */
+  async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
+    this.checkRunning();
+    await this.inserts;
+    const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(optimize(plan), signal));
+    try {
+      return optimize(await analyze(relation, { cached: this.cached, signal, collect }));
+    } catch (error) {
+      if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
+      throw new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.", { cause: error });
+    }
+  }
+
+  async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
+    yield* (await this.engine()).run(plan, signal);
+  }
+
+  /** Makes later actions wait for a statement that has just been started. */
+  waitFor(insert: Promise<unknown>): void {
+    this.inserts = Promise.allSettled([this.inserts, insert]);
+  }
+
+  cache(relation: Relation): void {
+    if (!this.cached.has(relation)) this.cached.set(relation, new Map());
+  }
+
+  uncache(relation: Relation): void {
+    const key = this.cached.get(relation);
+    this.cached.delete(relation);
+    // Rows that cannot be freed now go when the engine stops.
+    if (key !== undefined) this.started?.then((engine) => engine.uncache(key)).catch(() => {});
+  }
+
+  async stop(): Promise<void> {
+    await this.inserts;
+    this.isStopped = true;
+    this.cached.clear();
+    const engine = await this.started?.catch(() => undefined);
+    this.started = undefined;
+    await engine?.stop();
+  }
+
+  private checkRunning(): void {
+    if (this.isStopped) throw new ConfigurationError("The session is stopped. Get a new one from SparkSession.builder().");
+  }
+}
+
+export async function tuplesOf(batches: AsyncIterable<Batch>): Promise<Value[][]> {
+  const chunks: Value[][][] = [];
+  for await (const batch of batches) chunks.push(toTuples(batch));
+  return chunks.flat();
+}
