@@ -8,15 +8,7 @@ import { Window, type WindowSpec } from "./window.js";
 
 /** A JavaScript value that stands for a literal. */
 export type Literal =
-  | null
-  | boolean
-  | number
-  | bigint
-  | string
-  | Date
-  | Uint8Array
-  | readonly Literal[]
-  | ReadonlyMap<Literal, Literal>;
+  null | boolean | number | bigint | string | Date | Uint8Array | readonly Literal[] | ReadonlyMap<Literal, Literal>;
 
 /** A column, or its name. */
 export type ColumnOrName = Column | string;

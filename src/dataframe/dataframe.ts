@@ -86,7 +86,12 @@ export class DataFrame implements AsyncIterable<Row> {
 
   /** Each item is SQL: `selectExpr("ID + 1 AS NEXT")`. */
   selectExpr(...items: readonly (string | readonly string[])[]): DataFrame {
-    return this.with(select(this.relation, items.flat().map((item) => this.parse(item))));
+    return this.with(
+      select(
+        this.relation,
+        items.flat().map((item) => this.parse(item)),
+      ),
+    );
   }
 
   /** Adds a column, or replaces the one of that name. */
@@ -111,12 +116,19 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   drop(...columns: Columns): DataFrame {
-    return this.with(without(this.relation, columns.flat().map((one) => (one instanceof Column ? one.term : one))));
+    return this.with(
+      without(
+        this.relation,
+        columns.flat().map((one) => (one instanceof Column ? one.term : one)),
+      ),
+    );
   }
 
   /** Renames all the columns. */
   toDF(...names: readonly (string | readonly string[])[]): DataFrame {
-    return names.length === 0 ? this : this.with({ kind: "alias", child: this.relation, qualifier: [], columns: names.flat() });
+    return names.length === 0
+      ? this
+      : this.with({ kind: "alias", child: this.relation, qualifier: [], columns: names.flat() });
   }
 
   /** Lets `col("name.column")` mean this DataFrame's column. */
@@ -133,7 +145,9 @@ export class DataFrame implements AsyncIterable<Row> {
   /** Takes a Column, or a condition in Spark's SQL: `filter("name not like 'hig%'")`. */
   filter(condition: Column | string): DataFrame {
     if (!(condition instanceof Column) && typeof condition !== "string") {
-      throw new TypeError(`filter takes a Column or SQL text, not ${describeValue(condition)}. Compare with equalTo(), or use df.rdd.filter.`);
+      throw new TypeError(
+        `filter takes a Column or SQL text, not ${describeValue(condition)}. Compare with equalTo(), or use df.rdd.filter.`,
+      );
     }
     const term = typeof condition === "string" ? this.parse(condition) : condition.term;
     return this.with({ kind: "filter", child: this.relation, condition: term });
@@ -178,7 +192,8 @@ export class DataFrame implements AsyncIterable<Row> {
   sample(fraction: number, seed?: number | bigint): DataFrame;
   sample(withReplacement: boolean, fraction: number, seed?: number | bigint): DataFrame;
   sample(...args: (boolean | number | bigint | undefined)[]): DataFrame {
-    const [withReplacement, fraction, seed = randomInt(2 ** 31)] = typeof args[0] === "boolean" ? args : [false, ...args];
+    const [withReplacement, fraction, seed = randomInt(2 ** 31)] =
+      typeof args[0] === "boolean" ? args : [false, ...args];
     const settings = { withReplacement: Boolean(withReplacement), fraction: Number(fraction), seed: Number(seed) };
     return this.with({ kind: "sample", child: this.relation, ...settings });
   }
@@ -218,8 +233,15 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** One row for each of the `values` columns. Null for `values` means every column but the `ids`. */
-  unpivot(ids: readonly ColumnOrName[], values: readonly ColumnOrName[] | null, variableName: string, valueName: string): DataFrame {
-    return this.with(unpivot(this.relation, toColumnTerms(ids), values ? toColumnTerms(values) : undefined, [variableName, valueName]));
+  unpivot(
+    ids: readonly ColumnOrName[],
+    values: readonly ColumnOrName[] | null,
+    variableName: string,
+    valueName: string,
+  ): DataFrame {
+    return this.with(
+      unpivot(this.relation, toColumnTerms(ids), values ? toColumnTerms(values) : undefined, [variableName, valueName]),
+    );
   }
 
   // Two DataFrames
@@ -228,9 +250,14 @@ export class DataFrame implements AsyncIterable<Row> {
    * Joins on a condition, or on columns that both sides name, which then come once and first.
    * @param how `inner`, `cross`, `left`, `right`, `full`, `semi` or `anti`, or a spelling such as `left_outer`
    */
-  join(other: DataFrame, on?: Column | string | readonly string[] | readonly Column[] | null, how = "inner"): DataFrame {
+  join(
+    other: DataFrame,
+    on?: Column | string | readonly string[] | readonly Column[] | null,
+    how = "inner",
+  ): DataFrame {
     const joinType = JOIN_TYPES.get(how.toLowerCase().replaceAll("_", ""));
-    if (joinType === undefined) throw new AnalysisError(`There is no join type "${how}".${didYouMean(how, JOIN_TYPES.keys())}`);
+    if (joinType === undefined)
+      throw new AnalysisError(`There is no join type "${how}".${didYouMean(how, JOIN_TYPES.keys())}`);
     const join = { kind: "join", joinType, left: this.relation, right: relationOf(other) } as const;
     const keys: ColumnOrName[] = on === undefined || on === null ? [] : [on].flat();
     if (keys.every((key) => typeof key === "string")) return this.with({ ...join, using: keys });
@@ -286,7 +313,13 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   coalesce(partitions: number): DataFrame {
-    return this.with({ kind: "repartition", child: this.relation, partitions: partitionCount(partitions), by: [], shuffle: false });
+    return this.with({
+      kind: "repartition",
+      child: this.relation,
+      partitions: partitionCount(partitions),
+      by: [],
+      shuffle: false,
+    });
   }
 
   /** The first action keeps the rows, for this DataFrame and all that are made from it, until `unpersist`. */
@@ -320,7 +353,7 @@ export class DataFrame implements AsyncIterable<Row> {
   // Actions
 
   async schema({ signal }: ActionOptions = {}): Promise<StructType> {
-    return structTypeOf((await this.plan(signal)).output);
+    return structTypeOf((await this.planAction(signal)).output);
   }
 
   async columns(options?: ActionOptions): Promise<string[]> {
@@ -333,12 +366,12 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   async printSchema(levels?: number): Promise<void> {
-    console.log(schemaTree((await this.plan()).output, levels));
+    console.log(schemaTree((await this.planAction()).output, levels));
   }
 
   /** Prints the plan, with each scan's partitions and ranges and where each filter runs, and resolves to that text. */
   async explain(): Promise<string> {
-    const text = await explainPlan(await this.plan());
+    const text = await explainPlan(await this.planAction());
     console.log(text);
     return text;
   }
@@ -351,14 +384,15 @@ export class DataFrame implements AsyncIterable<Row> {
   show(truncate: boolean): Promise<void>;
   async show(...args: [(number | boolean)?, (boolean | number)?, boolean?, ActionOptions?]): Promise<void> {
     const [first = 20, second = true, vertical = false, { signal } = {}] = args;
-    const [numRows, cut] = typeof first === "boolean" ? [20, first] : [Math.min(Math.max(first, 0), 2 ** 31 - 2), second];
-    const plan = await this.limit(numRows + 1).plan(signal);
+    const [numRows, cut] =
+      typeof first === "boolean" ? [20, first] : [Math.min(Math.max(first, 0), 2 ** 31 - 2), second];
+    const plan = await this.limit(numRows + 1).planAction(signal);
     const rows = await tuplesOf(this.state.run(plan, signal));
     console.log(showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical }));
   }
 
   async count({ signal }: ActionOptions = {}): Promise<number> {
-    const plan = await this.groupBy().count().plan(signal);
+    const plan = await this.groupBy().count().planAction(signal);
     const [[count]] = await tuplesOf(this.state.run(plan, signal));
     return Number(count);
   }
@@ -424,16 +458,25 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   private async *chunks(signal?: AbortSignal): AsyncGenerator<Row[]> {
-    const plan = await this.plan(signal);
+    const plan = await this.planAction(signal);
     const toRows = rowConverter(rowKeys(plan.output.map(({ name }) => name)));
     for await (const batch of this.state.run(plan, signal)) yield toRows(batch);
+  }
+
+  private planAction(signal?: AbortSignal): Promise<Plan> {
+    return this.state.planAction(this.relation, signal);
   }
 
   private parse(text: string): Term {
     return parseExpression(text, this.state.catalog.lookUp);
   }
 
-  private combine(operator: SetOperation["operator"], other: DataFrame, all: boolean, byName?: SetOperation["byName"]): DataFrame {
+  private combine(
+    operator: SetOperation["operator"],
+    other: DataFrame,
+    all: boolean,
+    byName?: SetOperation["byName"],
+  ): DataFrame {
     return this.with({ kind: "setOperation", operator, left: this.relation, right: relationOf(other), all, byName });
   }
 }

@@ -26,7 +26,11 @@ export function unary(name: string): (column: Argument) => Column {
 export function ofColumns(name: string, distinct = false): (...columns: (Argument | undefined)[]) => Column {
   return (...columns) => {
     const given = columns.length === 1 && Array.isArray(columns[0]) ? columns[0] : columns;
-    return invoke(name, given.map((column) => (column === undefined ? undefined : argumentTerm(column))), distinct);
+    return invoke(
+      name,
+      given.map((column) => (column === undefined ? undefined : argumentTerm(column))),
+      distinct,
+    );
   };
 }
 
@@ -49,7 +53,9 @@ export function trimming(name: string): (column: Argument, characters?: Operand)
   return (column, characters) => invoke(name, [optionalTerm(characters), argumentTerm(column)]);
 }
 
-export function offsetting(name: string): (column: Argument, offset?: number, fallback?: Operand, ignoreNulls?: boolean) => Column {
+export function offsetting(
+  name: string,
+): (column: Argument, offset?: number, fallback?: Operand, ignoreNulls?: boolean) => Column {
   return (column, offset = 1, fallback = null, ignoreNulls = false) =>
     new Column({ kind: "call", name, args: [argumentTerm(column), literal(offset), toTerm(fallback)], ignoreNulls });
 }

@@ -2,7 +2,20 @@
 import { parseExpression } from "../engine/sql/parse-statement.js";
 import { columnTerm, literal } from "../engine/sql/terms.js";
 import { Column, type ColumnOrName, type Operand, toColumnTerms, toTerm } from "./column.js";
-import { type Argument, afterText, argumentTerm, invoke, nullary, ofColumns, offsetting, optionalTerm, picking, trimming, unary, withValues } from "./function-builders.js";
+import {
+  type Argument,
+  afterText,
+  argumentTerm,
+  invoke,
+  nullary,
+  ofColumns,
+  offsetting,
+  optionalTerm,
+  picking,
+  trimming,
+  unary,
+  withValues,
+} from "./function-builders.js";
 
 /** A column by name, in any letter case. `"t.a"` is qualified, `"s.f"` a struct's field, and `"*"` every column. */
 export function col(name: string): Column {

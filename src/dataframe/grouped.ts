@@ -24,8 +24,11 @@ export class RelationalGroupedDataset {
   agg(...aggregates: Aggregates): DataFrame {
     const terms = aggregates.flat().flatMap((one) => {
       if (one instanceof Column) return one.term;
-      if (typeof one !== "object") throw new TypeError('agg takes Columns, such as sum("x"). For SQL text, use expr().');
-      return Object.entries(one).map(([name, aggregate]) => call(aggregate.toLowerCase().replace(/^(mean|average)$/, "avg"), columnTerm(name)));
+      if (typeof one !== "object")
+        throw new TypeError('agg takes Columns, such as sum("x"). For SQL text, use expr().');
+      return Object.entries(one).map(([name, aggregate]) =>
+        call(aggregate.toLowerCase().replace(/^(mean|average)$/, "avg"), columnTerm(name)),
+      );
     });
     return this.frame.with(this.aggregated(this.frame.relation, terms));
   }
@@ -58,7 +61,10 @@ export class RelationalGroupedDataset {
   /** A column of the result for each value. With no values, every action first reads the data to find them. */
   pivot(column: ColumnOrName, values?: readonly Operand[]): RelationalGroupedDataset {
     if (this.kind !== "groupBy") throw new AnalysisError("pivot can follow only groupBy, and only once.");
-    return new RelationalGroupedDataset(this.frame, this.keys, { column: toColumnTerms([column])[0], values: values?.map(toTerm) });
+    return new RelationalGroupedDataset(this.frame, this.keys, {
+      column: toColumnTerms([column])[0],
+      values: values?.map(toTerm),
+    });
   }
 
   private ofNumbers(name: string, columns: readonly string[]): DataFrame {
@@ -68,7 +74,10 @@ export class RelationalGroupedDataset {
       const other = columns.find((column) => !numeric.includes(require(columnTerm(column))));
       if (other !== undefined) throw new AnalysisError(`"${other}" is not numeric. Use agg(${name}("${other}")).`);
       const terms = columns.length > 0 ? toColumnTerms(columns) : numeric.map(position);
-      return this.aggregated(child, terms.map((term) => call(name, term)));
+      return this.aggregated(
+        child,
+        terms.map((term) => call(name, term)),
+      );
     });
     return this.frame.with(result);
   }

@@ -21,7 +21,8 @@ const BATCH_ROWS = 65_536;
 export function localRelation(rows: readonly unknown[], schema?: SchemaLike): Relation {
   const fields = inferFields(rows, schema);
   const batches: Batch[] = [];
-  for (let at = 0; at < rows.length; at += BATCH_ROWS) batches.push(rowsToBatch(rows.slice(at, at + BATCH_ROWS), fields));
+  for (let at = 0; at < rows.length; at += BATCH_ROWS)
+    batches.push(rowsToBatch(rows.slice(at, at + BATCH_ROWS), fields));
   return { kind: "local", fields, batches };
 }
 
@@ -29,9 +30,14 @@ export function localRelation(rows: readonly unknown[], schema?: SchemaLike): Re
 export function inferFields(rows: readonly unknown[], schema?: SchemaLike): readonly types.Field[] {
   if (typeof schema === "string") return parseFields(schema);
   if (schema !== undefined && "fields" in schema) {
-    return schema.fields.map(({ name, dataType, nullable = true }) => ({ name, type: parseDataType(dataType), nullable }));
+    return schema.fields.map(({ name, dataType, nullable = true }) => ({
+      name,
+      type: parseDataType(dataType),
+      nullable,
+    }));
   }
-  if (rows.length === 0) throw new AnalysisError('No types can be inferred from no rows. Give a schema, such as "id bigint".');
+  if (rows.length === 0)
+    throw new AnalysisError('No types can be inferred from no rows. Give a schema, such as "id bigint".');
   const names = schema?.length ? schema : namesOf(rows);
   const inferred = names.map(() => types.VOID);
   for (const row of rows) {
@@ -49,7 +55,8 @@ export function rowsToBatch(rows: readonly unknown[], fields: readonly types.Fie
     const cells = cellsOf(row, names);
     for (let i = 0; i < fields.length; i++) {
       const value = coerceValue(cells[i], fields[i].type, names[i]);
-      if (value === null && !fields[i].nullable) throw new ValueError(`Column ${names[i]} is NOT NULL, but a row has null.`);
+      if (value === null && !fields[i].nullable)
+        throw new ValueError(`Column ${names[i]} is NOT NULL, but a row has null.`);
       builders[i].append(value);
     }
   }
@@ -74,7 +81,9 @@ function cellsOf(row: unknown, names: readonly string[]): readonly unknown[] {
   if (!isRecord(row)) {
     const cells = Array.isArray(row) ? row : [row];
     if (cells.length === names.length) return cells;
-    throw new ValueError(`The row ${describeValue(row)} has ${cells.length} values, but there are ${names.length} columns.`);
+    throw new ValueError(
+      `The row ${describeValue(row)} has ${cells.length} values, but there are ${names.length} columns.`,
+    );
   }
   const cells = new Array<unknown>(names.length);
   const keys = Object.keys(row);
@@ -110,7 +119,10 @@ function widen(known: types.DataType, value: unknown, column: string): types.Dat
   if (type.kind !== "struct") return type;
   const fields = new Map(type.fields.map((field) => [field.name, field.type]));
   for (const [name, one] of Object.entries(value)) fields.set(name, widen(fields.get(name) ?? types.VOID, one, column));
-  return { kind: "struct", fields: [...fields].map(([name, fieldType]) => ({ name, type: fieldType, nullable: true })) };
+  return {
+    kind: "struct",
+    fields: [...fields].map(([name, fieldType]) => ({ name, type: fieldType, nullable: true })),
+  };
 }
 
 /** A value's type, with nothing yet known of what is inside it. */

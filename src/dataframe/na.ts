@@ -1,7 +1,17 @@
 import { type DataType, isNumeric } from "../columnar/types.js";
 import { AnalysisError } from "../common/errors.js";
-import { alias, balanced, call, cast, columnTerm, literal, literalType, position, select } from "../engine/sql/terms.js";
 import { isFloating } from "../engine/functions/coercion.js";
+import {
+  alias,
+  balanced,
+  call,
+  cast,
+  columnTerm,
+  literal,
+  literalType,
+  position,
+  select,
+} from "../engine/sql/terms.js";
 import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import type { DataFrame } from "./dataframe.js";
 import { derived } from "./reshape.js";
@@ -24,13 +34,21 @@ export class DataFrameNaFunctions {
     return this.derive((input, child) => {
       const present = chosen(input, names).map((i) => {
         const notNull = call("isnotnull", position(i));
-        return isFloating(input.fields[i].type) ? call("and", notNull, call("not", call("isnan", position(i)))) : notNull;
+        return isFloating(input.fields[i].type)
+          ? call("and", notNull, call("not", call("isnan", position(i))))
+          : notNull;
       });
       const joined = (operator: string, terms: Term[], none: Term): Term =>
         terms.length === 0 ? none : balanced(terms, (a, b) => call(operator, a, b));
-      const count = joined("+", present.map((one) => cast(one, { kind: "int" })), literal(0));
+      const count = joined(
+        "+",
+        present.map((one) => cast(one, { kind: "int" })),
+        literal(0),
+      );
       const condition =
-        typeof how === "number" ? call(">=", count, literal(how)) : joined(how === "any" ? "and" : "or", present, literal(how === "any"));
+        typeof how === "number"
+          ? call(">=", count, literal(how))
+          : joined(how === "any" ? "and" : "or", present, literal(how === "any"));
       return { kind: "filter", child, condition };
     });
   }
@@ -42,9 +60,12 @@ export class DataFrameNaFunctions {
       return call("coalesce", own, cast(literal(filler), type));
     };
     return this.rewrite((input) => {
-      const fillers = typeof value === "object"
-        ? Object.entries(value).map(([name, filler]) => [input.require(columnTerm(name)), filler] as const)
-        : chosen(input, columns).filter((i) => isOfKind(value, input.fields[i].type)).map((i) => [i, value] as const);
+      const fillers =
+        typeof value === "object"
+          ? Object.entries(value).map(([name, filler]) => [input.require(columnTerm(name)), filler] as const)
+          : chosen(input, columns)
+              .filter((i) => isOfKind(value, input.fields[i].type))
+              .map((i) => [i, value] as const);
       return fillers.map(([i, filler]) => [i, filled(i, input.fields[i].type, filler)]);
     });
   }
@@ -54,7 +75,8 @@ export class DataFrameNaFunctions {
     columns: string | readonly string[],
     replacements: ReadonlyMap<Scalar, Scalar | null> | Readonly<Record<string, string | null>>,
   ): DataFrame {
-    const pairs: [Scalar, Scalar | null][] = replacements instanceof Map ? [...replacements] : Object.entries(replacements);
+    const pairs: [Scalar, Scalar | null][] =
+      replacements instanceof Map ? [...replacements] : Object.entries(replacements);
     return this.rewrite((input) =>
       chosen(input, columns === "*" ? undefined : [columns].flat()).flatMap((i) => {
         const { type } = input.fields[i];

@@ -30,7 +30,10 @@ export function withColumns(child: Relation, columns: readonly (readonly [string
 export function withRenamed(child: Relation, from: string, to: string): Relation {
   return derived(child, (input) => {
     const renamed = positionsNamed(input, from);
-    return select(child, input.fields.map((_, i) => (renamed.includes(i) ? alias(position(i), to) : position(i))));
+    return select(
+      child,
+      input.fields.map((_, i) => (renamed.includes(i) ? alias(position(i), to) : position(i))),
+    );
   });
 }
 
@@ -45,7 +48,9 @@ export function without(child: Relation, columns: readonly (string | Term)[]): R
   });
 }
 
-const STATISTICS = new Map(Object.entries({ count: "count", mean: "avg", stddev: "stddev_samp", min: "min", max: "max" }));
+const STATISTICS = new Map(
+  Object.entries({ count: "count", mean: "avg", stddev: "stddev_samp", min: "min", max: "max" }),
+);
 
 /** One row for each statistic, with every value as a string. */
 export function summary(input: Relation, columns: readonly Term[], statistics: readonly string[]): Relation {
@@ -68,21 +73,33 @@ export function summary(input: Relation, columns: readonly Term[], statistics: r
 
 function aggregator(statistic: string): (value: Term, number: Term) => Term {
   const name = STATISTICS.get(statistic.toLowerCase());
-  if (name !== undefined) return (value, number) => call(name, name === "avg" || name === "stddev_samp" ? number : value);
-  if (statistic === "count_distinct") return (value) => ({ kind: "call", name: "count", args: [value], distinct: true });
+  if (name !== undefined)
+    return (value, number) => call(name, name === "avg" || name === "stddev_samp" ? number : value);
+  if (statistic === "count_distinct")
+    return (value) => ({ kind: "call", name: "count", args: [value], distinct: true });
   const percent = /^\d+(\.\d+)?%$/.test(statistic) ? Number.parseFloat(statistic) : Number.NaN;
-  if (percent <= 100) return (_, number) => call("percentile_approx", number, cast(literal(percent / 100), { kind: "double" }));
-  throw new AnalysisError(`There is no statistic "${statistic}". There are count, count_distinct, mean, stddev, min, max and percentiles such as 25%.`);
+  if (percent <= 100)
+    return (_, number) => call("percentile_approx", number, cast(literal(percent / 100), { kind: "double" }));
+  throw new AnalysisError(
+    `There is no statistic "${statistic}". There are count, count_distinct, mean, stddev, min, max and percentiles such as 25%.`,
+  );
 }
 
 /** With no `values`, they are the columns that are not `ids`. */
-export function unpivot(child: Relation, ids: readonly Term[], values: readonly Term[] | undefined, names: readonly string[]): Relation {
+export function unpivot(
+  child: Relation,
+  ids: readonly Term[],
+  values: readonly Term[] | undefined,
+  names: readonly string[],
+): Relation {
   const derive = async (input: DerivedInput): Promise<Relation> => {
     const kept = ids.flatMap(input.find);
     const melted = values ?? [...input.fields.keys()].filter((i) => !kept.includes(i)).map(position);
     if (melted.length === 0) throw new AnalysisError("unpivot needs at least one column of values.");
     const fields = await input.fieldsOf(select(child, melted));
-    const pairs = melted.map((value, i) => call("struct", alias(literal(fields[i].name), "name"), alias(value, "value")));
+    const pairs = melted.map((value, i) =>
+      call("struct", alias(literal(fields[i].name), "name"), alias(value, "value")),
+    );
     return select(child, [...ids, { kind: "alias", child: call("inline", call("array", ...pairs)), names }]);
   };
   return { kind: "derived", child, derive };

@@ -16,7 +16,12 @@ export function structTypeOf(fields: readonly Field[]): StructType {
   return { fields: fields.map(({ name, type, nullable }) => ({ name, dataType: typeName(type), nullable })) };
 }
 
-const TREE_NAMES: Partial<Record<DataType["kind"], string>> = { tinyint: "byte", smallint: "short", int: "integer", bigint: "long" };
+const TREE_NAMES: Partial<Record<DataType["kind"], string>> = {
+  tinyint: "byte",
+  smallint: "short",
+  int: "integer",
+  bigint: "long",
+};
 
 /** @internal The text of Spark's `printSchema`. */
 export function schemaTree(fields: readonly Field[], maxDepth = Number.POSITIVE_INFINITY): string {

@@ -11,17 +11,26 @@ interface Layout {
 }
 
 const MIN_WIDTH = 3;
-const FULL_WIDTH = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6]/g;
-const CONTROLS = new Map(Object.entries({ "\n": "\\n", "\r": "\\r", "\t": "\\t", "\f": "\\f", "\b": "\\b", "\v": "\\v", "\x07": "\\a" }));
+const FULL_WIDTH =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe10-\ufe19\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6]/g;
+const CONTROLS = new Map(
+  Object.entries({ "\n": "\\n", "\r": "\\r", "\t": "\\t", "\f": "\\f", "\b": "\\b", "\v": "\\v", "\x07": "\\a" }),
+);
 
 /** `rows` has one row more than is shown, if there is one. */
-export function showString(fields: readonly Field[], rows: readonly Value[][], { numRows, truncate, vertical }: Layout): string {
+export function showString(
+  fields: readonly Field[],
+  rows: readonly Value[][],
+  { numRows, truncate, vertical }: Layout,
+): string {
   const cut = (text: string): string => {
     if (truncate <= 0 || text.length <= truncate) return text;
     return truncate < 4 ? text.slice(0, truncate) : `${text.slice(0, truncate - 3)}...`;
   };
   const header = fields.map(({ name }) => escapeControls(name));
-  const cells = rows.slice(0, numRows).map((row) => row.map((value, i) => cut(escapeControls(pretty(value, fields[i].type)))));
+  const cells = rows
+    .slice(0, numRows)
+    .map((row) => row.map((value, i) => cut(escapeControls(pretty(value, fields[i].type)))));
   const body = vertical ? records(header, cells) : table(header, cells, truncate > 0);
   if (vertical && cells.length === 0) return "(0 rows)";
   return rows.length > numRows ? `${body}only showing top ${numRows} ${numRows === 1 ? "row" : "rows"}` : body;
@@ -30,7 +39,8 @@ export function showString(fields: readonly Field[], rows: readonly Value[][], {
 function table(header: readonly string[], cells: readonly string[][], alignRight: boolean): string {
   const widths = header.map((name, i) => widest([name, ...cells.map((row) => row[i])]));
   const rule = `+${widths.map((size) => "-".repeat(size)).join("+")}+\n`;
-  const line = (row: readonly string[]): string => `|${row.map((cell, i) => pad(cell, widths[i], alignRight)).join("|")}|\n`;
+  const line = (row: readonly string[]): string =>
+    `|${row.map((cell, i) => pad(cell, widths[i], alignRight)).join("|")}|\n`;
   return rule + line(header) + rule + cells.map(line).join("") + rule;
 }
 

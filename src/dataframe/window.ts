@@ -32,7 +32,9 @@ export class WindowSpec {
 
   private framed(unit: WindowFrame["unit"], ...bounds: number[]): WindowSpec {
     // Ported programs pass Long.MinValue and Long.MaxValue for no bound.
-    const [start, end] = bounds.map(Number).map((n) => (Math.abs(n) < Number.MAX_SAFE_INTEGER ? n : n * Number.POSITIVE_INFINITY));
+    const [start, end] = bounds
+      .map(Number)
+      .map((n) => (Math.abs(n) < Number.MAX_SAFE_INTEGER ? n : n * Number.POSITIVE_INFINITY));
     return new WindowSpec({ ...this.definition, frame: { unit, start, end } });
   }
 }

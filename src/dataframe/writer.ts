@@ -15,7 +15,12 @@ export interface ActionOptions {
 }
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
-export const SaveMode = { Append: "append", Overwrite: "overwrite", ErrorIfExists: "errorifexists", Ignore: "ignore" } as const;
+export const SaveMode = {
+  Append: "append",
+  Overwrite: "overwrite",
+  ErrorIfExists: "errorifexists",
+  Ignore: "ignore",
+} as const;
 
 /** `df.write`. */
 export class DataFrameWriter extends FormatOptions {
@@ -37,7 +42,9 @@ export class DataFrameWriter extends FormatOptions {
   /** Resolves, to the count of rows, once every row is acknowledged. */
   async save({ signal }: ActionOptions = {}): Promise<number> {
     if (!/^(overwrite|append)$/i.test(this.#mode)) {
-      throw new UnsupportedError(`The save mode "${this.#mode}" is not supported. Use mode("overwrite") or mode("append"): both upsert.`);
+      throw new UnsupportedError(
+        `The save mode "${this.#mode}" is not supported. Use mode("overwrite") or mode("append"): both upsert.`,
+      );
     }
     return saveRelation(this.state, this.#relation, this.reference(), signal);
   }
@@ -49,9 +56,17 @@ export class DataFrameWriter extends FormatOptions {
 }
 
 /** @internal */
-export async function saveRelation(state: SessionState, relation: Relation, table: TableReference, signal?: AbortSignal): Promise<number> {
-  const plan = await state.plan(relation, signal);
-  const save = await planSave(table, plan.output.map(({ name, type }) => ({ name, type })));
+export async function saveRelation(
+  state: SessionState,
+  relation: Relation,
+  table: TableReference,
+  signal?: AbortSignal,
+): Promise<number> {
+  const plan = await state.planAction(relation, signal);
+  const save = await planSave(
+    table,
+    plan.output.map(({ name, type }) => ({ name, type })),
+  );
   return (await state.engine()).save(plan, save, signal);
 }
 
@@ -70,13 +85,23 @@ export function insertInto(
     const fields = names?.map((name) => into.fields[into.require({ kind: "column", parts: [name] })]) ?? into.fields;
     if (fields.length !== given.length) {
       const wanted = fields.map(({ name }) => name).join(", ");
-      throw new AnalysisError(`[INSERT_COLUMN_ARITY_MISMATCH] The query has ${given.length} columns, for these ${fields.length}: ${wanted}.`);
+      throw new AnalysisError(
+        `[INSERT_COLUMN_ARITY_MISMATCH] The query has ${given.length} columns, for these ${fields.length}: ${wanted}.`,
+      );
     }
-    return select(query, fields.map(({ name, type }, i) => alias(assigned(position(i), given[i].type, type), name)));
+    return select(
+      query,
+      fields.map(({ name, type }, i) => alias(assigned(position(i), given[i].type, type), name)),
+    );
   };
   // The names are now the table's own, in their exact letter case.
   const exact = table.format.toLowerCase().includes("phoenix") ? { skipNormalizingIdentifier: "true" } : undefined;
-  return saveRelation(state, { kind: "derived", child: target, derive }, { ...table, options: { ...table.options, ...exact } }, signal);
+  return saveRelation(
+    state,
+    { kind: "derived", child: target, derive },
+    { ...table, options: { ...table.options, ...exact } },
+    signal,
+  );
 }
 
 function storedTable(relation: Relation): TableReference {

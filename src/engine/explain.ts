@@ -20,7 +20,11 @@ async function planLines(plan: Plan, names: Map<number, string>): Promise<string
   const title = describeNode(plan, (expression) => describe(expression, names));
   for (const { id, name } of plan.output) names.set(id, name);
   const details = plan.kind === "scan" ? (await plan.source.planScan(plan.request)).explanation : [];
-  return [title, ...details.map((line) => `   ${line}`), ...below.flatMap((lines, i) => branch(lines, i === below.length - 1))];
+  return [
+    title,
+    ...details.map((line) => `   ${line}`),
+    ...below.flatMap((lines, i) => branch(lines, i === below.length - 1)),
+  ];
 }
 
 function branch(lines: readonly string[], isLast: boolean): string[] {
@@ -44,7 +48,9 @@ function describeNode(plan: Plan, text: (expression: Expression) => string): str
     case "external":
       return `Scan RDD ${columns}`;
     case "project": {
-      const items = plan.expressions.map(text).map((item, i) => (item === plan.output[i].name ? item : `${item} AS ${plan.output[i].name}`));
+      const items = plan.expressions
+        .map(text)
+        .map((item, i) => (item === plan.output[i].name ? item : `${item} AS ${plan.output[i].name}`));
       return `Project [${items.join(", ")}]`;
     }
     case "filter":
@@ -68,7 +74,9 @@ function describeNode(plan: Plan, text: (expression: Expression) => string): str
     case "sample":
       return `Sample ${plan.fraction}${plan.withReplacement ? ", with replacement" : ""}, seed ${plan.seed}`;
     case "repartition":
-      return [plan.shuffle ? "Repartition" : "Coalesce", plan.partitions ?? [], plan.by.length > 0 ? list(plan.by) : []].flat().join(" ");
+      return [plan.shuffle ? "Repartition" : "Coalesce", plan.partitions ?? [], plan.by.length > 0 ? list(plan.by) : []]
+        .flat()
+        .join(" ");
     case "cache":
       return "Cache";
   }
@@ -81,7 +89,10 @@ function describeKey({ expression, descending }: SortOrder, text: (expression: E
 function describe(expression: Expression, names: ReadonlyMap<number, string>): string {
   const text = (child: Expression): string => describe(child, names);
   const children = childExpressions(expression);
-  const args = children.slice(0, LISTED).map(text).concat(children.length > LISTED ? ["..."] : []);
+  const args = children
+    .slice(0, LISTED)
+    .map(text)
+    .concat(children.length > LISTED ? ["..."] : []);
   switch (expression.kind) {
     case "attribute":
       return names.get(expression.id) ?? `#${expression.id}`;
@@ -92,7 +103,8 @@ function describe(expression: Expression, names: ReadonlyMap<number, string>): s
     case "cast":
       return `cast(${args[0]} as ${expression.type.kind})`;
     case "call":
-      if (args.length === 2 && /^(\W+|and|or)$/.test(expression.name)) return `(${args[0]} ${expression.name} ${args[1]})`;
+      if (args.length === 2 && /^(\W+|and|or)$/.test(expression.name))
+        return `(${args[0]} ${expression.name} ${args[1]})`;
       return `${expression.name}(${args.join(", ")})`;
     case "aggregate":
       return `${expression.name}(${expression.distinct ? "distinct " : ""}${expression.args.map(text).join(", ")})`;

@@ -35,7 +35,9 @@ export class Catalog {
   /** @internal */
   register(name: string, relation: Relation, ifExists: "fail" | "replace" | "keep"): void {
     if (this.tableExists(name) && ifExists === "fail") {
-      throw new AnalysisError(`[TEMP_TABLE_OR_VIEW_ALREADY_EXISTS] There is already a view "${name}". Replace or drop it.`);
+      throw new AnalysisError(
+        `[TEMP_TABLE_OR_VIEW_ALREADY_EXISTS] There is already a view "${name}". Replace or drop it.`,
+      );
     }
     if (!this.tableExists(name) || ifExists === "replace") this.views.set(name.toLowerCase(), { name, relation });
   }

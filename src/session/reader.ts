@@ -32,7 +32,8 @@ export class DataFrameReader extends FormatOptions {
   jdbc(url: string, dbtable: string, ...rest: unknown[]): DataFrame {
     const [first, lowerBound, upperBound, numPartitions] = rest as Setting[];
     const predicates = Array.isArray(first) ? [...first] : undefined;
-    const strides = typeof first === "string" ? { partitionColumn: first, lowerBound, upperBound, numPartitions } : undefined;
+    const strides =
+      typeof first === "string" ? { partitionColumn: first, lowerBound, upperBound, numPartitions } : undefined;
     if (predicates?.some((predicate) => typeof predicate !== "string")) {
       throw new ConfigurationError("The predicates of read.jdbc must be strings.");
     }

@@ -31,7 +31,10 @@ export function checkSetting(key: string, value: string): void {
 /** As in Spark, `spark.hadoop.x` sets Hadoop's and HBase's `x`. */
 export function sourceSettings(settings: Readonly<Record<string, string>>): Record<string, string> {
   const prefixed = Object.entries(settings).filter(([key]) => key.startsWith("spark.hadoop."));
-  return { ...Object.fromEntries(prefixed.map(([key, value]) => [key.slice("spark.hadoop.".length), value])), ...settings };
+  return {
+    ...Object.fromEntries(prefixed.map(([key, value]) => [key.slice("spark.hadoop.".length), value])),
+    ...settings,
+  };
 }
 
 const ADDRESS = /^(?:spark\.)?(?:phoenix\.)?(zkUrl|jdbcUrl)$/i;

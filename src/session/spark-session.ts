@@ -66,7 +66,8 @@ export class SparkSession {
   /** One bigint column, `id`, from `start` up to but not including `end`. With one number, it is the end. */
   range(start: number | bigint, end?: number | bigint, step: number | bigint = 1): DataFrame {
     const [from, to, by] = (end === undefined ? [0, start, step] : [start, end, step]).map((bound) => {
-      if (typeof bound === "bigint" ? BigInt.asIntN(64, bound) === bound : Number.isSafeInteger(bound)) return BigInt(bound);
+      if (typeof bound === "bigint" ? BigInt.asIntN(64, bound) === bound : Number.isSafeInteger(bound))
+        return BigInt(bound);
       throw new AnalysisError(`range takes whole numbers of up to 64 bits, not ${describeValue(bound)}.`);
     });
     return new DataFrame(this.state, { kind: "range", start: from, end: to, step: by });

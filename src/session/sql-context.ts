@@ -56,11 +56,18 @@ export function phoenixRelation(
   const whole = state.reference("phoenix", { ...(options as Settings), table }, conf);
   const chosen: Relation = { kind: "source", table: columns.length > 0 ? { ...whole, columns: [...columns] } : whole };
   if (predicate === undefined || predicate === null || predicate.trim() === "") return chosen;
-  const child: Relation = { kind: "filter", child: { kind: "source", table: whole }, condition: parsePhoenixPredicate(predicate) };
+  const child: Relation = {
+    kind: "filter",
+    child: { kind: "source", table: whole },
+    condition: parsePhoenixPredicate(predicate),
+  };
   if (columns.length === 0) return child;
   const derive = async (input: DerivedInput): Promise<Relation> => {
     const names = input.fields.map(({ name }) => name);
-    return select(child, (await input.fieldsOf(chosen)).map(({ name }) => position(names.indexOf(name))));
+    return select(
+      child,
+      (await input.fieldsOf(chosen)).map(({ name }) => position(names.indexOf(name))),
+    );
   };
   return { kind: "derived", child, derive };
 }

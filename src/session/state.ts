@@ -63,7 +63,6 @@ export class SessionState {
   /** The optimised plan, with the sources' schemas as they are now. */
   async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
     this.checkRunning();
-    await this.inserts;
     const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(optimize(plan), signal));
     try {
       return optimize(await analyze(relation, { cached: this.cached, signal, collect }));
@@ -71,6 +70,12 @@ export class SessionState {
       if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
       throw new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.", { cause: error });
     }
+  }
+
+  /** As `plan`, once the INSERTs so far have ended. The inputs of an INSERT must use `plan`, or wait for ever. */
+  async planAction(relation: Relation, signal?: AbortSignal): Promise<Plan> {
+    await this.inserts;
+    return this.plan(relation, signal);
   }
 
   async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
@@ -103,7 +108,8 @@ export class SessionState {
   }
 
   private checkRunning(): void {
-    if (this.isStopped) throw new ConfigurationError("The session is stopped. Get a new one from SparkSession.builder().");
+    if (this.isStopped)
+      throw new ConfigurationError("The session is stopped. Get a new one from SparkSession.builder().");
   }
 }
 

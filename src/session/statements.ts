@@ -17,7 +17,9 @@ const NOTHING: Relation = { kind: "local", fields: [], batches: [] };
 
 export function runStatement(state: SessionState, text: string, given?: SqlParameters): DataFrame {
   const { catalog } = state;
-  const values = new Map(Object.entries(given ?? {}).flatMap(([key, value]) => (value === undefined ? [] : [[key, toTerm(value)] as const])));
+  const values = new Map(
+    Object.entries(given ?? {}).flatMap(([key, value]) => (value === undefined ? [] : [[key, toTerm(value)] as const])),
+  );
   const statement = parseStatement(text, catalog.lookUp, given && { positional: Array.isArray(given), values });
   switch (statement.kind) {
     case "query":
@@ -31,13 +33,20 @@ export function runStatement(state: SessionState, text: string, given?: SqlParam
       });
     case "showTables": {
       const schema = "namespace string not null, tableName string not null, isTemporary boolean not null";
-      return new DataFrame(state, localRelation(catalog.listTables().map((name) => ["", name, true]), schema));
+      return new DataFrame(
+        state,
+        localRelation(
+          catalog.listTables().map((name) => ["", name, true]),
+          schema,
+        ),
+      );
     }
     case "insert":
       return started(state, insertInto(state, statement.target, statement.query, statement.columns));
     case "create": {
       const { name, definition: body, ifExists } = statement;
-      const relation: Relation = body.kind === "using" ? { kind: "source", table: state.reference(body.format, body.options) } : body;
+      const relation: Relation =
+        body.kind === "using" ? { kind: "source", table: state.reference(body.format, body.options) } : body;
       catalog.register(name, relation, ifExists);
       break;
     }
@@ -59,7 +68,11 @@ function viewed(table: Relation): Relation {
 }
 
 function computed(state: SessionState, schema: string, rows: () => Promise<unknown[][]>): DataFrame {
-  return new DataFrame(state, { kind: "derived", child: NOTHING, derive: async () => localRelation(await rows(), schema) });
+  return new DataFrame(state, {
+    kind: "derived",
+    child: NOTHING,
+    derive: async () => localRelation(await rows(), schema),
+  });
 }
 
 /** Spark runs an INSERT at once. Its empty DataFrame can be awaited, and any action on it waits too. */

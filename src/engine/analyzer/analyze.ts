@@ -118,7 +118,12 @@ function isAggregate(name: string): boolean {
 async function analyzeStep(step: Step, input: Scope, context: Context): Promise<Scope> {
   const { plan: child, columns } = input;
   const { output } = child;
-  const withEarlier = (clause: string): Site => ({ context, input, clause, layers: [...ownLayers(input), ...input.earlier] });
+  const withEarlier = (clause: string): Site => ({
+    context,
+    input,
+    clause,
+    layers: [...ownLayers(input), ...input.earlier],
+  });
   switch (step.kind) {
     case "filter":
       return { ...input, plan: filtered(child, await bindCondition(step.condition, withEarlier("WHERE"))) };
@@ -161,18 +166,28 @@ async function rowCount(term: Term, clause: string, context: Context): Promise<n
   throw mistake(`[INVALID_LIMIT_LIKE_EXPRESSION] ${clause} takes a constant whole number from 0 up.`, term);
 }
 
-function renamed({ qualifier, columns: names }: RelationOf<"alias">, { plan, columns }: Scope, context: Context): Scope {
+function renamed(
+  { qualifier, columns: names }: RelationOf<"alias">,
+  { plan, columns }: Scope,
+  context: Context,
+): Scope {
   if (names !== undefined && names.length !== columns.length) {
     throw new AnalysisError(`There are ${columns.length} columns, but ${names.length} names: ${names.join(", ")}.`);
   }
   const rename = (i: number): object | undefined => names && { name: names[i], identity: context.nextId() };
-  return scopeOf(plan, columns.map((column, i) => ({ ...column, qualifier, ...rename(i) })));
+  return scopeOf(
+    plan,
+    columns.map((column, i) => ({ ...column, qualifier, ...rename(i) })),
+  );
 }
 
 async function analyzeLateralView(view: RelationOf<"lateralView">, input: Scope, context: Context): Promise<Scope> {
   const term = view.generator as TermOf<"call">;
   if (!isGenerator(term)) {
-    throw mistake(`There is no generator "${term.name}": there are explode, posexplode, inline and their _outer forms.`, term);
+    throw mistake(
+      `There is no generator "${term.name}": there are explode, posexplode, inline and their _outer forms.`,
+      term,
+    );
   }
   const generator = await bindGenerator(term, siteIn(context, input, "LATERAL VIEW"), view.columns, view.outer);
   const added = generator.columns.map((column) => [newAttribute(context, fieldOf(column)), column.expression] as const);
@@ -190,7 +205,8 @@ async function analyzeDerived(relation: RelationOf<"derived">, context: Context)
     context.ready.set(relation.child, scope);
     return analyzeRelation(result, context).finally(() => context.ready.delete(relation.child));
   };
-  const positionsOf = (identity: number): number[] => [...columns.keys()].filter((i) => columns[i].identity === identity);
+  const positionsOf = (identity: number): number[] =>
+    [...columns.keys()].filter((i) => columns[i].identity === identity);
   const input: DerivedInput = {
     fields: columns.map(fieldOf),
     find: (term) => {

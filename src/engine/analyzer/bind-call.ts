@@ -85,7 +85,9 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "between": {
       if (args.length !== 3) throw mistake("between takes a value and two bounds.", term);
       const [value, lower, upper] = await mapInTurn(args, (arg) => bind(arg, site));
-      return at(place, () => resolveCall("and", [resolveCall(">=", [value, lower]), resolveCall("<=", [value, upper])]));
+      return at(place, () =>
+        resolveCall("and", [resolveCall(">=", [value, lower]), resolveCall("<=", [value, upper])]),
+      );
     }
     case "struct":
       return bindStruct(term, site);
@@ -137,7 +139,9 @@ async function bindStruct({ args, place }: Call, site: Site): Promise<Expression
     const name = arg.kind === "alias" ? arg.names[0] : arg.kind === "column" ? arg.parts.at(-1) : undefined;
     return { name, expression: await bind(arg, site) };
   });
-  const pairs = fields.flat().flatMap(({ name, expression }, i) => [literal(name ?? `col${i + 1}`, STRING), expression]);
+  const pairs = fields
+    .flat()
+    .flatMap(({ name, expression }, i) => [literal(name ?? `col${i + 1}`, STRING), expression]);
   return at(place, () => resolveCall("named_struct", pairs));
 }
 
@@ -150,7 +154,8 @@ async function bindEmptyIn(value: Term, site: Site): Promise<Expression> {
 function bindTuples({ name, args, place }: Call, site: Site): Promise<Expression> | undefined {
   const tuples = args.map((arg) => (arg.kind === "call" && arg.name === "struct" ? arg.args : []));
   const [first, ...others] = tuples;
-  if (others.length === 0 || first.length === 0 || others.some(({ length }) => length !== first.length)) return undefined;
+  if (others.length === 0 || first.length === 0 || others.some(({ length }) => length !== first.length))
+    return undefined;
   if (tuples.flat().some(({ kind }) => kind === "star")) return undefined;
   if (!["in", "=", "<=>"].includes(name)) {
     const part = (term: Term, i: number): Term[] => [{ kind: "literal", value: `col${i + 1}`, type: STRING }, term];
@@ -184,7 +189,8 @@ function addInterval(instant: Expression, { months, micros, hasTime }: Interval,
   const sign = term.name === "-" ? -1n : 1n;
   const amount = sign * (months === 0 ? micros : BigInt(months));
   if (kind === "date" && months !== 0) return resolveCall("add_months", [instant, literal(Number(amount), INT)]);
-  if (kind === "date" && !hasTime) return resolveCall("date_add", [instant, literal(Number(amount / MICROS_PER_DAY), INT)]);
+  if (kind === "date" && !hasTime)
+    return resolveCall("date_add", [instant, literal(Number(amount / MICROS_PER_DAY), INT)]);
   const unit = literal(months === 0 ? "MICROSECOND" : "MONTH", STRING);
   const sum = resolveCall("timestampadd", [unit, literal(amount, BIGINT), instant]);
   return kind === "string" ? castTo(sum, STRING) : sum;

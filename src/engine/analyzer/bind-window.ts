@@ -23,7 +23,15 @@ export async function bindWindow(term: TermOf<"window">, site: Site): Promise<Ex
   const problem = spec.frame && frameProblem(spec.frame, orderBy, takesFrame || call.name);
   if (problem) throw mistake(`[DATATYPE_MISMATCH] The window's frame is wrong: ${problem}.`, term);
   const frame = takesFrame ? spec.frame : undefined;
-  const window = { kind: "window", call, partitionBy, orderBy, frame, type: call.type, nullable: call.nullable } as const;
+  const window = {
+    kind: "window",
+    call,
+    partitionBy,
+    orderBy,
+    frame,
+    type: call.type,
+    nullable: call.nullable,
+  } as const;
   if (childExpressions(window).some(hasWindow)) throw mistake("Window functions cannot be nested.", term);
   return window;
 }

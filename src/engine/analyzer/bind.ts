@@ -130,7 +130,10 @@ export function computed(context: Context, name: string, expression: Expression)
 export async function bindCondition(term: Term, site: Site): Promise<Expression> {
   const condition = await bind(term, site);
   if (condition.type.kind === "boolean" || condition.type.kind === "void") return functions.castTo(condition, BOOLEAN);
-  throw mistake(`[DATATYPE_MISMATCH] The condition in ${site.clause} is ${typeName(condition.type)}, not boolean.`, term);
+  throw mistake(
+    `[DATATYPE_MISMATCH] The condition in ${site.clause} is ${typeName(condition.type)}, not boolean.`,
+    term,
+  );
 }
 
 /** `bindKey` may give a meaning of its own to a key, such as an ordinal. */
@@ -147,7 +150,9 @@ export function bindOrder(
 
 export function comparable(expression: Expression, verb: string, term?: Term): Expression {
   if (functions.isOrderable(expression.type)) return expression;
-  throw new AnalysisError(`[DATATYPE_MISMATCH] A ${typeName(expression.type)} cannot be ${verb}.${pointAt(term?.place)}`);
+  throw new AnalysisError(
+    `[DATATYPE_MISMATCH] A ${typeName(expression.type)} cannot be ${verb}.${pointAt(term?.place)}`,
+  );
 }
 
 /** The column that a number means in ORDER BY or GROUP BY, if the term is a number. */
@@ -175,7 +180,10 @@ async function bindSubquery(term: TermOf<"scalarSubquery" | "exists" | "inSubque
   const fields = columns.map(fieldOf).map((field, i) => {
     const type = functions.widerType([comparable(values[i], "compared", term).type, field.type]);
     if (type !== undefined) return { ...field, type };
-    throw mistake(`[DATATYPE_MISMATCH] IN cannot compare ${typeName(values[i].type)} with ${typeName(field.type)}.`, term);
+    throw mistake(
+      `[DATATYPE_MISMATCH] IN cannot compare ${typeName(values[i].type)} with ${typeName(field.type)}.`,
+      term,
+    );
   });
   return {
     kind: "inSubquery",

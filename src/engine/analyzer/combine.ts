@@ -10,7 +10,17 @@ import type { Relation, RelationOf } from "../sql/tree.js";
 import { bindCondition, comparable, computed, siteIn } from "./bind.js";
 import { type Context, newAttribute } from "./context.js";
 import { requireColumn, sameName } from "./lookup.js";
-import { columnOf, madeNullable, movedTo, type Named, projectMore, projectOnly, type Scope, type ScopeColumn, scopeOf } from "./scope.js";
+import {
+  columnOf,
+  madeNullable,
+  movedTo,
+  type Named,
+  projectMore,
+  projectOnly,
+  type Scope,
+  type ScopeColumn,
+  scopeOf,
+} from "./scope.js";
 
 async function joinSide(relation: Relation, context: Context): Promise<Scope> {
   const scope = await context.analyze(relation, context);
@@ -18,7 +28,10 @@ async function joinSide(relation: Relation, context: Context): Promise<Scope> {
   return { ...scope, columns: scope.columns.map(mark), merged: scope.merged.map(mark), earlier: [] };
 }
 
-function padded({ plan, columns, merged }: Scope, withNulls: boolean): Pick<Scope, "columns" | "merged"> & Pick<Plan, "output"> {
+function padded(
+  { plan, columns, merged }: Scope,
+  withNulls: boolean,
+): Pick<Scope, "columns" | "merged"> & Pick<Plan, "output"> {
   if (!withNulls) return { output: plan.output, columns, merged };
   const output = plan.output.map((attribute) => ({ ...attribute, nullable: true }));
   return { output, columns: columns.map(madeNullable), merged: merged.map(madeNullable) };
@@ -40,7 +53,9 @@ export async function analyzeJoin(join: RelationOf<"join">, context: Context): P
 
   const l = padded(left, joinType === "right" || joinType === "full");
   const keepsRight = joinType !== "semi" && joinType !== "anti";
-  const r = keepsRight ? padded(right, joinType === "left" || joinType === "full") : { output: [], columns: [], merged: [] };
+  const r = keepsRight
+    ? padded(right, joinType === "left" || joinType === "full")
+    : { output: [], columns: [], merged: [] };
   const output = [...l.output, ...r.output];
   const plan: Plan = { kind: "join", joinType, left: left.plan, right: right.plan, condition, output };
 
@@ -67,7 +82,10 @@ function keyPairs(using: RelationOf<"join">["using"], left: Scope, right: Scope,
   const names = using === "natural" ? left.columns.map(({ name }) => name).filter(isShared) : (using ?? []);
   return names.map((name) =>
     [left, right].map(({ columns }) => {
-      const { identity } = requireColumn({ ...context, outer: [] }, [columns], { kind: "column", parts: [name] }).column;
+      const { identity } = requireColumn({ ...context, outer: [] }, [columns], {
+        kind: "column",
+        parts: [name],
+      }).column;
       return columns.findIndex((column) => column.identity === identity);
     }),
   );
@@ -82,7 +100,9 @@ export async function analyzeSetOperation(operation: RelationOf<"setOperation">,
     : [left.columns, right.columns];
   const what = operator.toUpperCase();
   if (first.length !== second.length) {
-    throw new AnalysisError(`[NUM_COLUMNS_MISMATCH] The sides of ${what} have ${first.length} and ${second.length} columns.`);
+    throw new AnalysisError(
+      `[NUM_COLUMNS_MISMATCH] The sides of ${what} have ${first.length} and ${second.length} columns.`,
+    );
   }
   const fields = first.map(({ name, expression: a }, i): Field => {
     const b = second[i].expression;
@@ -102,7 +122,9 @@ export async function analyzeSetOperation(operation: RelationOf<"setOperation">,
 export function commonType(types: readonly DataType[], what: string): DataType {
   const type = widerType(types);
   if (type !== undefined) return type;
-  throw new AnalysisError(`[INCOMPATIBLE_COLUMN_TYPE] ${what} mixes ${[...new Set(types.map(typeName))].join(" and ")}.`);
+  throw new AnalysisError(
+    `[INCOMPATIBLE_COLUMN_TYPE] ${what} mixes ${[...new Set(types.map(typeName))].join(" and ")}.`,
+  );
 }
 
 function alignByName(left: readonly Named[], right: readonly Named[], pad: boolean, context: Context): Named[][] {
@@ -111,9 +133,13 @@ function alignByName(left: readonly Named[], right: readonly Named[], pad: boole
   return [left, right].map((side) =>
     all.map(({ name }) => {
       const found = named(side, name);
-      if (found.length > 1) throw new AnalysisError(`[COLUMN_ALREADY_EXISTS] A side of unionByName has "${name}" twice.`);
+      if (found.length > 1)
+        throw new AnalysisError(`[COLUMN_ALREADY_EXISTS] A side of unionByName has "${name}" twice.`);
       if (found.length === 1 || pad) return found[0] ?? computed(context, name, literal(null, VOID));
-      const hint = didYouMean(name, side.map((column) => column.name));
+      const hint = didYouMean(
+        name,
+        side.map((column) => column.name),
+      );
       throw new AnalysisError(`[UNRESOLVED_COLUMN] One side of unionByName has no column "${name}".${hint}`);
     }),
   );

@@ -26,7 +26,10 @@ export async function analyzeSource(table: TableReference, context: Context): Pr
   return leaf(context, { kind: "scan", source, request }, source.fields);
 }
 
-export async function analyzeTable({ name, table, views, place }: RelationOf<"table">, context: Context): Promise<Scope> {
+export async function analyzeTable(
+  { name, table, views, place }: RelationOf<"table">,
+  context: Context,
+): Promise<Scope> {
   const notFound = `[TABLE_OR_VIEW_NOT_FOUND] There is no view "${name}".${didYouMean(name, views)}`;
   if (table === undefined) {
     const wayOut = 'To name Phoenix tables, give the session an address: config("zkUrl", ...).';
@@ -53,7 +56,10 @@ export async function analyzeValues({ rows }: RelationOf<"values">, context: Con
   });
   const fields = rows[0].map((term, i): Field => {
     const cells = bound.map((row) => row[i]);
-    const type = commonType(cells.map((cell) => cell.type), `Column ${i + 1} of VALUES`);
+    const type = commonType(
+      cells.map((cell) => cell.type),
+      `Column ${i + 1} of VALUES`,
+    );
     const name = term.kind === "alias" ? term.names[0] : `col${i + 1}`;
     return { name, type, nullable: cells.some((cell) => cell.nullable) };
   });
@@ -65,7 +71,8 @@ export async function analyzeValues({ rows }: RelationOf<"values">, context: Con
     const cells = row.map((expression, i) => ({ name: fields[i].name, expression }));
     return constantRow(row)?.plan ?? projectOnly(context, site.input.plan, cells);
   });
-  const union = (left: Plan, right: Plan): Plan => leaf(context, { kind: "union", left, right, all: true }, fields).plan;
+  const union = (left: Plan, right: Plan): Plan =>
+    leaf(context, { kind: "union", left, right, all: true }, fields).plan;
   return scopeOf(balanced(plans, union));
 }
 
@@ -73,6 +80,9 @@ export async function analyzeValues({ rows }: RelationOf<"values">, context: Con
 function constantRows(rows: readonly (readonly Expression[])[], fields: Field[], context: Context): Scope | undefined {
   const values = rows.map((row) => row.map(constantOf).filter((value) => value !== undefined));
   if (values.some((row) => row.length < fields.length)) return undefined;
-  const batch = batchOf(fields.map(({ type }) => type), values);
+  const batch = batchOf(
+    fields.map(({ type }) => type),
+    values,
+  );
   return leaf(context, { kind: "local", batches: [batch] }, fields);
 }

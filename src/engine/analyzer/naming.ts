@@ -54,7 +54,8 @@ function text(term: Term, found: Found): string {
     case "exists":
       return `exists(${found.get(term) ?? ""})`;
     case "inSubquery": {
-      const value = term.values.length === 1 ? inner(term.values[0]) : `named_struct(${term.values.map(inner).join(", ")})`;
+      const value =
+        term.values.length === 1 ? inner(term.values[0]) : `named_struct(${term.values.map(inner).join(", ")})`;
       return `(${value} IN (listquery(${found.get(term) ?? ""})))`;
     }
   }
@@ -85,7 +86,8 @@ function callText({ name, args, distinct, filter }: TermOf<"call">, inner: (term
 }
 
 function windowText({ call, spec }: TermOf<"window">, inner: (term: Term) => string): string {
-  const ordered = (key: Term): Term => (key.kind === "order" ? key : { kind: "order", child: key, descending: false, nullsFirst: true });
+  const ordered = (key: Term): Term =>
+    key.kind === "order" ? key : { kind: "order", child: key, descending: false, nullsFirst: true };
   const { unit, start, end } = spec.frame ?? defaultFrame(call as TermOf<"call">, spec.orderBy.length > 0);
   const isOffset = /^(lag|lead)$/.test((call as TermOf<"call">).name);
   const bound = (offset: number): string => {

@@ -6,7 +6,18 @@ import { pointAt } from "../sql/place.js";
 import type { Grouping, Select, Term, TermOf } from "../sql/tree.js";
 import * as traverse from "../traverse.js";
 import { Aggregation } from "./aggregation.js";
-import { bind, bindCondition, bindOrder, comparable, computed, expandStar, mistake, ordinal, type Site, siteIn } from "./bind.js";
+import {
+  bind,
+  bindCondition,
+  bindOrder,
+  comparable,
+  computed,
+  expandStar,
+  mistake,
+  ordinal,
+  type Site,
+  siteIn,
+} from "./bind.js";
 import { hasAggregate } from "./bind-call.js";
 import { type Context, mapInTurn } from "./context.js";
 import { bindGenerator, type Generator, isGenerator } from "./generators.js";
@@ -65,7 +76,12 @@ export async function analyzeSelect(select: Select, context: Context): Promise<S
   if (having) plan = filtered(plan, having);
   for (const [i, generator] of generators.entries()) plan = generator.over(plan, collections[i]);
   plan = projectMore(plan, added);
-  if (select.distinct) plan = distinct(plan, columns, order.map((key) => key.expression));
+  if (select.distinct)
+    plan = distinct(
+      plan,
+      columns,
+      order.map((key) => key.expression),
+    );
   return { plan: sorted(context, plan, order), columns, merged: [], earlier: select.distinct ? [] : earlier };
 }
 
@@ -147,7 +163,9 @@ function distinct(child: Plan, columns: readonly ScopeColumn[], sortKeys: readon
   const read = traverse.referencesOf(sortKeys);
   const missing = child.output.find(({ id }) => read.has(id) && !keys.has(id));
   if (missing !== undefined) {
-    throw new AnalysisError(`[UNRESOLVED_COLUMN] After DISTINCT, ORDER BY can use only the items, not "${missing.name}".`);
+    throw new AnalysisError(
+      `[UNRESOLVED_COLUMN] After DISTINCT, ORDER BY can use only the items, not "${missing.name}".`,
+    );
   }
   return { kind: "deduplicate", child, keys: [...keys], output: child.output };
 }

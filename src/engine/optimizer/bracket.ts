@@ -9,16 +9,17 @@ import { asDecimal } from "../functions/coercion.js";
 
 /** Where a constant lies among the values that a column can hold. */
 export type Bracket =
-  | { readonly kind: "equal" | "justAbove"; readonly value: Value }
-  | { readonly kind: "aboveAll" | "belowAll" };
+  { readonly kind: "equal" | "justAbove"; readonly value: Value } | { readonly kind: "aboveAll" | "belowAll" };
 
 const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === "decimal";
 
 /** Whether a cast keeps every value, so that a comparison may look through it. `bracket` checks the rest. */
 export function isWidening(from: DataType, to: DataType): boolean {
-  if (from.kind === "date") return to.kind === "timestamp" || (to.kind === "date" && (!from.timeOfDay || !!to.timeOfDay));
+  if (from.kind === "date")
+    return to.kind === "timestamp" || (to.kind === "date" && (!from.timeOfDay || !!to.timeOfDay));
   if (from.kind === "timestamp") return to.kind === "timestamp" && !to.millis;
-  if (to.kind === "double") return from.kind === "float" || isIntegral(from) || (from.kind === "decimal" && from.precision <= 15);
+  if (to.kind === "double")
+    return from.kind === "float" || isIntegral(from) || (from.kind === "decimal" && from.precision <= 15);
   if (!isExact(from) || !isExact(to) || (from.kind === "decimal" && (from.floating || isIntegral(to)))) return false;
   const [narrow, wide] = [asDecimal(from), asDecimal(to)];
   return wide.scale >= narrow.scale && wide.precision - wide.scale >= narrow.precision - narrow.scale;
@@ -28,7 +29,8 @@ export function isWidening(from: DataType, to: DataType): boolean {
 export function bracket(value: Value, column: DataType): Bracket | undefined {
   if (value instanceof Date) {
     const time = value.getTime();
-    if (column.kind === "timestamp" && !column.millis) return { kind: "equal", value: tryCoerceValue(value, column) as Value };
+    if (column.kind === "timestamp" && !column.millis)
+      return { kind: "equal", value: tryCoerceValue(value, column) as Value };
     const floor = column.kind === "date" && !column.timeOfDay ? startOfDay(time) : time;
     return { kind: floor === time && nanosOfMilli(value) === 0 ? "equal" : "justAbove", value: new Date(floor) };
   }

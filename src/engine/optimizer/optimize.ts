@@ -36,7 +36,11 @@ function pushLimits(plan: Plan, wanted?: number): Plan {
     case "union":
       return withChildren(plan.all ? wanted : undefined);
     case "join":
-      return { ...plan, left: pushLimits(plan.left, plan.joinType === "left" ? wanted : undefined), right: pushLimits(plan.right) };
+      return {
+        ...plan,
+        left: pushLimits(plan.left, plan.joinType === "left" ? wanted : undefined),
+        right: pushLimits(plan.right),
+      };
     default:
       return withChildren();
   }

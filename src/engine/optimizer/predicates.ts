@@ -144,7 +144,8 @@ function not(child: Predicate): Predicate {
   if (child.kind === "not") return child.child;
   if (child.kind === "constant") return child.value === null ? child : { ...child, value: !child.value };
   if (child.kind === "compare" || child.kind === "compareColumns") return { ...child, op: NEGATED[child.op] };
-  if (child.kind === "and" || child.kind === "or") return junction(child.kind === "and" ? "or" : "and", child.children.map(not));
+  if (child.kind === "and" || child.kind === "or")
+    return junction(child.kind === "and" ? "or" : "and", child.children.map(not));
   return { kind: "not", child };
 }
 
@@ -170,7 +171,8 @@ export function toFilters(predicate: Predicate): readonly Predicate[] {
     const decides = one.kind === "or";
     const children = one.children.map(simplify);
     const open = children.filter((child) => child.kind !== "constant");
-    if (children.some((child) => child.kind === "constant" && child.value === decides)) return { kind: "constant", value: decides };
+    if (children.some((child) => child.kind === "constant" && child.value === decides))
+      return { kind: "constant", value: decides };
     return open.length === 0 ? { kind: "constant", value: !decides } : junction(one.kind, open);
   };
   const simple = simplify(predicate);

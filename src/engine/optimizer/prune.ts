@@ -78,16 +78,21 @@ function narrow(plan: Plan, wanted: ReadonlySet<number>): Plan {
 
 /** A projection, merged into the child where that costs nothing. */
 function project(child: Plan, expressions: readonly Expression[], output: readonly Attribute[]): Plan {
-  const positions = expressions.map((one) => (one.kind === "attribute" ? child.output.findIndex(({ id }) => id === one.id) : -1));
+  const positions = expressions.map((one) =>
+    one.kind === "attribute" ? child.output.findIndex(({ id }) => id === one.id) : -1,
+  );
   const onlyPicks = !positions.includes(-1) && new Set(positions).size === positions.length;
   if (onlyPicks && child.kind === "scan") {
     return { ...child, request: { ...child.request, columns: positions.map((i) => child.request.columns[i]) }, output };
   }
-  const isSame = (i: number, at: number): boolean => i === at && child.output[i].id === output[i].id && child.output[i].name === output[i].name;
+  const isSame = (i: number, at: number): boolean =>
+    i === at && child.output[i].id === output[i].id && child.output[i].name === output[i].name;
   if (positions.length === child.output.length && positions.every(isSame)) return child;
   if (child.kind === "project" && canMerge(child, expressions)) {
     const inner = new Map(child.output.map(({ id }, i) => [id, child.expressions[i]]));
-    const merged = expressions.map((one) => traverse.substitute(one, (reference) => inner.get(reference.id) ?? reference));
+    const merged = expressions.map((one) =>
+      traverse.substitute(one, (reference) => inner.get(reference.id) ?? reference),
+    );
     return project(child.child, merged, output);
   }
   return { kind: "project", child, expressions, output };
@@ -99,8 +104,11 @@ function canMerge(child: Plan & { readonly kind: "project" }, expressions: reado
   const others = expressions.filter(({ kind }) => kind !== "attribute");
   const read = traverse.referencesOf(others);
   // A window may reorder rows, and so change which of them draw which random numbers, or their order after a sort.
-  if (others.length > 0 && child.expressions.some((one) => traverse.hasWindow(one) || traverse.isVolatile(one))) return false;
+  if (others.length > 0 && child.expressions.some((one) => traverse.hasWindow(one) || traverse.isVolatile(one)))
+    return false;
   return child.output.every(({ id }, i) => {
-    return child.expressions[i].kind === "attribute" || (!read.has(id) && passed.indexOf(id) === passed.lastIndexOf(id));
+    return (
+      child.expressions[i].kind === "attribute" || (!read.has(id) && passed.indexOf(id) === passed.lastIndexOf(id))
+    );
   });
 }

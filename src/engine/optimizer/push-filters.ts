@@ -47,12 +47,18 @@ export function pushFilters(plan: Plan, conditions: Conditions = []): Plan {
     case "except": {
       const push = (side: Plan): Plan => {
         const replacements = sources(plan.output, side.output.map(traverse.referenceTo));
-        return pushFilters(side, conditions.map((one) => replaced(one, replacements)));
+        return pushFilters(
+          side,
+          conditions.map((one) => replaced(one, replacements)),
+        );
       };
       return traverse.mapChildPlans(plan, push);
     }
     default:
-      return where(traverse.mapChildPlans(plan, (child) => pushFilters(child)), conditions);
+      return where(
+        traverse.mapChildPlans(plan, (child) => pushFilters(child)),
+        conditions,
+      );
   }
 }
 
@@ -81,7 +87,9 @@ function readsOnly(condition: Expression, ids: { has(id: number): boolean }): bo
 
 /** A subquery, and a condition that ties one to the query around it, stay where they were written. */
 function isMovable(condition: Expression, plan: Plan): boolean {
-  return !traverse.hasSubquery(condition) && !traverse.isVolatile(condition) && readsOnly(condition, traverse.idsOf(plan));
+  return (
+    !traverse.hasSubquery(condition) && !traverse.isVolatile(condition) && readsOnly(condition, traverse.idsOf(plan))
+  );
 }
 
 type Sources = ReadonlyMap<number, Expression>;
@@ -119,11 +127,13 @@ function through(plan: Extract<Plan, { child: Plan }>, conditions: Conditions, k
 }
 
 function throughProject(plan: PlanOf<"project">, conditions: Conditions): Plan {
-  if (conditions.length === 0 || plan.expressions.some(traverse.isVolatile)) return through(plan, conditions, undefined);
+  if (conditions.length === 0 || plan.expressions.some(traverse.isVolatile))
+    return through(plan, conditions, undefined);
   const known = sources(plan.output, plan.expressions);
   // A window sees its whole partition, so only whole partitions may be dropped before it.
   const visit = (expression: Expression): void => {
-    if (expression.kind !== "window") return traverse.childExpressions(expression).forEach(visit);
+    traverse.childExpressions(expression).forEach(visit);
+    if (expression.kind !== "window") return;
     for (const [id, source] of known) {
       if (!expression.partitionBy.some((key) => traverse.sameExpression(key, source))) known.delete(id);
     }
@@ -174,7 +184,10 @@ function throughJoin(join: PlanOf<"join">, conditions: Conditions): Plan {
   const left = pushFilters(join.left, [...toLeft, ...moreLeft]);
   const right = pushFilters(join.right, [...toRight, ...moreRight]);
   const condition = conjunction(on);
-  return where({ ...join, joinType: isInner ? (condition ? "inner" : "cross") : joinType, left, right, condition }, above);
+  return where(
+    { ...join, joinType: isInner ? (condition ? "inner" : "cross") : joinType, left, right, condition },
+    above,
+  );
 }
 
 /** An outer join is an inner one to a condition that drops its padded rows. */

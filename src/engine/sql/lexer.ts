@@ -15,9 +15,11 @@ const SPACE = /[\s\u0085]+|--[^\r\n]*/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:bd|[lsyfd])?(?![\p{L}\d_])/iuy;
 const WORD = /[\p{L}\d_]+/uy;
 const SYMBOL = /<=>|>>>|\|>|<>|!=|<=|>=|==|!<|!>|\|\||::|->|=>|<<|>>|[-+*/%=<>!~&|^().,;:?[\]]/y;
-const ESCAPE = /\\(?:u([\da-fA-F]{4})|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4})|([01][0-7]{2})|([^]))/g;
+const ESCAPE = /\\(?:u([\da-fA-F]{4})|U(000[\da-fA-F]{5}|0010[\da-fA-F]{4})|([01][0-7]{2})|([\s\S]))/g;
 // `\%` and `\_` keep their backslash, for LIKE.
-const ESCAPED = new Map(Object.entries({ 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1a", "%": "\\%", _: "\\_" }));
+const ESCAPED = new Map(
+  Object.entries({ 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1a", "%": "\\%", _: "\\_" }),
+);
 
 /** A place that is safe to show. */
 export function placeIn(text: string, offset: number): Place {

@@ -87,12 +87,20 @@ function create(parser: Parser, replace: boolean): Statement {
     const format = parser.dottedName("a format").join(".");
     const entries = parser.accept("OPTIONS") ? parser.parenthesized(() => parser.list(() => option(parser))) : [];
     if (!parser.sees("AS")) {
-      return { kind: "create", name, ifExists, definition: { kind: "using", format, options: Object.fromEntries(entries) } };
+      return {
+        kind: "create",
+        name,
+        ifExists,
+        definition: { kind: "using", format, options: Object.fromEntries(entries) },
+      };
     }
   }
   if (!isView) {
     const feature = `CREATE TABLE ${parser.sees("AS") ? "AS SELECT" : parser.sees("(") ? "with columns" : "without USING"}`;
-    throw parser.unsupported(feature, "Create the table in Phoenix, and name it here with USING phoenix OPTIONS (...).");
+    throw parser.unsupported(
+      feature,
+      "Create the table in Phoenix, and name it here with USING phoenix OPTIONS (...).",
+    );
   }
   const columns = parser.sees("(") ? parseNames(parser) : undefined;
   parser.expect("AS");

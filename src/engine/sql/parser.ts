@@ -74,7 +74,8 @@ export class Parser extends Cursor {
     while (this.accept("."));
     const common = parts.length === 1 ? this.commonTables.get(parts[0].name.toLowerCase()) : undefined;
     if (common !== undefined) return common;
-    if (this.lookUp === undefined) throw this.unsupported("A table inside expr()", "Use spark.sql, filter or selectExpr.", place);
+    if (this.lookUp === undefined)
+      throw this.unsupported("A table inside expr()", "Use spark.sql, filter or selectExpr.", place);
     return this.lookUp(parts, place);
   }
 

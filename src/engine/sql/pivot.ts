@@ -21,8 +21,11 @@ export function pivot(child: Relation, { keys: givenKeys, column, values: given,
     const keys = givenKeys ?? unread(input, [column, ...aggregates]);
     const [{ type }] = await input.fieldsOf(select(child, [column]));
     const results = await input.fieldsOf({ kind: "select", child, items: aggregates, grouping: { keys } });
-    const values = given ?? (await input.rowsOf(distinctValues(child, column))).map(([value]): Term => ({ kind: "literal", value, type }));
-    if (values.length > MAX_VALUES) throw new AnalysisError(`A pivot makes at most ${MAX_VALUES} columns. List its values.`);
+    const values =
+      given ??
+      (await input.rowsOf(distinctValues(child, column))).map(([value]): Term => ({ kind: "literal", value, type }));
+    if (values.length > MAX_VALUES)
+      throw new AnalysisError(`A pivot makes at most ${MAX_VALUES} columns. List its values.`);
     // For numbers, Spark gives null where a group has no row with the value, even for a count.
     const absentIsNull = results.every((result) => isNumeric(result.type) || result.type.kind === "boolean");
     const cells = values.flatMap((value) => {

@@ -18,7 +18,7 @@ export function pointAt(place: Place | undefined): string {
 
 /** The same place in text whose strings are starred out, for statements whose options may hold a password. */
 export function withoutStrings({ text, offset }: Place): Place {
-  const strings = /(['"])((?:\\[^]|(?!\1)[^])*)/g;
+  const strings = /(['"])((?:\\.|(?!\1).)*)/gs;
   const pieces: string[] = [];
   let end = 0;
   for (let match = strings.exec(text); match !== null; match = strings.exec(text)) {
