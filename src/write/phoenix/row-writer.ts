@@ -7,12 +7,13 @@ import { ByteWriter } from "../../common/byte-writer.js";
 import { compareSlices, utf8 } from "../../common/bytes.js";
 import type { ValueError } from "../../common/errors.js";
 import type { ColumnName, Mutator } from "../../hbase/client.js";
+import { dataColumn, indexKeyColumns, maintainedIndexes } from "../../phoenix/indexes/layout.js";
 import { columnName } from "../../phoenix/names.js";
 import { SINGLE_CELL_QUALIFIER, singleCellSlot } from "../../phoenix/qualifiers.js";
 import { type KeySource, type RowKeyEncoder, rowKeyEncoder } from "../../phoenix/row-key.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
 import { encoderFor, encodeValue } from "../../phoenix/types/encode.js";
-import { dataTypeOf, typeSql } from "../../phoenix/types/types.js";
+import { dataTypeOf, fixedWidth, typeSql } from "../../phoenix/types/types.js";
 import { type SlotWriter, singleCellWriter } from "./single-cell.js";
 import type { Upsert } from "./upsert.js";
 
@@ -123,13 +124,23 @@ function valueWriter({ table, positions, constants }: Upsert, position: number):
   const source = positions.indexOf(position);
   if (source < 0) return undefined;
   const encode = encoderFor(column);
+  const notNull = whyNotNull(table, table.columns[position]);
   return (columns, row, out) => {
     const start = out.length;
     encode(columns[source], row, out);
     if (out.length > start) return true;
-    if (!column.nullable) throw refusal(column, columns[source], row, "it is NOT NULL, and an empty value is a null");
+    if (notNull !== undefined) throw refusal(column, columns[source], row, notNull);
     return keepsNull;
   };
+}
+
+function whyNotNull(table: PhoenixTable, column: PhoenixColumn): string | undefined {
+  if (!column.nullable) return "it is NOT NULL, and an empty value is a null";
+  // Phoenix takes a column with a DEFAULT for never null. A null would shift the rest of the index's key.
+  const index = maintainedIndexes(table).find((each) =>
+    indexKeyColumns(table, each).some((part) => dataColumn(table, part) === column && fixedWidth(part.type)),
+  );
+  return index && `the key of the index ${fullName(index.table)} cannot hold a null for it`;
 }
 
 /** Whether a null is written as an empty value, rather than as no cell. */
