@@ -85,13 +85,15 @@ function decode<T>(fields: Fields, what: string, message: { decode(bytes: Uint8A
 /** Undefined for a region that serves no rows: the parent of a split, a replica, or the folder of MOB files. */
 function parseRegion(fields: Fields, descriptor: TableDescriptor): SnapshotRegion | undefined {
   let info: ReturnType<typeof parseRegionInfo> | undefined;
-  const files: StoreFile[] = [];
+  let files: StoreFile[] = [];
+  const families = new Set<string>();
   for (let field = fields.next(); field !== 0; field = fields.next()) {
     if (field === 1) fields.number();
     else if (field === 2) {
       info = parseRegionInfo(fields);
       if (!info.serves) return undefined;
-    } else if (field === 3 && info !== undefined) parseFamily(fields.message(), descriptor, info, files);
+    } else if (field === 3 && info !== undefined)
+      files = files.concat(parseFamily(fields.message(), descriptor, info, families));
     else throw unknownField(fields);
   }
   if (info === undefined) throw fields.fault("a region has no bounds");
@@ -108,14 +110,18 @@ function parseRegionInfo(fields: Fields) {
   return { id, start: new Uint8Array(startKey), stop: new Uint8Array(endKey), serves };
 }
 
-function parseFamily(fields: Fields, descriptor: TableDescriptor, region: KeyRange, files: StoreFile[]): void {
+function parseFamily(fields: Fields, descriptor: TableDescriptor, region: KeyRange, seen: Set<string>): StoreFile[] {
   const name = fields.next() === 1 ? fields.text() : undefined;
   const family = descriptor.families.find((known) => known.name === name)?.name;
   if (family === undefined) throw fields.fault("a region has a family that the table has not");
+  if (seen.has(family)) throw fields.fault(`a region has the family ${family} twice`);
+  seen.add(family);
+  const files: StoreFile[] = [];
   for (let field = fields.next(); field !== 0; field = fields.next()) {
     if (field !== 2) throw unknownField(fields);
     files.push(parseStoreFile(fields.message(), family, region));
   }
+  return files;
 }
 
 function parseStoreFile(fields: Fields, family: string, region: KeyRange): StoreFile {

@@ -6,6 +6,7 @@ import { MovableFile } from "../storage/movable-file.js";
 import { openStorage, type StorageLocation, storageLocation } from "../storage/open.js";
 import { AccessDeniedError, booleanSetting, type Conf, MissingFileError, type Storage } from "../storage/storage.js";
 import { type Manifest, parseDescription, parseManifest } from "./manifest.js";
+import { openStoreFile } from "./store-file.js";
 
 export interface Snapshot extends Manifest {
   readonly name: string;
@@ -57,6 +58,18 @@ export async function openSnapshot(options: { rootDir: string; name: string; con
     );
   });
   return { name, takenAt: description.takenAt, location, ...manifest };
+}
+
+/** The key of some row that was written to `family`, from the end of a file. It may have been deleted since. */
+export async function sampleKey(snapshot: Snapshot, family: string): Promise<Uint8Array | undefined> {
+  const storage = await openStorage(snapshot.location);
+  for (const region of snapshot.regions) {
+    for (const file of region.files.filter((one) => one.family === family)) {
+      const { lastRow } = (await openStoreFile(storage, snapshot.descriptor.name, region.name, file)).info;
+      if (lastRow !== undefined) return new Uint8Array(lastRow);
+    }
+  }
+  return undefined;
 }
 
 /**

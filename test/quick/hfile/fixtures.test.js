@@ -1,6 +1,6 @@
 // The committed snapshots, against what Phoenix and HBase answered when they were taken.
 import assert from "node:assert/strict";
-import { mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -60,6 +60,22 @@ test("with phoenix.table.ttl.enabled false, cells expire one by one", async () =
     { ID: 3, PAGE: null, CLICKS: 1 },
     { ID: 4, PAGE: null, CLICKS: 1 },
   ]);
+});
+
+test("a table that Phoenix 5.1 may have served must be told its rule, for the rows on which the rules differ", async () => {
+  const rootDir = await copyOfFixture("visits");
+  const path = join(rootDir, ".hbase-snapshot/visits/data.manifest");
+  // As long as the name of the observer that 5.1 adds, with its priority.
+  const [other, observer] = ["ServerCachingEndpointImpl|", "PhoenixTTLRegionObserver|0"];
+  writeFileSync(path, readFileSync(path, "latin1").replace(other, observer), "latin1");
+  const { rows } = expectedFixture("visits");
+  const visits = load("VISITS", "visits", { rootDir });
+  await assert.rejects(visits.collect(), /Set phoenix.table.ttl.enabled to true/);
+  assert.deepEqual(await visits.filter("ID < 4").collect(), rows.slice(0, 2));
+  assert.deepEqual(
+    await load("VISITS", "visits", { rootDir, phoenixConfigs: "phoenix.table.ttl.enabled=true" }).collect(),
+    rows,
+  );
 });
 
 test("tags, markers and deep indexes give HBase's cells, however the regions are cut", async () => {

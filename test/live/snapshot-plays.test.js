@@ -1,0 +1,39 @@
+// What a snapshot of the benchmark's table costs to read.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { SparkSession } from "phoenix-frames";
+import { PLAYS_COLUMNS, PLAYS_ROWS, PLAYS_SUM, play } from "#build/bench/plays.js";
+import { openSnapshot, storageCounters } from "#dist/hfile/index.js";
+import { sharedPlays } from "#test/support/plays.js";
+import { openPhoenix, readSource } from "#test/support/source.js";
+
+const options = await sharedPlays();
+const plays = SparkSession.builder().getOrCreate().read.format("phoenix").options(options).load();
+
+test("one user's plays take under 1% of the bytes", async () => {
+  const { regions } = await openSnapshot({ rootDir: options.rootDir, name: options.snapshot });
+  const stored = regions.flatMap(({ files }) => files).reduce((sum, { size }) => sum + size, 0);
+  assert.ok(stored > 200 * 2 ** 20);
+
+  // The counters are this thread's, so the partitions are read here.
+  const before = storageCounters().bytes;
+  const filters = [{ kind: "compare", column: 0, op: "=", value: 54_321n }];
+  const { rows } = await readSource(await openPhoenix(options), { filters });
+  const read = storageCounters().bytes - before;
+  assert.ok(read > 0 && read < stored / 100, `${read} of ${stored} bytes were read`);
+
+  const expected = Array.from({ length: 20 }, (_, i) => play(54_321 * 20 + i));
+  const byTime = (tuples) => tuples.toSorted((a, b) => a[2] - b[2]);
+  assert.deepEqual(byTime(rows), expected);
+  const collected = await plays.filter("USER_ID = 54321").collect();
+  assert.deepEqual(byTime(collected.map((row) => PLAYS_COLUMNS.map((column) => row[column]))), expected);
+});
+
+test("a full scan on threads gives every row once", async () => {
+  let [rows, sum] = [0, 0];
+  for await (const { PLAYS } of plays.select("PLAYS")) {
+    rows++;
+    sum += PLAYS;
+  }
+  assert.deepEqual([rows, sum], [PLAYS_ROWS, PLAYS_SUM]);
+});
