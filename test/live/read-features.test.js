@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import { openLiveStore } from "#dist/datasource/cells/live.js";
+import { openTable } from "#dist/datasource/phoenix/open-table.js";
+import { planScan } from "#dist/datasource/phoenix/plan-scan.js";
+import { remoteError } from "#dist/hbase/exceptions.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { among, compare, isNull, openPhoenix, readSource } from "#test/support/source.js";
 
@@ -13,7 +17,7 @@ async function read(options, request) {
 }
 
 describe("reading", { concurrency: 2 }, () => {
-  it("hides what has outlived the TTL, as Phoenix does", async () => {
+  it("hides what has outlived the TTL, as Phoenix does, even from a user who may not see the descriptor", async () => {
     const table = uniqueName("TTL");
     await phoenix.sql(
       `CREATE TABLE ${table} (K VARCHAR PRIMARY KEY, A VARCHAR, B VARCHAR) TTL=36000, COLUMN_ENCODED_BYTES=0`,
@@ -57,6 +61,14 @@ describe("reading", { concurrency: 2 }, () => {
       }
     }
     await phoenix.hbase.deleteSnapshot(table);
+
+    // The test cluster has no access control, so only the master's refusal is made up.
+    const opened = await openTable({ format: "phoenix", options: { table, zkUrl }, conf: {} });
+    const denied = () =>
+      Promise.reject(remoteError("master", "AccessDeniedException", "Insufficient permissions", true));
+    const store = { ...openLiveStore(opened.address, table), descriptor: denied };
+    const source = { planScan: (request) => planScan(opened, store, request) };
+    assert.deepEqual((await readSource(source, { columns: [0, 1, 2] })).rows, expected);
   });
 
   it("takes a ROW_TIMESTAMP as any other key column, in the future too", async () => {

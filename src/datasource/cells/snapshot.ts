@@ -1,5 +1,6 @@
 import { ConfigurationError } from "../../common/errors.js";
 import type { CellReader } from "../../hbase/cells.js";
+import type { KeyRange } from "../../hbase/key-range.js";
 import {
   openSnapshot,
   planSnapshotScan,
@@ -46,6 +47,10 @@ export async function openSnapshotStore(
   };
 }
 
-export function readSnapshot({ files }: SnapshotCells, partition: Partition): CellReader {
-  return readSnapshotPartition(files, partition as SnapshotPartition);
+export function readSnapshot(
+  { files }: SnapshotCells,
+  partition: Partition,
+  mayHold?: (span: KeyRange) => boolean,
+): CellReader {
+  return readSnapshotPartition(files, partition as SnapshotPartition, mayHold);
 }

@@ -1,6 +1,7 @@
 // Plans and reads the cells of an HBase table, live or from a snapshot. Nothing here knows what they mean.
 import type { CellReader, CellSelection, TableDescriptor } from "../../hbase/cells.js";
 import type { Filter } from "../../hbase/filters.js";
+import type { KeyRange } from "../../hbase/key-range.js";
 import type { Partition } from "../source.js";
 import { type LivePartition, type LiveSpec, readLive } from "./live.js";
 import type { SnapshotCells } from "./snapshot.js";
@@ -40,7 +41,12 @@ export interface CellPlan {
 
 export type CellSpec = LiveSpec | SnapshotCells;
 
-export async function readCells(spec: CellSpec, partition: Partition): Promise<CellReader> {
+/** @param mayHold lets a snapshot pass over blocks. The caller must drop the rows of a span that it turns down. */
+export async function readCells(
+  spec: CellSpec,
+  partition: Partition,
+  mayHold?: (span: KeyRange) => boolean,
+): Promise<CellReader> {
   if (spec.kind === "live") return readLive(spec, partition as LivePartition);
-  return (await import("./snapshot.js")).readSnapshot(spec, partition);
+  return (await import("./snapshot.js")).readSnapshot(spec, partition, mayHold);
 }

@@ -1,6 +1,7 @@
 import { describePredicate } from "../../columnar/describe-predicate.js";
-import { columnsOf, type Predicate } from "../../columnar/predicate.js";
+import type { Predicate } from "../../columnar/predicate.js";
 import { columnName } from "../../phoenix/names.js";
+import { boundsAny, conditionOf } from "../../phoenix/pushdown/condition.js";
 import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
@@ -22,10 +23,10 @@ export function explainFilters(table: PhoenixTable, filters: readonly Predicate[
   }));
   fields.push({ name: "the cells", type: WIDE_ROW_TYPE, nullable: false });
   return filters.map((filter, i) => {
-    const columns = columnsOf([filter]);
+    const condition = conditionOf(filter);
     const places = [
-      columns.some((column) => pushed.ranges.includes(column)) && "key ranges",
-      columns.some((column) => pushed.skip.includes(column)) && "skip scan",
+      boundsAny(condition, pushed.ranges) && "key ranges",
+      boundsAny(condition, pushed.skip) && "skip scan",
       pushed.onServer[i] && "server",
     ].filter(Boolean);
     return `filter ${describePredicate(filter, fields)}: ${places.join(", ") || "worker"}`;

@@ -1,6 +1,7 @@
 import { columnsOf, type Predicate } from "../../columnar/predicate.js";
 import { concatBytes, utf8 } from "../../common/bytes.js";
-import type { FamilySelection } from "../../hbase/cells.js";
+import { ConfigurationError } from "../../common/errors.js";
+import type { FamilySelection, TableDescriptor } from "../../hbase/cells.js";
 import type { Filter } from "../../hbase/filters.js";
 import { isPoint, prefixRange } from "../../hbase/key-range.js";
 import { cellFilter, filterList } from "../../phoenix/pushdown/cell-filter.js";
@@ -34,7 +35,7 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
   const implied = [...tenantFilters(opened), ...viewFilters(table)];
   const filters = [...implied, ...request.filters];
   const condition = conditionOf({ kind: "and", children: filters });
-  const [descriptor, extensible] = await Promise.all([store.descriptor(), mayHaveLongerKeys(opened, filters)]);
+  const [descriptor, extensible] = await Promise.all([descriptorOf(opened, store), mayHaveLongerKeys(opened, filters)]);
   const wanted: Wanted = {
     table: { ...table, indexes: [] },
     positions: [...new Set([...request.columns, ...columnsOf(filters)])],
@@ -44,11 +45,11 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
     layout: {
       dateAsTimestamp: options.dateAsTimestamp,
       fromDdl: options.ddl !== undefined,
-      hbaseFamilies: descriptor.families.map(({ name }) => name),
+      hbaseFamilies: descriptor?.families.map(({ name }) => name),
     },
   };
   const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
-  const expiring = hasTtl(table, descriptor);
+  const expiring = descriptor === undefined || hasTtl(table, descriptor);
 
   // An index row ages from its own last write, which need not be that of the table's row.
   if (store.live && system && options.useIndexes && !expiring && !keys.ranges.every(isPoint)) {
@@ -71,7 +72,7 @@ async function planTableScan(
 ): Promise<Scan<PhoenixSpec>> {
   const { table, system } = opened;
   const { positions, filters } = wanted;
-  const skip = store.live ? keys.skip : undefined;
+  const { skip } = keys;
   const cellFilters = filters.map((filter) =>
     store.live ? cellFilter(table, conditionOf(filter), expiring) : undefined,
   );
@@ -132,6 +133,16 @@ function toScan(cells: CellPlan, spec: Omit<PhoenixSpec, "cells">, lines: readon
     spec: { ...spec, cells: cells.spec },
     explanation: [...cells.explanation, ...lines, ...limit],
   };
+}
+
+/** HBase shows a descriptor only to those who may alter the table. Anyone else has to assume that it has a TTL. */
+async function descriptorOf({ options }: OpenTable, store: CellStore): Promise<TableDescriptor | undefined> {
+  try {
+    return await store.descriptor();
+  } catch (error) {
+    if (error instanceof ConfigurationError && !options.wideRow) return undefined;
+    throw error;
+  }
 }
 
 function tenantFilters({ table, options }: OpenTable): Predicate[] {

@@ -6,7 +6,7 @@ import type { DataType } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
 import type { IndexSource } from "../../phoenix/pushdown/index-choice.js";
 import { fromIndex } from "../../phoenix/pushdown/index-values.js";
-import type { SkipScan } from "../../phoenix/pushdown/skip-scan.js";
+import { mayHoldMatch, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
 import { type LayoutOptions, tableLayout } from "../../phoenix/rows/layout.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
@@ -53,7 +53,7 @@ async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: Abort
   const read =
     skip && cells.kind === "live"
       ? readSkipping(cells, partition as LivePartition, skip)
-      : await readCells(cells, partition);
+      : await readCells(cells, partition, skip && ((span) => mayHoldMatch(skip, span)));
   for await (const batch of assembleBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
     yield keep(index ? fromIndexBatch(spec, index, layout.types, batch) : batch);
   }

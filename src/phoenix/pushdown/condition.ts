@@ -9,6 +9,15 @@ export type Condition =
 const ALWAYS: Condition = { kind: "and", children: [] };
 const NEVER: Condition = { kind: "or", children: [] };
 
+/** Whether the condition bounds one of `columns`, whichever of its alternatives a row meets. */
+export function boundsAny(condition: Condition, columns: readonly number[]): boolean {
+  if (condition.kind === "test") return columns.includes(condition.test.column);
+  const bounds = (child: Condition): boolean => boundsAny(child, columns);
+  return condition.kind === "and"
+    ? condition.children.some(bounds)
+    : condition.children.length > 0 && condition.children.every(bounds);
+}
+
 /** A condition that holds for every row on which `predicate` is `wanted`. Null is neither true nor false. */
 export function conditionOf(predicate: Predicate, wanted = true): Condition {
   switch (predicate.kind) {

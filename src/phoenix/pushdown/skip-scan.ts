@@ -1,6 +1,6 @@
 // Phoenix's SkipScanFilter is not used: after a part of variable width it seeks past values that extend the last one.
 import type { Filter } from "../../hbase/filters.js";
-import { type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
+import { clipRanges, isBeforeStop, type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
 import { ANY_BYTE, rangePattern } from "./byte-pattern.js";
 import type { PartShape } from "./key-part.js";
 import { coarsen, under } from "./ranges.js";
@@ -41,6 +41,13 @@ export function groupOf({ salted, leading, ranges }: SkipScan, key: Uint8Array):
   }
   const prefix = key.subarray(0, end);
   return { ranges: ranges.map((range) => under(prefix, range)), stop: prefixRange(prefix).stop };
+}
+
+/** False if `span` lies within one group, and misses the keys that may match. */
+export function mayHoldMatch(skip: SkipScan, span: KeyRange): boolean {
+  const { ranges, stop } = groupOf(skip, span.start);
+  const leavesGroup = stop.length > 0 && isBeforeStop(stop, span.stop);
+  return leavesGroup || clipRanges(ranges, span).length > 0;
 }
 
 /** The same search as a filter on row keys, for groups too small to be worth a seek each. */
