@@ -1,1 +1,19 @@
 export { Timestamp } from "./columnar/timestamp.js";
+export type { Value } from "./columnar/vector.js";
+export {
+  AnalysisError,
+  ConfigurationError,
+  ConnectionError,
+  CorruptDataError,
+  ExecutionError,
+  ParseError,
+  PhoenixFramesError,
+  UnsupportedError,
+  ValueError,
+} from "./common/errors.js";
+export * from "./dataframe/index.js";
+export { Graph, type PageRankOptions } from "./graph/graph.js";
+export { RDD } from "./rdd/rdd.js";
+export * from "./session/index.js";
+export { listSnapshots, type SnapshotInfo } from "./session/snapshots.js";
+export type { SparkContext } from "./session/spark-context.js";

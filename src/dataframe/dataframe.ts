@@ -8,6 +8,8 @@ import type { JoinType, Plan } from "../engine/plan.js";
 import { parseExpression } from "../engine/sql/parse-statement.js";
 import { call, columnTerm, literal, select } from "../engine/sql/terms.js";
 import type { Relation, RelationOf, Term } from "../engine/sql/tree.js";
+import { rowsLineage } from "../rdd/conversions.js";
+import { RDD } from "../rdd/rdd.js";
 import type { Settings } from "../session/settings.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import { type SessionState, tuplesOf } from "../session/state.js";
@@ -71,6 +73,11 @@ export class DataFrame implements AsyncIterable<Row> {
   /** @internal */
   plan(signal?: AbortSignal): Promise<Plan> {
     return this.state.plan(this.relation, signal);
+  }
+
+  /** The rows as an RDD of objects. A scan keeps its partitions. */
+  get rdd(): RDD<Row> {
+    return new RDD(this.state, rowsLineage(this.state, this.relation));
   }
 
   // Columns

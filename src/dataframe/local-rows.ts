@@ -1,10 +1,9 @@
-// JavaScript rows become columns, with types that are given or inferred.
-import { VectorBuilder } from "../columnar/builder.js";
-import { coerceValue, describeValue, isPlainObject } from "../columnar/coerce.js";
+// The types of JavaScript rows, given or inferred.
+import { describeValue, isPlainObject } from "../columnar/coerce.js";
+import { cellsOf, isRecord, rowsToBatch } from "../columnar/from-rows.js";
 import * as types from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { AnalysisError, ValueError } from "../common/errors.js";
-import { didYouMean } from "../common/nearest.js";
 import { parseDataType, parseFields } from "../engine/sql/parse-type.js";
 import { literalType } from "../engine/sql/terms.js";
 import type { Relation } from "../engine/sql/tree.js";
@@ -47,27 +46,6 @@ export function inferFields(rows: readonly unknown[], schema?: SchemaLike): read
   return names.map((name, i) => ({ name, type: inferred[i], nullable: true }));
 }
 
-/** @internal */
-export function rowsToBatch(rows: readonly unknown[], fields: readonly types.Field[]): Batch {
-  const names = fields.map(({ name }) => name);
-  const builders = fields.map(({ type }) => new VectorBuilder(type, rows.length));
-  for (const row of rows) {
-    const cells = cellsOf(row, names);
-    for (let i = 0; i < fields.length; i++) {
-      const value = coerceValue(cells[i], fields[i].type, names[i]);
-      if (value === null && !fields[i].nullable)
-        throw new ValueError(`Column ${names[i]} is NOT NULL, but a row has null.`);
-      builders[i].append(value);
-    }
-  }
-  return { length: rows.length, columns: builders.map((builder) => builder.finish()) };
-}
-
-/** A plain object, or an instance of the user's own class. */
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return isPlainObject(value) || Object.prototype.toString.call(value) === "[object Object]";
-}
-
 function namesOf(rows: readonly unknown[]): string[] {
   const [first] = rows;
   if (Array.isArray(first)) return first.map((_, i) => `_${i + 1}`);
@@ -75,26 +53,6 @@ function namesOf(rows: readonly unknown[]): string[] {
   const names = new Set<string>();
   for (const row of rows) if (isRecord(row)) for (const key of Object.keys(row)) names.add(key);
   return [...names];
-}
-
-function cellsOf(row: unknown, names: readonly string[]): readonly unknown[] {
-  if (!isRecord(row)) {
-    const cells = Array.isArray(row) ? row : [row];
-    if (cells.length === names.length) return cells;
-    throw new ValueError(
-      `The row ${describeValue(row)} has ${cells.length} values, but there are ${names.length} columns.`,
-    );
-  }
-  const cells = new Array<unknown>(names.length);
-  const keys = Object.keys(row);
-  for (let k = 0; k < keys.length; k++) {
-    const key = keys[k];
-    let i = names[k] === key ? k : names.indexOf(key);
-    if (i < 0) i = names.findIndex((name) => name.toLowerCase() === key.toLowerCase() && !Object.hasOwn(row, name));
-    if (i < 0) throw new ValueError(`A row has the key "${key}", which is no column.${didYouMean(key, names)}`);
-    cells[i] = row[key];
-  }
-  return cells;
 }
 
 const NUMBERS = ["int", "bigint", "double"];

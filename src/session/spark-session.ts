@@ -6,6 +6,7 @@ import { parseTableName } from "../engine/sql/parse-statement.js";
 import type { Catalog } from "./catalog.js";
 import { DataFrameReader } from "./reader.js";
 import { checkSetting, type Setting, type Settings, toText } from "./settings.js";
+import { SparkContext } from "./spark-context.js";
 import { SQLContext } from "./sql-context.js";
 import { SessionState } from "./state.js";
 import { runStatement, type SqlParameters } from "./statements.js";
@@ -15,6 +16,7 @@ let active: SparkSession | undefined;
 /** The way in to DataFrames, SQL and RDDs. An idle session does not keep the process alive. */
 export class SparkSession {
   readonly conf: RuntimeConfig;
+  readonly sparkContext: SparkContext;
   readonly sqlContext: SQLContext;
   /** @internal */
   readonly state: SessionState;
@@ -23,6 +25,7 @@ export class SparkSession {
   constructor(conf: Map<string, string>) {
     this.state = new SessionState(conf);
     this.conf = new RuntimeConfig(conf);
+    this.sparkContext = new SparkContext(this.state);
     this.sqlContext = new SQLContext(this);
   }
 

@@ -3,7 +3,7 @@ import { KeyIndex } from "./key-index.js";
 import { asPair } from "./steps.js";
 
 /** Edges by source: those of vertex `v` are `targets[offsets[v]]` up to `targets[offsets[v + 1]]`. */
-interface Adjacency {
+export interface Adjacency {
   readonly offsets: Uint32Array;
   readonly targets: Uint32Array;
 }
@@ -30,7 +30,7 @@ export async function pageRank(edges: Chunks, settings: PageRankSettings, signal
   return vertices.keys.map((vertex, v) => [vertex, ranks[v] * scale]);
 }
 
-function toAdjacency(ends: Uint32Array, vertexCount: number): Adjacency {
+export function toAdjacency(ends: Uint32Array, vertexCount: number): Adjacency {
   const offsets = new Uint32Array(vertexCount + 1);
   for (let i = 0; i < ends.length; i += 2) offsets[ends[i] + 1]++;
   for (let v = 0; v < vertexCount; v++) offsets[v + 1] += offsets[v];
@@ -65,7 +65,7 @@ async function converge(
   return ranks;
 }
 
-function send(
+export function send(
   { offsets, targets }: Adjacency,
   deltas: Float64Array,
   tolerance: number,

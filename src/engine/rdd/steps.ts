@@ -138,3 +138,8 @@ export async function collectChunks(chunks: Chunks, limit = Number.POSITIVE_INFI
   for await (const chunk of chunks) for (const item of chunk) if (items.push(item) >= limit) return items;
   return items;
 }
+
+/** One of `count` slices, cut where Spark's `parallelize` cuts. */
+export function sliceOf(items: readonly unknown[], slice: number, count: number): unknown[] {
+  return items.slice(Math.floor((slice * items.length) / count), Math.floor(((slice + 1) * items.length) / count));
+}

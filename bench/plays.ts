@@ -1,0 +1,51 @@
+// The benchmark's table: video plays, salted, with a composite key.
+import type { SparkSession } from "phoenix-frames";
+import type { Sandbox } from "#sandbox";
+
+export const PLAYS_ROWS = 2_000_000;
+/** `SUM(PLAYS)` over all the rows. */
+export const PLAYS_SUM = 48_992_526;
+export const PLAYS_COLUMNS = ["USER_ID", "VIDEO_ID", "TS", "COUNTRY", "DEVICE", "PLAYS", "WATCHED", "REFERRER"];
+
+const COUNTRIES = ["US", "DE", "BR", "IN", "JP", "FR", "NG", "GB"];
+const DEVICES = ["phone", "desktop", "tablet", "tv"];
+const ROWS_PER_PARTITION = 10_000;
+
+export type Play = [bigint, number, Date, string, string, number, number, string];
+
+export function playsDdl(table: string): string {
+  return `CREATE TABLE ${table} (USER_ID BIGINT NOT NULL, VIDEO_ID INTEGER NOT NULL, TS DATE NOT NULL, COUNTRY VARCHAR,
+    DEVICE VARCHAR, PLAYS INTEGER, WATCHED DOUBLE, REFERRER VARCHAR
+    CONSTRAINT PK PRIMARY KEY (USER_ID, VIDEO_ID, TS)) SALT_BUCKETS=4`;
+}
+
+export function play(i: number): Play {
+  const h = Math.imul(i, 2654435761) >>> 0;
+  return [
+    BigInt(Math.floor(i / 20)),
+    h % 100_000,
+    new Date(1_700_000_000_000 + 1000 * i),
+    COUNTRIES[(h >>> 8) % 8],
+    DEVICES[(h >>> 12) % 4],
+    (h >>> 16) % 50,
+    (h % 36_000) / 10,
+    `https://site${h % 5000}.example/watch`,
+  ];
+}
+
+/** Upserts the first `rows` rows through our writer, making them as it goes. */
+export async function savePlays(spark: SparkSession, zkUrl: string, table: string, rows: number): Promise<void> {
+  const starts = Array.from({ length: Math.ceil(rows / ROWS_PER_PARTITION) }, (_, i) => i * ROWS_PER_PARTITION);
+  await spark.sparkContext
+    .parallelize(starts)
+    .flatMap((start) => Array.from({ length: Math.min(ROWS_PER_PARTITION, rows - start) }, (_, i) => play(start + i)))
+    .saveToPhoenix(table, PLAYS_COLUMNS, { zkUrl });
+}
+
+/** Creates and fills the table, and compacts it to one file a region. */
+export async function loadPlays(spark: SparkSession, phoenix: Sandbox, table: string, rows = PLAYS_ROWS): Promise<void> {
+  await phoenix.sql(playsDdl(table));
+  await savePlays(spark, phoenix.zkUrl, table, rows);
+  await phoenix.hbase.flush(table);
+  await phoenix.hbase.compact(table);
+}

@@ -1,0 +1,109 @@
+// Runs RDDs in this process. Users' functions run on the application's thread, which is why closures work.
+import { rowConverter } from "../../columnar/rows.js";
+import type { Chunks, Lineage, RddEngine } from "../lineage.js";
+import type { Partitions } from "../local/partitions.js";
+import type { Plan } from "../plan.js";
+import { pageRank } from "./page-rank.js";
+import { applyStep, inChunks, reduceByKey, sliceOf } from "./steps.js";
+
+/** An RDD that has been planned, but not read. */
+interface Planned {
+  readonly count: number;
+  /** Each partition is read, or abandoned, before the next is asked for. */
+  partitions(): AsyncIterable<Chunks>;
+}
+
+export class LocalRddEngine implements RddEngine {
+  constructor(private readonly partitionsOf: (plan: Plan, signal?: AbortSignal) => Promise<Partitions>) {}
+
+  async partitionCount(lineage: Lineage, signal?: AbortSignal): Promise<number> {
+    return (await this.plan(lineage, signal)).count;
+  }
+
+  async *items(lineage: Lineage, signal?: AbortSignal): Chunks {
+    yield* concatenate(await this.plan(lineage, signal), signal);
+  }
+
+  private async plan(lineage: Lineage, signal?: AbortSignal): Promise<Planned> {
+    if (lineage.kind === "parallelize") return sliced(lineage.partitions, async () => lineage.items, signal);
+    if (lineage.kind === "rows") {
+      const { plan, keys } = await lineage.open();
+      return asRows(await this.partitionsOf(plan, signal), keys);
+    }
+    const child = await this.plan(lineage.child, signal);
+    switch (lineage.kind) {
+      case "step":
+        return {
+          count: child.count,
+          async *partitions() {
+            for await (const chunks of child.partitions()) yield applyStep(lineage.step, chunks);
+          },
+        };
+      case "reduceByKey":
+        return sliced(
+          lineage.partitions ?? child.count,
+          () => reduceByKey(concatenate(child, signal), lineage.fn),
+          signal,
+        );
+      case "pageRank":
+        return sliced(child.count, () => pageRank(concatenate(child, signal), lineage.settings, signal), signal);
+    }
+  }
+}
+
+async function* concatenate(planned: Planned, signal?: AbortSignal): Chunks {
+  signal?.throwIfAborted();
+  for await (const chunks of planned.partitions()) {
+    for await (const chunk of chunks) {
+      signal?.throwIfAborted();
+      yield chunk;
+    }
+  }
+}
+
+function sliced(count: number, compute: () => Promise<readonly unknown[]>, signal?: AbortSignal): Planned {
+  async function* chunksOf(items: readonly unknown[]): Chunks {
+    for await (const chunk of inChunks(items)) {
+      yield chunk;
+      // Nothing else here waits, and timers, sockets and an abort must get their turn.
+      await new Promise(setImmediate);
+      signal?.throwIfAborted();
+    }
+  }
+  return {
+    count,
+    async *partitions() {
+      const items = await compute();
+      for (let partition = 0; partition < count; partition++) yield chunksOf(sliceOf(items, partition, count));
+    },
+  };
+}
+
+function asRows(source: Partitions, keys: readonly string[]): Planned {
+  const toRows = rowConverter(keys);
+  return {
+    count: source.count,
+    async *partitions() {
+      const steps = source.steps()[Symbol.asyncIterator]();
+      try {
+        for (let partition = 0; partition < source.count; partition++) {
+          let ended = false;
+          const batches = async function* () {
+            while (!ended) {
+              const batch = (await steps.next()).value?.batch;
+              if (batch === undefined) ended = true;
+              else yield batch;
+            }
+          };
+          yield (async function* () {
+            for await (const batch of batches()) yield toRows(batch);
+          })();
+          // A function given to mapPartitions may have left rows unread.
+          for await (const _unread of batches());
+        }
+      } finally {
+        await steps.return?.();
+      }
+    },
+  };
+}

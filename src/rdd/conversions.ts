@@ -1,0 +1,85 @@
+// Between RDDs, whose items are JavaScript values, and plans, whose rows are columns.
+import { describeValue } from "../columnar/coerce.js";
+import { chunksToBatches } from "../columnar/from-rows.js";
+import type { Field } from "../columnar/types.js";
+import { ValueError } from "../common/errors.js";
+import { inferFields, type SchemaLike } from "../dataframe/local-rows.js";
+import { rowKeys } from "../dataframe/rows.js";
+import type { Chunks, Lineage, RddEngine } from "../engine/lineage.js";
+import { LocalEngine } from "../engine/local/engine.js";
+import type { ExternalRows } from "../engine/plan.js";
+import { LocalRddEngine } from "../engine/rdd/local.js";
+import { collectChunks } from "../engine/rdd/steps.js";
+import type { Relation } from "../engine/sql/tree.js";
+import type { Settings } from "../session/settings.js";
+import type { PhoenixOptions } from "../session/sql-context.js";
+import type { SessionState } from "../session/state.js";
+import { planSave } from "../write/save.js";
+
+const SAMPLED_ITEMS = 10_000;
+
+export async function rddEngine(state: SessionState): Promise<RddEngine> {
+  const engine = await state.engine();
+  if (engine instanceof LocalEngine) return new LocalRddEngine((plan, signal) => engine.partitions(plan, signal));
+  return (engine as unknown as { rdds: RddEngine }).rdds;
+}
+
+export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
+  yield* (await rddEngine(state)).items(lineage, signal);
+}
+
+export function rowsLineage(state: SessionState, relation: Relation): Lineage {
+  return {
+    kind: "rows",
+    async open() {
+      const plan = await state.plan(relation);
+      return { plan, keys: rowKeys(plan.output.map(({ name }) => name)) };
+    },
+  };
+}
+
+export function rddRelation(state: SessionState, lineage: Lineage, schema: SchemaLike | undefined): Relation {
+  const isTyped = schema !== undefined && !Array.isArray(schema);
+  return {
+    kind: "external",
+    async open(signal) {
+      const sample = isTyped ? [] : await collectChunks(itemsOf(state, lineage, signal), SAMPLED_ITEMS);
+      const fields = inferFields(sample, schema);
+      return { fields, rows: externalRows(state, lineage, fields) };
+    },
+  };
+}
+
+interface SaveRequest {
+  readonly table: string;
+  readonly columns: readonly string[];
+  readonly options: PhoenixOptions;
+  readonly signal?: AbortSignal;
+}
+
+export async function saveRdd(state: SessionState, lineage: Lineage, request: SaveRequest): Promise<number> {
+  const { table, columns, signal } = request;
+  if (!Array.isArray(columns)) {
+    throw new TypeError(`An RDD's saveToPhoenix takes a table, an array of column names, and options.`);
+  }
+  const { conf, ...options } = request.options;
+  const reference = state.reference("phoenix", { ...(options as Settings), table }, conf);
+  const save = await planSave(
+    reference,
+    columns.map((name) => ({ name })),
+  );
+  // An object's keys are the names without Phoenix's quotes. Whether a null may be saved is for the sink to say.
+  const fields = save.fields.map(({ type }, i) => ({ name: columns[i].replaceAll('"', ""), type, nullable: true }));
+  const output = fields.map((field, id) => ({ ...field, id }));
+  const rows = externalRows(state, lineage, fields);
+  return (await state.engine()).save({ kind: "external", rows, output }, save, signal);
+}
+
+function externalRows(state: SessionState, lineage: Lineage, fields: readonly Field[]): ExternalRows {
+  return { lineage, batches: (signal) => chunksToBatches(itemsOf(state, lineage, signal), fields) };
+}
+
+export function checkPartitions(count: number): number {
+  if (Number.isInteger(count) && count > 0) return count;
+  throw new ValueError(`The number of partitions must be a whole number from 1 up, not ${describeValue(count)}.`);
+}

@@ -1,0 +1,15 @@
+import type { SnapshotInfo } from "../hfile/index.js";
+import { type Settings, sourceSettings, toText } from "./settings.js";
+
+export type { SnapshotInfo };
+
+/**
+ * The snapshots under an HBase root folder.
+ *
+ * @param rootDir A local path, or an `s3://`, `s3a://` or `webhdfs://` URL.
+ * @param conf Settings of the store, such as `fs.s3a.endpoint`.
+ */
+export async function listSnapshots(rootDir: string, conf: Settings = {}): Promise<SnapshotInfo[]> {
+  const [hfile, { siteConf }] = await Promise.all([import("../hfile/index.js"), import("../hbase/site.js")]);
+  return hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf))));
+}
