@@ -43,7 +43,12 @@ export async function savePlays(spark: SparkSession, zkUrl: string, table: strin
 }
 
 /** Creates and fills the table, and compacts it to one file a region. */
-export async function loadPlays(spark: SparkSession, phoenix: Sandbox, table: string, rows = PLAYS_ROWS): Promise<void> {
+export async function loadPlays(
+  spark: SparkSession,
+  phoenix: Sandbox,
+  table: string,
+  rows = PLAYS_ROWS,
+): Promise<void> {
   await phoenix.sql(playsDdl(table));
   await savePlays(spark, phoenix.zkUrl, table, rows);
   await phoenix.hbase.flush(table);

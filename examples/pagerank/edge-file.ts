@@ -20,7 +20,9 @@ export async function readEdges(path: string): Promise<Edge[]> {
     if (edge?.every((id) => BigInt.asIntN(64, id) === id)) edges.push(edge);
     else if (!IGNORED.test(line) && !(edges.length === 0 && HEADER.test(line))) {
       const found = JSON.stringify(line.slice(0, 80));
-      throw new UsageError(`${path}, line ${i + 1}: an edge is two whole numbers of up to 64 bits, but this is ${found}.`);
+      throw new UsageError(
+        `${path}, line ${i + 1}: an edge is two whole numbers of up to 64 bits, but this is ${found}.`,
+      );
     }
   }
   if (edges.length === 0) throw new UsageError(`${path} has no edges. Each line should be two numbers, such as 12,34.`);
