@@ -127,9 +127,11 @@ function clientConfig(bucket: string, conf: Conf): S3ClientConfig {
   const endpoint = setting("endpoint")?.replace(/^(?!https?:\/\/)/i, `${scheme}://`);
   const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
   const custom = endpoint ?? AWS_ENDPOINT_URL_S3 ?? AWS_ENDPOINT_URL;
+  const endpointRegion = /\bs3[.-]([a-z]{2}(?:-[a-z]+)+-\d+)\./.exec(custom ?? "")?.[1];
+  const region = setting("endpoint.region") || endpointRegion || AWS_REGION || AWS_DEFAULT_REGION;
   return {
     endpoint,
-    region: setting("endpoint.region") || AWS_REGION || AWS_DEFAULT_REGION || "us-east-1",
+    region: region || (custom === undefined ? defaultRegion : "us-east-1"),
     followRegionRedirects: true,
     forcePathStyle: flag("path.style.access") ?? (custom !== undefined && !custom.includes(".amazonaws.com")),
     credentials:
@@ -140,4 +142,12 @@ function clientConfig(bucket: string, conf: Conf): S3ClientConfig {
     maxAttempts: 1,
     responseChecksumValidation: "WHEN_REQUIRED",
   };
+}
+
+let profileRegion: Promise<string> | undefined;
+
+/** The profile's region. Without one any will do, since S3 redirects to the bucket's. */
+function defaultRegion(): Promise<string> {
+  profileRegion ??= new S3Client({}).config.region().catch(() => "us-east-1");
+  return profileRegion;
 }
