@@ -9,6 +9,7 @@ import {
   randomFilters,
   randomRows,
   rowText,
+  TYPES,
 } from "#test/support/pushdown.js";
 import { seededRandom } from "#test/support/random.js";
 import { openPhoenix, readSource } from "#test/support/source.js";
@@ -32,12 +33,13 @@ describe("pushdown never changes the rows", { concurrency: 2 }, () => {
       const random = seededRandom(100 + seed);
       const table = uniqueName("PUSH");
       const columns = randomColumns(random, 4);
+      if (seed === 0) columns.push(...Object.keys(TYPES).map((type, i) => ({ name: `W${i}`, type, nullable: true })));
       columns.at(-1).family = "F";
       // With STORE_NULLS the driver pads a null CHAR or BINARY, and it reads back as a value.
       if (properties.includes("STORE_NULLS")) {
         for (const column of columns) if (!column.key && column.type.includes("(")) column.type = "VARCHAR";
       }
-      const ddl = createTable(table, columns, properties);
+      const ddl = createTable(table, columns, ["BLOCKSIZE=1024", properties].filter(Boolean).join());
       await phoenix.sql(ddl);
       const upsert = (rows) => phoenix.batch(`UPSERT INTO ${table} VALUES (${columns.map(() => "?").join()})`, rows);
       const rows = randomRows(random, columns, 300);
@@ -54,7 +56,7 @@ describe("pushdown never changes the rows", { concurrency: 2 }, () => {
       ];
 
       let matches = 0;
-      for (let i = 0; i < 80; i++) {
+      for (let i = 0; i < (seed === 0 ? 150 : 60); i++) {
         const filters = i === 0 ? [] : randomFilters(random, columns, rows);
         const wanted = random.shuffle([...columns.keys()]).slice(i === 0 ? 0 : random.int(0, columns.length));
         const expected = matchingRows(columns, rows, filters).map((row) => rowText(wanted.map((c) => row[c])));

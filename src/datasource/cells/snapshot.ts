@@ -7,10 +7,16 @@ import {
   readSnapshotPartition,
   type SnapshotPartition,
   type SnapshotSpec,
+  sampleKey,
 } from "../../hfile/index.js";
 import type { Partition } from "../source.js";
 import { describeRanges } from "./describe.js";
 import type { CellStore } from "./store.js";
+
+export interface SnapshotStore extends CellStore {
+  /** The key of some row of a family, found at little cost. */
+  sampleKey(family: string): Promise<Uint8Array | undefined>;
+}
 
 export interface SnapshotCells {
   readonly kind: "snapshot";
@@ -25,7 +31,7 @@ export async function openSnapshotStore(
   location: Parameters<typeof openSnapshot>[0],
   tables: readonly string[],
   phoenix?: Parameters<typeof planSnapshotScan>[2],
-): Promise<CellStore> {
+): Promise<SnapshotStore> {
   const snapshot = await openSnapshot(location);
   if (!tables.includes(snapshot.descriptor.name)) {
     throw new ConfigurationError(
@@ -34,6 +40,7 @@ export async function openSnapshotStore(
   }
   return {
     live: false,
+    sampleKey: (family) => sampleKey(snapshot, family),
     descriptor: async () => snapshot.descriptor,
     async plan({ ranges, families }) {
       const { spec, explanation, ...plan } = await planSnapshotScan(snapshot, { ranges, families }, phoenix);

@@ -39,6 +39,14 @@ export interface CellPlan {
   readonly explanation: readonly string[];
 }
 
+/** Reads a small selection on this thread, one partition after another. */
+export function readSelection(store: CellStore, selection: CellSelection): CellReader {
+  return async function* (sink, signal) {
+    const { spec, partitions } = await store.plan(selection);
+    for (const partition of partitions) yield* (await readCells(spec, partition))(sink, signal);
+  };
+}
+
 export type CellSpec = LiveSpec | SnapshotCells;
 
 /** @param mayHold lets a snapshot pass over blocks. The caller must drop the rows of a span that it turns down. */

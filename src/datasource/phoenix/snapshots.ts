@@ -1,22 +1,19 @@
 import { ConfigurationError } from "../../common/errors.js";
-import type { CellReader, CellSelection } from "../../hbase/cells.js";
+import { pointRange } from "../../hbase/key-range.js";
 import { siteConf } from "../../hbase/site.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
 import { parseTableName } from "../../phoenix/names.js";
+import { assembleBatches, familiesOf } from "../../phoenix/rows/assembler.js";
+import { tableLayout } from "../../phoenix/rows/layout.js";
 import { checkDdlFamilies } from "../../phoenix/sql/ddl.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
-import { openSnapshotStore } from "../cells/snapshot.js";
-import { type CellStore, readCells } from "../cells/store.js";
+import { openSnapshotStore, type SnapshotStore } from "../cells/snapshot.js";
+import { type CellStore, readSelection } from "../cells/store.js";
 import type { PhoenixOptions } from "./options.js";
 
 export async function readCatalogSnapshot(options: PhoenixOptions, name: string): Promise<PhoenixTable> {
   const store = await openSnapshotStore(locate(options, name), ["SYSTEM.CATALOG", "SYSTEM:CATALOG"]);
-  const read = (selection: CellSelection): CellReader =>
-    async function* (sink, signal) {
-      const { spec, partitions } = await store.plan(selection);
-      for (const partition of partitions) yield* (await readCells(spec, partition))(sink, signal);
-    };
-  return readTable(read, options.table, options.tenantId);
+  return readTable((selection) => readSelection(store, selection), options.table, options.tenantId);
 }
 
 export async function openTableSnapshot(
@@ -33,7 +30,20 @@ export async function openTableSnapshot(
   const names = [table.physicalName, `${table.schemaName}:${table.tableName}`];
   const store = await openSnapshotStore(locate(options, name), names, table);
   checkDdlFamilies(table, await store.descriptor());
+  await checkOneRow(store, table, options.wideRow);
   return store;
+}
+
+/** Key ranges made from the wrong DDL would miss every row, and so never meet the bytes that contradict it. */
+async function checkOneRow(store: SnapshotStore, table: PhoenixTable, wideRow: boolean): Promise<void> {
+  const key = await store.sampleKey(table.emptyCell.family);
+  if (key === undefined) return;
+  const layout = {
+    ...tableLayout(table, table.primaryKey, { fromDdl: true }),
+    ...(wideRow && { checkUnlisted: undefined }),
+  };
+  const read = readSelection(store, { ranges: [pointRange(key)], families: familiesOf(layout) });
+  for await (const _ of assembleBatches(layout, read));
 }
 
 function locate({ rootDir, conf }: PhoenixOptions, name: string) {

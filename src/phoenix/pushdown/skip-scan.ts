@@ -1,6 +1,7 @@
 // Phoenix's SkipScanFilter is not used: after a part of variable width it seeks past values that extend the last one.
+import { bytesEqual } from "../../common/bytes.js";
 import type { Filter } from "../../hbase/filters.js";
-import { clipRanges, isBeforeStop, type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
+import { clipRanges, type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
 import { ANY_BYTE, rangePattern } from "./byte-pattern.js";
 import type { PartShape } from "./key-part.js";
 import { coarsen, under } from "./ranges.js";
@@ -25,7 +26,25 @@ export interface KeyGroup {
 const MAX_PATTERN_RANGES = 64;
 
 /** The group that `key` is in. */
-export function groupOf({ salted, leading, ranges }: SkipScan, key: Uint8Array): KeyGroup {
+export function groupOf(skip: SkipScan, key: Uint8Array): KeyGroup {
+  const prefix = leadingBytes(skip, key);
+  if (prefix !== undefined)
+    return { ranges: skip.ranges.map((range) => under(prefix, range)), stop: prefixRange(prefix).stop };
+  const alone = pointRange(key);
+  return { ranges: acceptsNull(skip.ranges) ? [alone] : [], stop: alone.stop };
+}
+
+/** False if `span` lies within one group, and misses the keys that may match. */
+export function mayHoldMatch(skip: SkipScan, { start, stop }: KeyRange): boolean {
+  const prefix = leadingBytes(skip, start);
+  if (prefix === undefined || !bytesEqual(prefix, stop.subarray(0, prefix.length))) return true;
+  return (
+    clipRanges(skip.ranges, { start: start.subarray(prefix.length), stop: stop.subarray(prefix.length) }).length > 0
+  );
+}
+
+/** Undefined if only nulls follow the leading parts, and have taken the separators with them. */
+function leadingBytes({ salted, leading }: SkipScan, key: Uint8Array): Uint8Array | undefined {
   let end = salted ? 1 : 0;
   for (const { width, separator } of leading) {
     if (width !== undefined) end += width;
@@ -34,20 +53,7 @@ export function groupOf({ salted, leading, ranges }: SkipScan, key: Uint8Array):
       end++;
     }
   }
-  if (end > key.length) {
-    // Only nulls follow, and the separators went with them. The key is a group by itself.
-    const alone = pointRange(key);
-    return { ranges: acceptsNull(ranges) ? [alone] : [], stop: alone.stop };
-  }
-  const prefix = key.subarray(0, end);
-  return { ranges: ranges.map((range) => under(prefix, range)), stop: prefixRange(prefix).stop };
-}
-
-/** False if `span` lies within one group, and misses the keys that may match. */
-export function mayHoldMatch(skip: SkipScan, span: KeyRange): boolean {
-  const { ranges, stop } = groupOf(skip, span.start);
-  const leavesGroup = stop.length > 0 && isBeforeStop(stop, span.stop);
-  return leavesGroup || clipRanges(ranges, span).length > 0;
+  return end > key.length ? undefined : key.subarray(0, end);
 }
 
 /** The same search as a filter on row keys, for groups too small to be worth a seek each. */

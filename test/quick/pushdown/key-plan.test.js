@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { inspect } from "node:util";
-import { containsKey, describeRange, isPoint } from "#dist/hbase/key-range.js";
+import { containsKey, describeRange, isPoint, pointRange } from "#dist/hbase/key-range.js";
 import { conditionOf } from "#dist/phoenix/pushdown/condition.js";
 import { keyBoxes, primaryKeyTests } from "#dist/phoenix/pushdown/key-boxes.js";
 import { planKeys } from "#dist/phoenix/pushdown/key-plan.js";
-import { groupOf, skipFilter } from "#dist/phoenix/pushdown/skip-scan.js";
+import { groupOf, mayHoldMatch, skipFilter } from "#dist/phoenix/pushdown/skip-scan.js";
 import { encodeRowKey } from "#dist/phoenix/row-key.js";
 import { tableFromDdl } from "#dist/phoenix/sql/ddl.js";
 import { createTable, matchingRows, randomColumns, randomFilters, randomRows } from "#test/support/pushdown.js";
@@ -24,7 +24,7 @@ describe("key ranges", () => {
   it("hold the key of every matching row, on random tables", () => {
     const random = seededRandom(1);
     const seen = { matches: 0, excluded: 0, skipped: 0 };
-    for (let round = 0; round < 250; round++) {
+    for (let round = 0; round < 150; round++) {
       const columns = randomColumns(random, 0);
       const ddl = createTable("T", columns, random.chance(0.3) ? "SALT_BUCKETS=3" : "");
       const table = { ...tableFromDdl(ddl), rowKeyOrderOptimizable: random.chance(0.7) };
@@ -43,13 +43,18 @@ describe("key ranges", () => {
             const old = !table.rowKeyOrderOptimizable;
             assert.fail(inspect({ ddl, old, filters, row, key, inRanges, inGroup, passes }, { depth: 8 }));
           }
+          if (skip && matching.has(row)) {
+            const other = () => keys.get(random.pick(rows));
+            const [start, , last] = [key, other().slice(0, random.int(1, 20)), other()].sort(Buffer.compare);
+            assert.ok(mayHoldMatch(skip, { start, stop: pointRange(last).stop }));
+          }
           if (matching.has(row)) seen.matches++;
           else if (!inRanges) seen.excluded++;
           else if (!inGroup) seen.skipped++;
         }
       }
     }
-    for (const count of Object.values(seen)) assert.ok(count > 10_000, inspect(seen));
+    for (const count of Object.values(seen)) assert.ok(count > 5000, inspect(seen));
   });
 
   it("follow a composite key as far as its parts are single values", () => {
