@@ -1,6 +1,7 @@
 import { randomInt } from "node:crypto";
 import { describeValue } from "../columnar/coerce.js";
 import { rowConverter } from "../columnar/rows.js";
+import type { Batch } from "../columnar/vector.js";
 import { AnalysisError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
 import { explainPlan } from "../engine/explain.js";
@@ -78,6 +79,11 @@ export class DataFrame implements AsyncIterable<Row> {
   /** The rows as an RDD of objects. A scan keeps its partitions. */
   get rdd(): RDD<Row> {
     return new RDD(this.state, rowsLineage(this.state, this.relation));
+  }
+
+  /** @internal */
+  async *batches(signal?: AbortSignal): AsyncGenerator<Batch> {
+    yield* this.state.run(await this.planAction(signal), signal);
   }
 
   // Columns
@@ -399,8 +405,7 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   async count({ signal }: ActionOptions = {}): Promise<number> {
-    const plan = await this.groupBy().count().planAction(signal);
-    const [[count]] = await tuplesOf(this.state.run(plan, signal));
+    const [[count]] = await tuplesOf(this.groupBy().count().batches(signal));
     return Number(count);
   }
 

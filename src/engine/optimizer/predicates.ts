@@ -111,27 +111,24 @@ function inList({ column, type }: Operand, constants: readonly Value[]): Predica
   return constants.includes(null) ? junction("or", [found, UNKNOWN]) : found;
 }
 
-function likePattern(name: string, [text, escaper = "\\"]: readonly string[]): LikePattern | undefined {
-  const parts: LikePattern[number][] = [];
-  const addText = (more: string): void => {
-    const last = parts[parts.length - 1];
-    if (typeof last === "object") parts[parts.length - 1] = { text: last.text + more };
-    else if (more !== "") parts.push({ text: more });
-  };
-  if (name !== "like") {
-    if (name !== "startswith") parts.push("%");
-    addText(text);
-    return name === "endswith" ? parts : [...parts, "%"];
-  }
-  const characters = [...text];
-  for (let i = 0; i < characters.length; i++) {
-    const character = characters[i];
-    if (character === escaper) {
-      // Any other escape is an error, which the engine reports.
-      if (!["%", "_", escaper].includes(characters[++i])) return undefined;
-      addText(characters[i]);
-    } else if (character === "%" || character === "_") parts.push(character);
-    else addText(character);
+function likePattern(name: string, [text, escaper]: readonly string[]): LikePattern | undefined {
+  if (name === "like") return parseLike(text, escaper);
+  if (text === "") return ["%"];
+  return name === "startswith" ? [{ text }, "%"] : name === "endswith" ? ["%", { text }] : ["%", { text }, "%"];
+}
+
+/** A LIKE pattern's parts; undefined if the escape character stands before anything but itself, `%` or `_`. */
+export function parseLike(pattern: string, escaper = "\\"): LikePattern | undefined {
+  const parts: ({ text: string } | "%" | "_")[] = [];
+  for (let i = 0; i < pattern.length; i++) {
+    const escaped = pattern[i] === escaper;
+    const character = pattern[escaped ? ++i : i];
+    const wildcard = character === "%" || character === "_";
+    if (escaped && !wildcard && character !== escaper) return undefined;
+    const last = parts.at(-1);
+    if (wildcard && !escaped) parts.push(character);
+    else if (typeof last === "object") last.text += character;
+    else parts.push({ text: character });
   }
   return parts;
 }
