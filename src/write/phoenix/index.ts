@@ -1,6 +1,7 @@
 // The SinkFormat for Phoenix tables and views.
 import { type Batch, byteSize } from "../../columnar/vector.js";
 import { ConfigurationError } from "../../common/errors.js";
+import { countOption } from "../../datasource/options.js";
 import { openTable } from "../../datasource/phoenix/open-table.js";
 import { phoenixOptions } from "../../datasource/phoenix/options.js";
 import { SystemTables } from "../../datasource/phoenix/system-tables.js";
@@ -46,11 +47,20 @@ export async function planSave(reference: TableReference, columns: readonly Save
       address: system.address,
       tableName: options.table,
       tenantId: options.tenantId,
-      batchRows: options.batchSize,
+      batchRows: options.batchSize ?? batchSizeSetting(options.conf),
       upsert,
       indexedViews: await findIndexedViews(system, table, options.tenantId),
     },
   };
+}
+
+/** phoenix-spark's name for `batchSize`. */
+function batchSizeSetting(conf: TableReference["conf"]): number | undefined {
+  const name = "phoenix.upsert.batch.size";
+  const { success, data } = countOption.optional().safeParse(conf[name]);
+  if (!success)
+    throw new ConfigurationError(`The setting ${name} must be a whole number above 0, not "${conf[name]}".`);
+  return data;
 }
 
 export async function writeBatches(
