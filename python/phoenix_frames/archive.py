@@ -9,11 +9,13 @@ from pathlib import Path
 LISTER = "dist/engine/spark/ship/list-worker.js"
 
 
-def write_archive(path: Path, files: Mapping[str, str]) -> Path:
-    """`files` gives the source of each name in the archive."""
+def write_archive(path: Path, files: Mapping[str, str], texts: Mapping[str, str] | None = None) -> Path:
+    """For each name in the archive, `files` gives its source, or `texts` its content."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
         for name, source in files.items():
             archive.write(source, name)
+        for name, text in (texts or {}).items():
+            archive.writestr(name, text)
     return path
 
 

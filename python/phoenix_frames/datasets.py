@@ -23,8 +23,9 @@ class Datasets:
         self._context = spark.sparkContext
         self._launch = launch
         self._session: Any = spark._jsparkSession
-        self._jvm: Any = spark._jvm
-        self._encoders = self._jvm.org.apache.spark.sql.Encoders
+        jvm: Any = spark._jvm
+        self._jvm = jvm
+        self._encoders: Any = self._jvm.org.apache.spark.sql.Encoders
         self._kept: dict[int, Any] = {}
 
     def build(self, spec: Spec) -> Any:

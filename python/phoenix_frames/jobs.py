@@ -41,7 +41,8 @@ class Jobs:
                 self._datasets.release(request["key"], request["unpersist"])
             case "ship":
                 folder = request["folder"]
-                add_archive(self._context, write_archive(self._scratch / f"{folder}.zip", request["files"]), folder)
+                archive = write_archive(self._scratch / f"{folder}.zip", request["files"], request["texts"])
+                add_archive(self._context, archive, folder)
 
     def cancel(self, request_id: int) -> None:
         self._context._jsc.sc().cancelJobGroupAndFutureJobs(f"phoenix-frames-{request_id}")
@@ -66,4 +67,4 @@ class Jobs:
         partitions = jvm.java.util.ArrayList(jvm.scala.jdk.javaapi.CollectionConverters.asJavaCollection(numbers))
         stream, connection = _create_local_socket(jvm.PythonRDD.runJob(self._context._jsc.sc(), java_rdd, partitions))
         with connection, stream:
-            yield from NoOpSerializer().load_stream(stream)
+            yield from NoOpSerializer().load_stream(stream)  # type: ignore[no-untyped-call]

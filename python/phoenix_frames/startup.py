@@ -39,7 +39,9 @@ def start_spark(conf: dict[str, str], node: str, scratch: Path) -> "SparkSession
 
 
 def _check_installation() -> None:
-    install = f"Run `{sys.executable} -m pip install 'pyspark[sql]>=4.1'`, or set PYSPARK_PYTHON to a Python that has it."
+    install = (
+        f"Run `{sys.executable} -m pip install 'pyspark[sql]>=4.1'`, or set PYSPARK_PYTHON to a Python that has it."
+    )
     for module, name in [("pyspark", "PySpark"), ("pyarrow", "PyArrow"), ("pandas", "pandas")]:
         if importlib.util.find_spec(module) is None:
             raise _missing(f"This master needs {name}, which {sys.executable} does not have. {install}")

@@ -22,6 +22,8 @@ export interface Source {
   /** For plans and errors, such as `phoenix S.T`. It holds no secret. */
   readonly name: string;
   readonly fields: readonly Field[];
+  /** The HBase table that holds the rows, if they are read from region servers: a save to it changes them. */
+  readonly liveTable?: string;
   planScan(request: ScanRequest): Promise<Scan>;
 }
 

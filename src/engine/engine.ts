@@ -1,9 +1,11 @@
 import type { Batch } from "../columnar/vector.js";
 import type { Save } from "../write/sink.js";
+import type { RddEngine } from "./lineage.js";
 import type { Plan } from "./plan.js";
 
 /** Runs plans: in this process, or on Apache Spark. An idle engine does not keep the process alive. */
 export interface Engine {
+  readonly rdds: RddEngine;
   /** Streams a plan's rows on demand. Leaving the loop stops the work. */
   run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch>;
   /** Saves a plan's rows, and resolves to their count. */

@@ -5,10 +5,8 @@ import type { Field } from "../columnar/types.js";
 import { ValueError } from "../common/errors.js";
 import { inferFields, type SchemaLike } from "../dataframe/local-rows.js";
 import { rowKeys } from "../dataframe/rows.js";
-import type { Chunks, Lineage, RddEngine } from "../engine/lineage.js";
-import { LocalEngine } from "../engine/local/engine.js";
+import type { Chunks, Lineage } from "../engine/lineage.js";
 import type { ExternalRows } from "../engine/plan.js";
-import { LocalRddEngine } from "../engine/rdd/local.js";
 import { collectChunks } from "../engine/rdd/steps.js";
 import type { Relation } from "../engine/sql/tree.js";
 import type { Settings } from "../session/settings.js";
@@ -18,14 +16,8 @@ import { planSave } from "../write/save.js";
 
 const SAMPLED_ITEMS = 10_000;
 
-export async function rddEngine(state: SessionState): Promise<RddEngine> {
-  const engine = await state.engine();
-  if (engine instanceof LocalEngine) return new LocalRddEngine((plan, signal) => engine.partitions(plan, signal));
-  return (engine as unknown as { rdds: RddEngine }).rdds;
-}
-
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
-  yield* (await rddEngine(state)).items(lineage, signal);
+  yield* (await state.engine()).rdds.items(lineage, signal);
 }
 
 export function rowsLineage(state: SessionState, relation: Relation): Lineage {

@@ -7,13 +7,14 @@ import type { Chunks, Lineage, RddFunction, Step } from "../engine/lineage.js";
 import { applyStep, collectChunks, eachItem } from "../engine/rdd/steps.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import type { SessionState } from "../session/state.js";
-import { checkPartitions, itemsOf, rddEngine, rddRelation, saveRdd } from "./conversions.js";
+import { checkPartitions, itemsOf, rddRelation, saveRdd } from "./conversions.js";
 
 type Awaitable<T> = T | Promise<T>;
 
 /**
  * A lazy collection of JavaScript values, in partitions. Nothing runs until an action, and each action runs it anew.
- * A function may be async: its calls are awaited one at a time.
+ * A function may be async: its calls are awaited one at a time. On Spark, a function runs on the executors, and
+ * sees no variable from around it but those that hold a `sc.broadcast` or a `sc.addModule`.
  */
 export class RDD<T> implements AsyncIterable<T> {
   readonly #state: SessionState;
@@ -101,7 +102,7 @@ export class RDD<T> implements AsyncIterable<T> {
   }
 
   async getNumPartitions({ signal }: ActionOptions = {}): Promise<number> {
-    return (await rddEngine(this.state)).partitionCount(this.lineage, signal);
+    return (await this.state.engine()).rdds.partitionCount(this.lineage, signal);
   }
 
   /**

@@ -12,6 +12,8 @@ export interface SavedColumn {
 export interface Save<Spec = unknown> {
   /** Names the module that writes it. */
   readonly writer: "phoenix" | "hbase";
+  /** The HBase table that holds the rows, named as in a source's `liveTable`. */
+  readonly table: string;
   /** The table's column for each saved column, in the saved order. */
   readonly fields: readonly Field[];
   readonly spec: Spec;

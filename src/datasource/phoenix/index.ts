@@ -31,6 +31,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
   return {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
     fields,
+    liveTable: store.live ? table.physicalName : undefined,
     planScan: ({ columns, filters, limit }) =>
       planScan(opened, store, {
         columns: columns.map((column) => positions[column]),

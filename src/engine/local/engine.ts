@@ -3,6 +3,7 @@ import { runSave } from "../../write/save.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import type { Plan } from "../plan.js";
+import { LocalRddEngine } from "../rdd/local.js";
 import type { Database } from "./duckdb/database.js";
 import { type Partitions, partitionsOf } from "./partitions.js";
 import { streamPlan, streams } from "./stream.js";
@@ -15,6 +16,7 @@ export interface LocalEngineOptions {
 
 /** Runs plans in this process. DuckDB is loaded by the first plan that does not simply stream. */
 export class LocalEngine implements Engine {
+  readonly rdds = new LocalRddEngine((plan, signal) => this.partitions(plan, signal));
   private database?: Database;
 
   constructor(private readonly options: LocalEngineOptions) {}

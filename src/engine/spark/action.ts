@@ -1,20 +1,43 @@
+import { realpath } from "node:fs/promises";
 import { vectorOf } from "../../columnar/builder.js";
 import { arrayType, BINARY, STRING } from "../../columnar/types.js";
 import { encodeArrow } from "./arrow/encode.js";
 import type { Blobs, Frame, Kept, Storage } from "./dataset.js";
 import type { Driver } from "./driver.js";
+import { LIBRARY_ALIAS, moduleFiles } from "./ship/modules.js";
 import { fromBlob } from "./task.js";
 
 let lastKey = 0;
 
+/** What a driver holds from one action to the next. */
+export class Cluster {
+  readonly caches = new Map<object, Promise<Kept>>();
+  readonly modules = new Map<string, Promise<string>>();
+
+  constructor(readonly driver: Driver) {}
+
+  async uncache(key: object): Promise<void> {
+    const cached = this.caches.get(key);
+    this.caches.delete(key);
+    const kept = await cached?.catch(() => undefined);
+    if (kept) this.driver.tell({ op: "release", key: kept.id, unpersist: true });
+  }
+}
+
 /** One action's use of the driver. What it keeps there is let go when it ends. */
 export class Action {
+  /** The HBase tables that it reads from region servers. */
+  readonly liveTables = new Set<string>();
   private readonly keys: number[] = [];
 
+  private readonly driver: Driver;
+
   constructor(
-    readonly driver: Driver,
-    readonly signal?: AbortSignal,
-  ) {}
+    private readonly cluster: Cluster,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.driver = cluster.driver;
+  }
 
   collect(input: Blobs, onDemand: boolean): AsyncIterable<Uint8Array> {
     return this.driver.request({ op: "collect", input, onDemand }, this.signal);
@@ -27,16 +50,33 @@ export class Action {
     return { kept: { kind: "kept", id: key }, partitions: fromBlob(count) };
   }
 
-  /** It outlasts the action. */
-  async cache(input: Frame): Promise<Kept> {
-    const key = ++lastKey;
-    await this.driver.perform({ op: "keep", key, input, storage: "cache" });
-    return { kind: "kept", id: key };
+  /** Frees a checkpoint that nothing needs any more. */
+  discard({ id }: Kept): void {
+    this.driver.tell({ op: "release", key: id, unpersist: true });
+  }
+
+  /** The cached frame of this key, which outlasts the action. */
+  cache(cacheKey: object, build: () => Promise<Frame>): Promise<Kept> {
+    return once(this.cluster.caches, cacheKey, async () => {
+      const key = ++lastKey;
+      await this.driver.perform({ op: "keep", key, input: await build(), storage: "cache" });
+      return { kind: "kept", id: key };
+    });
+  }
+
+  /** Sends a module to the executors, and gives its path among their files. */
+  shipModule(url: string): Promise<string> {
+    return once(this.cluster.modules, url, async () => {
+      const { files, entry } = moduleFiles(await realpath(new URL(url)));
+      const folder = `phoenix-frames-module-${++lastKey}`;
+      await this.driver.perform({ op: "ship", folder, files, texts: LIBRARY_ALIAS });
+      return `${folder}/${entry}`;
+    });
   }
 
   /** Spark drops a dataset's blocks in its own time, once nothing is built on it. */
   end(): void {
-    for (const key of this.keys) this.driver.perform({ op: "release", key, unpersist: false }).catch(() => {});
+    for (const key of this.keys) this.driver.tell({ op: "release", key, unpersist: false });
   }
 }
 
@@ -44,4 +84,15 @@ export class Action {
 export function itemsOf(blobs: readonly Uint8Array[], hosts: readonly (readonly string[] | undefined)[] = []): Blobs {
   const preferred = blobs.map((_, i) => [...(hosts[i] ?? [])]);
   return { kind: "items", table: encodeArrow([vectorOf(BINARY, blobs), vectorOf(arrayType(STRING), preferred)], []) };
+}
+
+/** A failure is not remembered. */
+function once<Key, T>(results: Map<Key, Promise<T>>, key: Key, make: () => Promise<T>): Promise<T> {
+  let result = results.get(key);
+  if (result === undefined) {
+    result = make();
+    results.set(key, result);
+    result.catch(() => results.delete(key));
+  }
+  return result;
 }

@@ -6,7 +6,7 @@ export type Frame =
   /** Arrow streams, each of one batch. */
   | { readonly kind: "rows"; readonly batches: readonly Uint8Array[]; readonly schema: string }
   /** The Arrow batches that a worker's task makes of each partition. */
-  | { readonly kind: "produce"; readonly input: Blobs; readonly task: Uint8Array; readonly schema: string }
+  | ({ readonly kind: "produce"; readonly schema: string } & Piped)
   | {
       readonly kind: "sample";
       readonly input: Frame;
@@ -25,12 +25,18 @@ export type Blobs =
   /** A DataFrame's rows, as Arrow record batches. */
   | { readonly kind: "arrow"; readonly input: Frame }
   /** What a worker's task makes of each partition. */
-  | { readonly kind: "pipe"; readonly input: Blobs; readonly task: Uint8Array }
+  | ({ readonly kind: "pipe" } & Piped)
   /** Moves each blob to the partition that its first eight bytes name, and drops those. */
   | { readonly kind: "shuffle"; readonly input: Blobs; readonly partitions: number }
   /** Each partition has the blobs of both inputs, which come of shuffles into equally many partitions. */
   | { readonly kind: "together"; readonly inputs: readonly [Blobs, Blobs] }
   | Kept;
+
+/** Blobs, and the task that a worker runs on each partition of them. */
+export interface Piped {
+  readonly input: Blobs;
+  readonly task: Uint8Array;
+}
 
 /** What an earlier `keep` request built. */
 export interface Kept {
@@ -47,8 +53,13 @@ export type Request =
    */
   | { readonly op: "keep"; readonly key: number; readonly input: Frame | Blobs; readonly storage: Storage }
   | { readonly op: "release"; readonly key: number; readonly unpersist: boolean }
-  /** Gives every executor a folder, with each of these names copied from a file here. */
-  | { readonly op: "ship"; readonly folder: string; readonly files: Readonly<Record<string, string>> };
+  /** Gives every executor a folder, in which each of `files` is copied from a file here, and `texts` are written. */
+  | {
+      readonly op: "ship";
+      readonly folder: string;
+      readonly files: Readonly<Record<string, string>>;
+      readonly texts: Readonly<Record<string, string>>;
+    };
 
 export type Storage = "none" | "cache" | "checkpoint";
 

@@ -76,6 +76,11 @@ export class Driver {
     return blobs;
   }
 
+  /** Sends a request whose answer does not matter. */
+  tell(request: Request): void {
+    if (this.ended === undefined) void send(this.channel, { id: this.nextId++, kind: "request", request });
+  }
+
   /** Resolves when the process is gone. */
   async stop(): Promise<void> {
     this.end(new ExecutionError("The session was stopped."));

@@ -1,68 +1,80 @@
 import type { Batch } from "../../columnar/vector.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
+import type { Chunks, Lineage, RddEngine } from "../lineage.js";
 import type { Plan } from "../plan.js";
-import { Action } from "./action.js";
+import { Action, Cluster } from "./action.js";
 import { decodeBatches } from "./arrow/codec.js";
-import type { Kept } from "./dataset.js";
 import { Driver } from "./driver.js";
 import { FrameBuilder, layoutOf } from "./frames.js";
+import { saveOnSpark } from "./save.js";
 import { type DriverSettings, driverSettings, type SparkOptions } from "./settings.js";
-import { fromBlob, type Task, toBlob } from "./task.js";
+import { fromBlob } from "./task.js";
 
 /** Runs plans on Apache Spark. The first action starts the driver, and so does the next after a driver has died. */
 export class SparkEngine implements Engine {
+  readonly rdds: RddEngine = {
+    partitionCount: (lineage, signal) => this.perform(signal, (frames) => frames.rdds.partitionCount(lineage)),
+    items: (lineage, signal) => this.stream(signal, (frames, action) => itemsOf(lineage, frames, action)),
+  };
   private readonly settings: DriverSettings;
-  private driver: Driver | undefined;
-  private caches = new Map<object, Promise<Kept>>();
+  private cluster: Cluster | undefined;
 
   constructor(options: SparkOptions) {
     this.settings = driverSettings(options);
   }
 
-  async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
-    const { action, frames } = this.begin(signal);
-    try {
+  run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch> {
+    return this.stream(signal, async function* (frames, action) {
       yield* decodeBatches(layoutOf(plan), action.collect(await frames.arrow(plan), true));
-    } finally {
-      action.end();
-    }
+    });
   }
 
-  async save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    const { action, frames } = this.begin(signal);
-    try {
-      const { input, source } = await frames.stage(plan);
-      const task: Task = { kind: "batches", source, sink: { kind: "save", save } };
-      let rows = 0;
-      for await (const count of action.collect({ kind: "pipe", input, task: toBlob(task) }, false)) {
-        rows += fromBlob<number>(count);
-      }
-      return rows;
-    } finally {
-      action.end();
-    }
+  save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
+    return this.perform(signal, (frames, action) => saveOnSpark(plan, save, frames, action));
   }
 
   async uncache(key: object): Promise<void> {
-    const { driver } = this;
-    const cached = this.caches.get(key);
-    this.caches.delete(key);
-    const kept = await cached?.catch(() => undefined);
-    if (kept && driver && !driver.ended) await driver.perform({ op: "release", key: kept.id, unpersist: true });
+    await this.cluster?.uncache(key);
   }
 
   async stop(): Promise<void> {
-    await this.driver?.stop();
+    await this.cluster?.driver.stop();
   }
 
-  private begin(signal?: AbortSignal) {
-    signal?.throwIfAborted();
-    if (this.driver === undefined || this.driver.ended) {
-      this.driver = new Driver(this.settings);
-      this.caches = new Map();
+  private async perform<T>(
+    signal: AbortSignal | undefined,
+    work: (frames: FrameBuilder, action: Action) => Promise<T>,
+  ) {
+    const action = this.begin(signal);
+    try {
+      return await work(new FrameBuilder(action), action);
+    } finally {
+      action.end();
     }
-    const action = new Action(this.driver, signal);
-    return { action, frames: new FrameBuilder(action, this.caches) };
   }
+
+  private async *stream<T>(
+    signal: AbortSignal | undefined,
+    work: (frames: FrameBuilder, action: Action) => AsyncIterable<T>,
+  ) {
+    const action = this.begin(signal);
+    try {
+      yield* work(new FrameBuilder(action), action);
+    } finally {
+      action.end();
+    }
+  }
+
+  private begin(signal?: AbortSignal): Action {
+    signal?.throwIfAborted();
+    if (this.cluster === undefined || this.cluster.driver.ended) this.cluster = new Cluster(new Driver(this.settings));
+    return new Action(this.cluster, signal);
+  }
+}
+
+async function* itemsOf(lineage: Lineage, frames: FrameBuilder, action: Action): Chunks {
+  const isSummary = lineage.kind === "step" && (lineage.step.kind === "count" || lineage.step.kind === "reduce");
+  const piped = await frames.rdds.close(await frames.rdds.stage(lineage), { kind: "chunks" });
+  for await (const chunk of action.collect({ kind: "pipe", ...piped }, !isSummary)) yield fromBlob<unknown[]>(chunk);
 }

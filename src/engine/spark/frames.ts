@@ -1,13 +1,14 @@
 // Turns a plan into the datasets that compute it.
 import { batchOf } from "../../columnar/builder.js";
-import { UnsupportedError } from "../../common/errors.js";
+import type { Lineage } from "../lineage.js";
 import type { Plan } from "../plan.js";
 import { type Action, itemsOf } from "./action.js";
 import { encodeBatch, type Layout, wireTypes } from "./arrow/codec.js";
-import type { Blobs, Frame, Kept } from "./dataset.js";
+import type { Blobs, Frame, Piped } from "./dataset.js";
+import { RddBuilder } from "./rdd/stages.js";
 import { type Leaf, querySql } from "./sql/query.js";
 import { typeSql } from "./sql/text.js";
-import { type BatchSource, type Task, toBlob } from "./task.js";
+import { type BatchSink, type BatchSource, type Task, toBlob } from "./task.js";
 
 /** A limit up to this is worth gathering in the driver's memory. */
 const MOST_TAKEN = 100_000;
@@ -18,6 +19,8 @@ let lastView = 0;
 export interface BatchStage {
   readonly input: Blobs;
   readonly source: BatchSource;
+  /** Left out where only Spark knows. */
+  readonly partitions?: number;
 }
 
 export function layoutOf({ output }: Plan): Layout {
@@ -25,10 +28,11 @@ export function layoutOf({ output }: Plan): Layout {
 }
 
 export class FrameBuilder {
-  constructor(
-    private readonly action: Action,
-    private readonly caches: Map<object, Promise<Kept>>,
-  ) {}
+  readonly rdds: RddBuilder;
+
+  constructor(private readonly action: Action) {
+    this.rdds = new RddBuilder(action, (plan) => this.stage(plan));
+  }
 
   /** The plan's rows as Arrow batches, in `layoutOf(plan)`. */
   async arrow(plan: Plan): Promise<Blobs> {
@@ -36,8 +40,19 @@ export class FrameBuilder {
     return { kind: "arrow", input: takesFew(plan) ? { kind: "taken", input } : input };
   }
 
+  /** Plans the reads, and returns what takes the plan's rows to a sink. */
+  async prepare(plan: Plan): Promise<(sink: BatchSink) => Promise<Piped>> {
+    if (plan.kind === "external") {
+      const fields = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
+      const stage = await this.rdds.stage(plan.rows.lineage as Lineage);
+      return (sink) => this.rdds.close(stage, { kind: "rows", fields, batches: sink });
+    }
+    const { input, source } = await this.stage(plan);
+    return async (sink) => ({ input, task: toBlob({ kind: "batches", source, sink } satisfies Task) });
+  }
+
   /** The plan's rows for a worker. A bare scan is read by that same worker, and never enters the JVM. */
-  async stage(plan: Plan): Promise<BatchStage> {
+  private async stage(plan: Plan): Promise<BatchStage> {
     const base = plan.kind === "project" ? plan.child : plan;
     if (base.kind === "scan" && base.request.limit === undefined) {
       const ids =
@@ -78,28 +93,28 @@ export class FrameBuilder {
         const batches = plan.batches.length > 0 ? plan.batches : [batchOf(types, [])];
         return { kind: "rows", batches: batches.map((batch) => encodeBatch(layout, batch)), schema };
       }
-      case "external":
-        throw new UnsupportedError("RDDs do not run on Spark yet.");
+      case "external": {
+        const prepared = await this.prepare(plan);
+        return { kind: "produce", ...(await prepared({ kind: "arrow", layout })), schema };
+      }
       case "sample": {
         const { fraction, withReplacement, seed } = plan;
         return { kind: "sample", input: await this.frame(plan.child), fraction, withReplacement, seed };
       }
-      case "cache": {
-        let cached = this.caches.get(plan.key);
-        if (cached === undefined) {
-          cached = this.frame(plan.child).then((frame) => this.action.cache(frame));
-          this.caches.set(plan.key, cached);
-          cached.catch(() => this.caches.delete(plan.key));
-        }
-        return cached;
-      }
+      case "cache":
+        return this.action.cache(plan.key, () => this.frame(plan.child));
     }
   }
 
   private async scan(plan: Extract<Plan, { kind: "scan" }>, columns?: number[]): Promise<BatchStage> {
     const { reader, spec, partitions } = await plan.source.planScan(plan.request);
+    if (plan.source.liveTable !== undefined) this.action.liveTables.add(plan.source.liveTable);
     const hosts = partitions.map((partition) => partition.hosts);
-    return { input: itemsOf(partitions.map(toBlob), hosts), source: { kind: "scan", scan: { reader, spec }, columns } };
+    return {
+      input: itemsOf(partitions.map(toBlob), hosts),
+      source: { kind: "scan", scan: { reader, spec }, columns },
+      partitions: partitions.length,
+    };
   }
 }
 

@@ -33,6 +33,9 @@ const REQUIRED: Readonly<Record<string, string>> = {
   "spark.submit.deployMode": "client",
 };
 
+/** The session has checked these. It has other names for UTC, and has bound every column before Spark sees it. */
+const OVERRIDDEN = new Set(["spark.sql.session.timeZone", "spark.sql.caseSensitive"]);
+
 /** What a single machine does better without. */
 const LOCAL_CLUSTER: Readonly<Record<string, string>> = {
   "spark.driver.host": "127.0.0.1",
@@ -48,8 +51,7 @@ export function driverSettings({ master, appName, conf }: SparkOptions): DriverS
     throw new UnsupportedError("Spark masters need Linux or macOS. On Windows, use WSL.");
   const given = Object.fromEntries(Object.entries(conf).filter(([key]) => key.startsWith("spark.")));
   for (const [key, value] of Object.entries(REQUIRED)) {
-    // Our analyser has bound the names by now, so the session's own case rule is no business of Spark's.
-    if (key === "spark.sql.caseSensitive" || (given[key] ?? value).toLowerCase() === value.toLowerCase()) continue;
+    if (OVERRIDDEN.has(key) || (given[key] ?? value).toLowerCase() === value.toLowerCase()) continue;
     throw new ConfigurationError(`${key} must be ${value}, not ${given[key]}: the answers depend on it.`);
   }
   const startTimeout = Number(given["spark.phoenix.startTimeout"] ?? 600);

@@ -42,6 +42,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
   maintainersOf(table);
   return {
     writer: "phoenix",
+    table: table.physicalName,
     fields: fieldsOf(table, upsert.positions.slice(0, names.length), { dateAsTimestamp: options.dateAsTimestamp }),
     spec: {
       address: system.address,

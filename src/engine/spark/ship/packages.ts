@@ -18,7 +18,7 @@ export function addFolder(files: Files, source: string, target: string): void {
 }
 
 /** The folder of a package, found from `folder` as Node finds it. */
-export function findPackage(name: string, folder: string): string | undefined {
+function findPackage(name: string, folder: string): string | undefined {
   const candidate = join(folder, "node_modules", name);
   if (existsSync(join(candidate, "package.json"))) return realpathSync(candidate);
   return dirname(folder) === folder ? undefined : findPackage(name, dirname(folder));
@@ -48,6 +48,8 @@ export function addPackages(files: Files, dependents: readonly Dependent[]): voi
   const queue = [...dependents];
   for (const dependent of queue) {
     for (const name of dependent.names) {
+      // The worker is this library.
+      if (name === "phoenix-frames") continue;
       const source = findPackage(name, dependent.source);
       const found = visible(name, dependent.target);
       if (source === undefined || source === found) continue;

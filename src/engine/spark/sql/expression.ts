@@ -4,10 +4,10 @@ import type { Value } from "../../../columnar/vector.js";
 import { UnsupportedError } from "../../../common/errors.js";
 import type { AggregateCall, Attribute, Expression, SortOrder, WindowCall, WindowFrame } from "../../expression.js";
 import type { Plan } from "../../plan.js";
-import { SPARK_TIMESTAMP } from "../carrier.js";
-import { callSql, IGNORES_NANOS, IGNORES_TIME_OF_DAY, MOVES_VALUES, ORDERS_VALUES } from "./functions.js";
+import { castTerm } from "./cast.js";
+import { callSql, IGNORES_NANOS, IGNORES_TIME_OF_DAY, MOVES_VALUES, ORDERS_VALUES, SHIFTS_DATE } from "./functions.js";
 import { commonCarried, convert, sparkType, type Term, withCarried } from "./term.js";
-import { castSql, literalSql, typeSql } from "./text.js";
+import { literalSql } from "./text.js";
 
 export function columnName({ id }: Pick<Attribute, "id">): string {
   return `c${id}`;
@@ -47,7 +47,7 @@ export class ExpressionPrinter {
         return { sql: literalSql(expression.value, literalType), type: literalType };
       }
       case "cast":
-        return this.cast(expression.child, type, expression.orNull);
+        return castTerm(this.term(expression.child), type, expression.orNull);
       case "call":
         return this.call(expression.name, expression.args, type, (args) => callSql(expression, args));
       case "case": {
@@ -105,31 +105,14 @@ export class ExpressionPrinter {
       const { sql, carried } = this.together(args, ORDERS_VALUES.has(name));
       return { sql: print(sql), type: withCarried(type, carried) };
     }
+    if (Object.hasOwn(SHIFTS_DATE, name) && type.kind === "date" && type.timeOfDay) {
+      return { sql: `timestampadd(${SHIFTS_DATE[name]}(${this.native(args[1])}), ${this.as(args[0], type)})`, type };
+    }
     const sql = args.map((arg) => {
       const truncate = (arg.type.kind === "date" ? IGNORES_TIME_OF_DAY : IGNORES_NANOS).has(name);
       return truncate ? convert(this.term(arg), sparkType(arg.type), true) : this.native(arg);
     });
     return { sql: print(sql), type: sparkType(type) };
-  }
-
-  private cast(child: Expression, type: DataType, orNull: boolean): Term {
-    const term = this.term(child);
-    const from = term.type;
-    if (typeSql(sparkType(from)) === typeSql(sparkType(type)) && from.kind !== "decimal" && from.kind !== "date")
-      return term;
-    if (from.kind === "date" && from.timeOfDay) {
-      if (type.kind === "timestamp") return { ...term, type: SPARK_TIMESTAMP };
-      if (type.kind === "date" && type.timeOfDay) return term;
-    }
-    if (from.kind === "decimal" && from.floating) {
-      if (type.kind === "decimal" && type.floating) return { ...term, type };
-      // The carrier's text is read exactly as these types.
-      if (["decimal", "double", "float"].includes(type.kind)) {
-        return { sql: `${orNull ? "TRY_" : ""}${castSql(term.sql, type)}`, type };
-      }
-    }
-    const sql = convert(term, sparkType(from), type.kind !== "string");
-    return { sql: `${orNull ? "TRY_" : ""}${castSql(sql, sparkType(type))}`, type: sparkType(type) };
   }
 
   private aggregate(call: AggregateCall, type: DataType, over: string): Term {

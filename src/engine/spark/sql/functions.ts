@@ -26,6 +26,13 @@ export const IGNORES_TIME_OF_DAY =
 export const IGNORES_NANOS = names(`hour minute second date_trunc date_part months_between unix_timestamp unix_seconds
   unix_millis unix_micros`);
 
+/** Functions that keep a date's time of day, with the unit and sign that make timestampadd do the same. */
+export const SHIFTS_DATE: Readonly<Record<string, string>> = {
+  date_add: "DAY, +",
+  date_sub: "DAY, -",
+  add_months: "MONTH, +",
+};
+
 const INFIX = names("+ - * / % div = != <=> < <= > >= and or & | ^");
 
 export function callSql({ name, args }: { name: string; args: readonly Expression[] }, sql: readonly string[]): string {

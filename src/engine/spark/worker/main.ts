@@ -4,9 +4,12 @@ import { asBuffer } from "../../../common/bytes.js";
 import { toPortableError } from "../../../common/errors.js";
 import { type Message, receive, send } from "../channel.js";
 import { fromBlob, type Task } from "../task.js";
-import { runTask } from "./run-task.js";
+import { readBatches, writeBatches } from "./batches.js";
 
-const channel = new Socket({ fd: Number(process.argv[2]) });
+type Run = (input: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+
+const [fd, files] = process.argv.slice(2);
+const channel = new Socket({ fd: Number(fd) });
 const messages = receive<{ kind: "task" | "data" | "end" }>(channel);
 channel.on("close", () => process.exit());
 process.on("uncaughtException", fail);
@@ -38,14 +41,27 @@ class Input implements AsyncIterable<Uint8Array> {
   }
 }
 
+async function prepare(task: Task): Promise<Run> {
+  switch (task.kind) {
+    case "batches":
+      return (input) => writeBatches(task.sink, readBatches(task.source, input));
+    case "items":
+      return (await import("./items.js")).prepareItems(task, files);
+    case "pageRank":
+      return (await import("../rdd/page-rank-blocks.js")).runPhase.bind(undefined, task);
+    case "pyspark":
+      return (await import("./pyspark.js")).answer.bind(undefined, task);
+  }
+}
+
 // The partitions of a stage share one task, so its functions and values are built once.
-let last: { blob: Uint8Array; task: Task } | undefined;
+let last: { blob: Uint8Array; run: Run } | undefined;
 while (true) {
   const { body } = await nextMessage();
   try {
-    if (!last || !asBuffer(last.blob).equals(body)) last = { blob: body, task: fromBlob(body) };
+    if (!last || !asBuffer(last.blob).equals(body)) last = { blob: body, run: await prepare(fromBlob(body)) };
     const input = new Input();
-    for await (const blob of runTask(last.task, input)) await send(channel, { kind: "data" }, blob);
+    for await (const blob of last.run(input)) await send(channel, { kind: "data" }, blob);
     await input.ordered;
     await send(channel, { kind: "done" });
   } catch (error) {

@@ -4,15 +4,9 @@ import { readPartition } from "../../../datasource/formats.js";
 import type { Partition } from "../../../datasource/source.js";
 import { runSave } from "../../../write/save.js";
 import { decodeBatches, encodeBatch } from "../arrow/codec.js";
-import { type BatchSink, type BatchSource, fromBlob, type Task, toBlob } from "../task.js";
+import { type BatchSink, type BatchSource, fromBlob, toBlob } from "../task.js";
 
-type Blobs = AsyncIterable<Uint8Array>;
-
-export function runTask(task: Task, input: Blobs): Blobs {
-  return writeBatches(task.sink, readBatches(task.source, input));
-}
-
-async function* readBatches(source: BatchSource, input: Blobs): AsyncGenerator<Batch> {
+export async function* readBatches(source: BatchSource, input: AsyncIterable<Uint8Array>): AsyncGenerator<Batch> {
   if (source.kind === "arrow") return yield* decodeBatches(source.layout, input);
   for await (const blob of input) {
     for await (const batch of readPartition(source.scan, fromBlob<Partition>(blob))) {
@@ -21,7 +15,7 @@ async function* readBatches(source: BatchSource, input: Blobs): AsyncGenerator<B
   }
 }
 
-async function* writeBatches(sink: BatchSink, batches: AsyncIterable<Batch>): Blobs {
+export async function* writeBatches(sink: BatchSink, batches: AsyncIterable<Batch>): AsyncGenerator<Uint8Array> {
   if (sink.kind === "save") yield toBlob(await runSave(sink.save, batches));
   else for await (const batch of batches) if (batch.length > 0) yield encodeBatch(sink.layout, batch);
 }

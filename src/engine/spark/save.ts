@@ -1,0 +1,27 @@
+import type { Save } from "../../write/sink.js";
+import type { Plan } from "../plan.js";
+import type { Action } from "./action.js";
+import { type FrameBuilder, layoutOf } from "./frames.js";
+import { fromBlob, type Task, toBlob } from "./task.js";
+
+/** Each task upserts its own partition, so a task that Spark runs again writes the same rows again. */
+export async function saveOnSpark(plan: Plan, save: Save, frames: FrameBuilder, action: Action): Promise<number> {
+  const sink = { kind: "save", save } as const;
+  const prepared = await frames.prepare(plan);
+  let stage = await prepared(sink);
+  if (action.liveTables.has(save.table)) {
+    // Run again, such a task would read what it wrote the first time. So all is read before anything is written.
+    const rows = { kind: "arrow", layout: layoutOf(plan) } as const;
+    const { kept } = await action.keep({ kind: "pipe", ...(await prepared(rows)) }, "checkpoint");
+    stage = { input: kept, task: toBlob({ kind: "batches", source: rows, sink } satisfies Task) };
+  }
+  let written = 0;
+  try {
+    for await (const count of action.collect({ kind: "pipe", ...stage }, false)) written += fromBlob<number>(count);
+  } catch (error) {
+    if (error instanceof Error && "rowsWritten" in error)
+      error.message += " That is by one task; others may have written more.";
+    throw error;
+  }
+  return written;
+}
