@@ -34,9 +34,9 @@ export function play(i: number): Play {
 }
 
 /** Upserts the first `rows` rows through our writer, making them as it goes. */
-export async function savePlays(spark: SparkSession, zkUrl: string, table: string, rows: number): Promise<void> {
+export function savePlays(spark: SparkSession, zkUrl: string, table: string, rows: number): Promise<number> {
   const starts = Array.from({ length: Math.ceil(rows / ROWS_PER_PARTITION) }, (_, i) => i * ROWS_PER_PARTITION);
-  await spark.sparkContext
+  return spark.sparkContext
     .parallelize(starts)
     .flatMap((start) => Array.from({ length: Math.min(ROWS_PER_PARTITION, rows - start) }, (_, i) => play(start + i)))
     .saveToPhoenix(table, PLAYS_COLUMNS, { zkUrl });
