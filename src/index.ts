@@ -12,6 +12,7 @@ export {
   ValueError,
 } from "./common/errors.js";
 export * from "./dataframe/index.js";
+export type { Broadcast } from "./engine/rdd/broadcast.js";
 export { Graph, type PageRankOptions } from "./graph/graph.js";
 export { RDD } from "./rdd/rdd.js";
 export * from "./session/index.js";

@@ -20,6 +20,7 @@ function read(content) {
 test("an edge file may be CSV or SNAP's text, gzipped, or saved by a spreadsheet", async () => {
   for (const content of [
     "1,2\n30,4\n",
+    "MAIL_TO,MAIL_FROM\n2,1\n4,30\n",
     gzipSync("# Directed graph\n# FromNodeId\tToNodeId\n1\t2\r\n30\t4\r\n"),
     '\ufeff"MAIL_FROM";"MAIL_TO";\n"1";"2";\n;;\n"30";"4";',
     Buffer.from("\ufeffnode1 node2\n1 2\n30 4\n", "utf16le"),
@@ -34,6 +35,7 @@ test("an edge file may be CSV or SNAP's text, gzipped, or saved by a spreadsheet
 test("a line that is no edge is an error naming it", async () => {
   await assert.rejects(read("1,2\n3,x\n"), /line 2.*"3,x"/);
   await assert.rejects(read("1,x\n3,4\n"), /line 1/);
+  await assert.rejects(read("#N/A,2\n3,4\n"), /line 1/);
   await assert.rejects(read("1,2,0.5\n"), /line 1/);
   await assert.rejects(read("1,9223372036854775808\n"), /64 bits/);
   await assert.rejects(read("from,to\n"), /has no edges/);
