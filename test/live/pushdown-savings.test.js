@@ -109,6 +109,17 @@ describe("pushdown reads less", () => {
     assert.match(explanation, /filter ID = SCORE: worker/);
   });
 
+  it("and so does a LIKE that could keep the server busy", async () => {
+    const many = (part) => Array.from({ length: 40 }, () => part).flat();
+    for (const pattern of [many(["%", { text: "o" }]), ["%", ...many("_"), { text: "x" }]]) {
+      const { rows, scan } = await read({
+        filters: [{ kind: "like", column: NOTE, pattern }, compare(SITE, "=", "a")],
+      });
+      assert.deepEqual(rows, []);
+      assert.doesNotMatch(JSON.stringify(scan.spec.cells.filter), /regex/);
+    }
+  });
+
   it("by stopping at a limit", async () => {
     const spark = SparkSession.builder().master("local[2]").getOrCreate();
     const frame = spark.read.format("phoenix").options({ table, zkUrl }).load();
@@ -151,7 +162,7 @@ describe("pushdown reads less", () => {
 });
 
 describe("guideposts", () => {
-  before(() => phoenix.sql(`UPDATE STATISTICS ${table} SET "phoenix.stats.guidepost.width"=1200`));
+  before(() => phoenix.sql(`UPDATE STATISTICS ${table} SET "phoenix.stats.guidepost.width"=1000`));
 
   it("cut the regions where Phoenix does", async () => {
     const guideposts = await phoenix.query(

@@ -66,11 +66,17 @@ export function cutRegions(
       start = stop;
     };
     for (; point < splitPoints.length && isBeforeStop(splitPoints[point].key, region.stop); point++) {
-      if (compareBytes(splitPoints[point].key, start) > 0) cutAt(splitPoints[point].key);
+      const { key } = splitPoints[point];
+      if (compareBytes(key, start) > 0 && !isPaddedForm(region.stop, key)) cutAt(key);
     }
     cutAt(region.stop);
   }
   return partitions;
+}
+
+/** Tables are often split at keys padded with zeros. A cut just before such a boundary would leave an empty sliver. */
+function isPaddedForm(boundary: Uint8Array, key: Uint8Array): boolean {
+  return boundary.length > key.length && boundary.every((byte, i) => byte === (key[i] ?? 0));
 }
 
 /** Counts only the stretches that a range covers whole, since one that it just touches may be far larger than the read. */

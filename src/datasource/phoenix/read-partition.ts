@@ -45,11 +45,7 @@ export function readPartition(spec: PhoenixSpec, partition: Partition, signal?: 
 async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
   const { positions, cells, skip, index } = spec;
   const layout = tableLayout(spec.table, positions, spec.layout);
-  const keep = compileFilter(
-    spec.filters.map((filter) => mapColumns(filter, (position) => positions.indexOf(position))),
-    layout.types,
-    [...positions.keys()].slice(0, spec.outputCount),
-  );
+  const keep = filterOf(spec, layout.types);
   const read =
     skip && cells.kind === "live"
       ? readSkipping(cells, partition as LivePartition, skip)
@@ -57,6 +53,20 @@ async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: Abort
   for await (const batch of assembleBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
     yield keep(index ? fromIndexBatch(spec, index, layout.types, batch) : batch);
   }
+}
+
+/** A long IN list takes time to compile, and a thread may read thousands of one scan's partitions. */
+const compiled = new WeakMap<PhoenixSpec, (batch: Batch) => Batch>();
+
+function filterOf(spec: PhoenixSpec, types: readonly DataType[]): (batch: Batch) => Batch {
+  let keep = compiled.get(spec);
+  if (keep === undefined) {
+    const { positions, filters, outputCount } = spec;
+    const decoded = filters.map((filter) => mapColumns(filter, (position) => positions.indexOf(position)));
+    keep = compileFilter(decoded, types, [...positions.keys()].slice(0, outputCount));
+    compiled.set(spec, keep);
+  }
+  return keep;
 }
 
 function fromIndexBatch(

@@ -8,6 +8,8 @@ import { type ColumnTest, hasNull, type ValueSet, valuesPassing } from "./value-
 
 /** The server shows every cell to every filter, so a long list costs it more than sending the row would. */
 const MAX_FILTERS = 64;
+/** Java matches a run of one class in a loop, but takes a stack frame for each piece of the pattern. */
+const MAX_PATTERN_LENGTH = 512;
 
 /**
  * A filter that the server can apply to cells without losing a row that meets `condition`, if there is one.
@@ -74,5 +76,6 @@ function likePattern(test: ColumnTest): string | undefined {
     if (part === "%") return `${ANY_BYTE}*`;
     return part === "_" ? "[^\\x80-\\xbf][\\x80-\\xbf]*(?![\\x80-\\xbf])" : literalPattern(utf8(part.text));
   });
-  return `^${pieces.join("")}${open ? "" : `(?!${ANY_BYTE})`}`;
+  const source = `^${pieces.join("")}${open ? "" : `(?!${ANY_BYTE})`}`;
+  return source.length <= MAX_PATTERN_LENGTH ? source : undefined;
 }

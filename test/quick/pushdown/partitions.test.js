@@ -16,6 +16,14 @@ describe("partitions of a live table", () => {
     assert.deepEqual(partitions.map(describeRange), ["[*, c)", "[c, g)", "[g, k)", "[k, p)", "[p, x)", "[x, *)"]);
   });
 
+  it("are one for each salt bucket, though Phoenix pads the keys that it splits at", () => {
+    const buckets = [range("", "\x01\0\0"), range("\x01\0\0", "")];
+    assert.deepEqual(cutRegions(buckets, points(["\0", "\x01"]), [range("\0", "\x02")]).map(describeRange), [
+      "[\\x00, \\x01\\x00\\x00)",
+      "[\\x01\\x00\\x00, *)",
+    ]);
+  });
+
   it("leave out what the ranges do not touch", () => {
     const partitions = cutRegions(regions, points(["c", "k", "x"]), [
       range("c", "g"),
