@@ -1,4 +1,4 @@
-import { BIGINT, DATE, DOUBLE, decimalType, INT, STRING, TIMESTAMP, TINYINT } from "../../columnar/types.js";
+import { BIGINT, DATE, DOUBLE, decimalType, INT, STRING, TIMESTAMP } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import type { Expression } from "../expression.js";
 import { literal, resolveCast } from "./casts.js";
@@ -47,7 +47,7 @@ const datePart: Resolver = (name, given) => {
     throw new AnalysisError(`[INVALID_EXTRACT_FIELD] Cannot extract "${part}" from a date or timestamp.`);
   }
   const args: Expression[] = [literal(seconds ? "second" : part, STRING), source];
-  const type = seconds ? decimalType(8, 6) : part === "yearofweek" ? INT : TINYINT;
+  const type = seconds ? decimalType(8, 6) : INT;
   return signature(["string", "timestamp"], type)(name, args);
 };
 

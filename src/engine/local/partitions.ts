@@ -3,9 +3,10 @@ import { selectColumns } from "../../columnar/select.js";
 import { INT } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
 import { readScanByPartition } from "../../datasource/read-scan.js";
-import type { Attribute, Expression } from "../expression.js";
+import type { Attribute } from "../expression.js";
 import { castTo, literal, resolveCall } from "../functions/index.js";
 import type { Plan } from "../plan.js";
+import { referenceTo } from "../traverse.js";
 import { batchStep, sliceRows, streams } from "./stream.js";
 
 /** A step with no batch ends its partition. */
@@ -75,12 +76,14 @@ async function* shuffled(
   count: number,
   context: Context,
 ): AsyncGenerator<Step> {
-  const refer = ({ id, type, nullable }: Attribute): Expression => ({ kind: "attribute", id, type, nullable });
   const spread = by.length > 0 ? resolveCall("hash", by) : resolveCall("monotonically_increasing_id", []);
   const number: Attribute = { id: -1, name: "partition", type: INT, nullable: false };
   const output = [...child.output, number];
-  const expressions = [...child.output.map(refer), castTo(resolveCall("pmod", [spread, literal(count, INT)]), INT)];
-  const order = [{ expression: refer(number), descending: false, nullsFirst: true }];
+  const expressions = [
+    ...child.output.map(referenceTo),
+    castTo(resolveCall("pmod", [spread, literal(count, INT)]), INT),
+  ];
+  const order = [{ expression: referenceTo(number), descending: false, nullsFirst: true }];
   const sorted: Plan = { kind: "sort", child: { kind: "project", child, expressions, output }, order, output };
   let partition = 0;
   for await (const batch of context.run(sorted)) {

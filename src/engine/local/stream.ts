@@ -8,8 +8,8 @@ import type { Batch, Vector } from "../../columnar/vector.js";
 import { readScan } from "../../datasource/read-scan.js";
 import type { Scan } from "../../datasource/source.js";
 import type { Expression } from "../expression.js";
+import { toPredicate } from "../optimizer/predicates.js";
 import type { Plan } from "../plan.js";
-import { toPredicate } from "./predicates.js";
 
 export interface StreamOptions {
   readonly threads: number;

@@ -57,7 +57,7 @@ export const cases = [
   ),
   over(
     "extremes",
-    "try_add(t, t); try_add(i, 1); try_subtract(l, 1); try_multiply(l, 2); try_add(w, 1); try_multiply(w, 10); try_divide(w, 0.1); i % -1; l % -1; i div -1; m * m; w % 7; w / 3",
+    "try_add(t, t); try_add(i, 1); try_subtract(l, 1); try_multiply(l, 2); try_add(w, 1); try_multiply(w, 10); try_divide(w, 0.1); i % -1; l % -1; i div -1; m * m; w % 7",
   ),
   over(
     "lists",

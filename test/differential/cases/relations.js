@@ -13,9 +13,14 @@ export const cases = [
   "SELECT a.id, b.id AS other FROM extremes a JOIN extremes b ON a.d = b.f",
   "SELECT a.id, b.id AS other FROM numbers a JOIN numbers b ON a.t + 2 = b.l - 1 AND a.m / 2 < b.i",
   "SELECT count(*) AS n FROM staff CROSS JOIN depts",
-  ...SETS.flatMap((set) => [`SELECT dept FROM staff ${set} SELECT dept FROM depts`, `SELECT d FROM extremes ${set} SELECT f FROM extremes WHERE id > 4`]),
+  ...SETS.flatMap((set) => [
+    `SELECT dept FROM staff ${set} SELECT dept FROM depts`,
+    `SELECT d FROM extremes ${set} SELECT f FROM extremes WHERE id > 4`,
+  ]),
   "SELECT m, 'a' AS k FROM numbers UNION SELECT i, 'b' FROM numbers UNION ALL SELECT NULL, NULL",
-  ...["", "DESC", "NULLS LAST", "DESC NULLS FIRST"].map((order) => `SELECT id, d FROM extremes ORDER BY d ${order}, id`),
+  ...["", "DESC", "NULLS LAST", "DESC NULLS FIRST"].map(
+    (order) => `SELECT id, d FROM extremes ORDER BY d ${order}, id`,
+  ),
   "SELECT s FROM texts ORDER BY s",
   "SELECT name, pay FROM staff ORDER BY pay DESC, id LIMIT 3 OFFSET 2",
   "SELECT id FROM range(10000) ORDER BY id % 100, id DESC LIMIT 5",

@@ -65,9 +65,9 @@ function rowTexts(rows, { ordered, approximate }) {
     if (approximate) return Math.abs(value) < 1e-12 ? "0" : value.toPrecision(10);
     return Object.is(value, -0) ? "-0" : String(value);
   };
-  const texts = rows.map((row) =>
-    JSON.stringify(row, (key, value) => (key === "double" ? number(Number(value)) : value)),
-  );
+  // PySpark does not keep the order of a map's entries.
+  const tidy = (key, value) => (key === "double" ? number(Number(value)) : key === "map" ? value.toSorted() : value);
+  const texts = rows.map((row) => JSON.stringify(row, tidy));
   return ordered ? texts : texts.sort();
 }
 

@@ -3,7 +3,7 @@ import { TIMESTAMP } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { ValueError } from "../../../../common/errors.js";
 import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../../functions/calendar.js";
-import { castError, castValue } from "../../../functions/cast-value.js";
+import { castError, castValue, microsOf } from "../../../functions/cast-value.js";
 import { each } from "../../../functions/signature.js";
 import { dateFormatter, dateParser, WEEKDAYS } from "./date-pattern.js";
 import { remembering, type Scalar, type Scalars } from "./scalar.js";
@@ -14,6 +14,7 @@ const parse: Scalar = ({ name, type }) => {
   const parserOf = remembering(dateParser);
   return (text: string, pattern = DEFAULT_PATTERN) => {
     const instant = parserOf(pattern)(text);
+    if (instant !== undefined && type.kind === "bigint") return microsOf(instant) / 1_000_000n;
     if (instant !== undefined) return castValue(instant, TIMESTAMP, type) as Value;
     if (name.startsWith("try_")) return null;
     throw new ValueError(

@@ -1,5 +1,5 @@
 import type { Decimal } from "../../../../columnar/decimal.js";
-import { BIGINT, type DataType, typeName } from "../../../../columnar/types.js";
+import { BIGINT, type DataType, DOUBLE, typeName } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { ValueError } from "../../../../common/errors.js";
 import { castError, castValue, fitInteger, INTEGER_BITS } from "../../../functions/cast-value.js";
@@ -54,10 +54,7 @@ function rounding(mode: Rounding): Scalar {
     (value: number | bigint | string, digits?: number) => {
       if (digits === undefined) {
         const whole = name === "ceil" ? Math.ceil(value as number) : Math.floor(value as number);
-        return (
-          castValue(Number.isNaN(whole) ? 0 : whole, { kind: "double" }, BIGINT) ??
-          (whole > 0 ? 2n ** 63n - 1n : -(2n ** 63n))
-        );
+        return castValue(Number.isNaN(whole) ? 0 : whole, DOUBLE, BIGINT) ?? overflow(`${name}(${value})`, BIGINT);
       }
       if (typeof value === "number" && !Number.isFinite(value)) return value;
       const rounded = roundDecimal(decimalOf(value), Math.max(-FARTHEST_PLACE, Math.min(digits, FARTHEST_PLACE)), mode);

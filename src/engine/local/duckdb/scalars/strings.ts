@@ -3,7 +3,7 @@ import { likeMatcher } from "../../../../columnar/like.js";
 import { utf8 } from "../../../../common/bytes.js";
 import { AnalysisError, ValueError } from "../../../../common/errors.js";
 import { each } from "../../../functions/signature.js";
-import { parseLike } from "../../predicates.js";
+import { parseLike } from "../../../optimizer/predicates.js";
 import { remembering, type Scalar, type Scalars, takingNulls } from "./scalar.js";
 
 const SURROGATE = /[\ud800-\udfff]/;

@@ -3,7 +3,7 @@ import { BIGINT, type DataType, decimalType } from "../../../../columnar/types.j
 import { isNested } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
-import { fail, groupingKey, sortKey, sqlStruct } from "./text.js";
+import { fail, groupingKey, sortKey, sqlLiteral, sqlStruct } from "./text.js";
 
 export interface Aggregation {
   readonly name: string;
@@ -47,7 +47,9 @@ const percentile: Translator = ({ name, args: [x, fraction = "0.5"], apply }) =>
     : apply("quantile_cont", [`CAST(${x} AS DOUBLE)`, fraction]);
 
 export const aggregates: Readonly<Record<string, Translator>> = {
-  ...each("sum mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
+  // DuckDB lets a sum run past 38 digits, and checks only an addition.
+  sum: (call) => (call.type.kind === "decimal" ? `${same(call)} + ${sqlLiteral("0", call.type)}` : same(call)),
+  ...each("mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
   ...each("row_number rank dense_rank percent_rank cume_dist ntile", same),
   count: ({ args, apply }) =>
     args.length === 1 ? apply("count", args) : apply("count", [sqlStruct(args)], { where: present(args) }),

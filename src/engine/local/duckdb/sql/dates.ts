@@ -74,7 +74,7 @@ export const dates: Translators = {
       : `make_timestamp(epoch_us($2) + $1 * ${MICROS_IN[String(unit)]})`,
   timestampdiff: timestampDifference,
   make_date: "make_date($0, $1, $2)",
-  unix_timestamp: (call) => (call.types[0].kind === "string" ? call.scalar() : floorDivide("epoch_us($0)", 1e6)),
+  unix_timestamp: (call) => (call.types[0].kind === "string" ? call.scalar() : "epoch_us($0) // 1000000"),
   unix_seconds: floorDivide("epoch_us($0)", 1e6),
   unix_millis: floorDivide("epoch_us($0)", 1000),
   unix_micros: "epoch_us($0)",

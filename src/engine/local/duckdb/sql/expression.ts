@@ -10,7 +10,7 @@ import { dates } from "./dates.js";
 import { maths } from "./maths.js";
 import { operators } from "./operators.js";
 import { strings } from "./strings.js";
-import { columnName, fill, isVolatile, sortKey, sqlLiteral, typed } from "./text.js";
+import { columnName, fill, groupingKey, isVolatile, sortKey, sqlLiteral, typed } from "./text.js";
 import type { Translator } from "./translator.js";
 
 /** What an expression needs from the query around it. */
@@ -125,18 +125,19 @@ function aggregateSql(call: AggregateCall, type: DataType, over: string, scope: 
   return typed(sql, type);
 }
 
+/** DuckDB rebuilds a sorted column from its key, which would turn -0.0 into 0.0. So the key is a copy. */
+const keySql = (key: Expression, scope: Scope): string => groupingKey(expressionSql(key, scope), key.type);
+
 const directionSql = ({ descending, nullsFirst }: SortOrder): string =>
   `${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
 
 export function orderSql(order: readonly SortOrder[], scope: Scope): string {
-  const keys = order.map(
-    (by) => `${sortKey(expressionSql(by.expression, scope), by.expression.type)} ${directionSql(by)}`,
-  );
+  const keys = order.map((by) => `${sortKey(keySql(by.expression, scope), by.expression.type)} ${directionSql(by)}`);
   return keys.length > 0 ? ` ORDER BY ${keys.join(", ")}` : "";
 }
 
 function overSql({ partitionBy, orderBy, frame }: WindowCall, scope: Scope): string {
-  const keys = partitionBy.map((key) => expressionSql(key, scope));
+  const keys = partitionBy.map((key) => keySql(key, scope));
   const partition = keys.length > 0 ? `PARTITION BY ${keys.join(", ")}` : "";
   if (frame === undefined) return ` OVER (${partition}${orderSql(orderBy, scope)})`;
   const measured = frame.unit === "range" && [frame.start, frame.end].some((end) => end !== 0 && Number.isFinite(end));

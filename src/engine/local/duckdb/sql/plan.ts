@@ -1,10 +1,11 @@
 import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
 import type { Attribute, Expression } from "../../../expression.js";
 import type { Plan } from "../../../plan.js";
+import { referencesOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
 import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
-import { descendants, subqueriesOf } from "./walk.js";
+import { subqueriesOf } from "./walk.js";
 
 export interface PlanScope extends Scope {
   /** A query over rows that are computed outside DuckDB. */
@@ -120,7 +121,7 @@ function conditionSql(condition: Expression, scope: Scope): string {
     !mayFail(one) ||
     (one.kind === "call" &&
       (one.name === "=" || one.name === "<=>") &&
-      one.args.every((arg) => descendants(arg).some(({ kind }) => kind === "attribute")));
+      one.args.every((arg) => referencesOf([arg]).size > 0));
   const risky = conjuncts.filter((one) => !apart(one));
   const parts = conjuncts.filter(apart).map((one) => expressionSql(one, scope));
   return [...parts, ...(risky.length > 0 ? [logicalSql("and", risky, scope)] : [])].join(" AND ");

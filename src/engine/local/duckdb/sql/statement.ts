@@ -70,8 +70,8 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
   };
   const rows = planSql(plan, scope, ordered);
   const output = plan.output.map(columnOf);
-  const values = plan.output.map(({ id, type }, i) =>
-    into === undefined ? toWire(columnName(id), output[i].carrier ?? type) : `${typed(columnName(id), type)} AS o${i}`,
+  const values = plan.output.map(
+    ({ id, type }, i) => `${(into === undefined ? toWire : typed)(columnName(id), output[i].carrier ?? type)} AS o${i}`,
   );
   const sql = `SELECT ${values.join(", ") || "true"} FROM (${rows})`;
   return into === undefined ? { sql, inputs, sites, output } : { sql: `CREATE TABLE ${into} AS ${sql}`, inputs, sites };

@@ -1,5 +1,5 @@
 import { each } from "../../../functions/signature.js";
-import { parseLike } from "../../predicates.js";
+import { parseLike } from "../../../optimizer/predicates.js";
 import { sqlString } from "./text.js";
 import { type Call, strict, type Translators } from "./translator.js";
 

@@ -1,56 +1,12 @@
 // Questions about a whole plan.
 import type { Expression } from "../../../expression.js";
 import type { Plan } from "../../../plan.js";
+import { childExpressions, childPlans, expressionsOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
 
-export function childPlans(plan: Plan): Plan[] {
-  return "child" in plan ? [plan.child] : "left" in plan ? [plan.left, plan.right] : [];
-}
-
-function expressionsOf(plan: Plan): readonly Expression[] {
-  switch (plan.kind) {
-    case "project":
-      return plan.expressions;
-    case "filter":
-    case "join":
-      return plan.condition ? [plan.condition] : [];
-    case "aggregate":
-      return [...plan.keys, ...plan.aggregates];
-    case "sort":
-      return plan.order.map(({ expression }) => expression);
-    case "generate":
-      return [plan.collection];
-    default:
-      return [];
-  }
-}
-
-function childExpressions(expression: Expression): readonly (Expression | undefined)[] {
-  switch (expression.kind) {
-    case "cast":
-      return [expression.child];
-    case "call":
-      return expression.args;
-    case "case":
-      return [...expression.branches.flatMap(({ when, value }) => [when, value]), expression.otherwise];
-    case "aggregate":
-      return [...expression.args, expression.filter];
-    case "window": {
-      const { call, partitionBy, orderBy } = expression;
-      return [...call.args, call.filter, ...partitionBy, ...orderBy.map((by) => by.expression)];
-    }
-    case "inSubquery":
-      return expression.values;
-    default:
-      return [];
-  }
-}
-
 /** The expression and all within it, short of those in its subqueries. */
-export function descendants(expression: Expression, found: Expression[] = []): Expression[] {
-  found.push(expression);
-  for (const child of childExpressions(expression)) if (child) descendants(child, found);
-  return found;
+function descendants(expression: Expression): Expression[] {
+  return [expression, ...childExpressions(expression).flatMap(descendants)];
 }
 
 export function subqueriesOf(plan: Plan): Plan[] {

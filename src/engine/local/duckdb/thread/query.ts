@@ -1,9 +1,10 @@
 import { BOOLEAN } from "../../../../columnar/types.js";
 import { type Batch, buffersOf } from "../../../../columnar/vector.js";
-import { toPortableError } from "../../../../common/errors.js";
+import { ExecutionError, toPortableError } from "../../../../common/errors.js";
 import { fromCarrier } from "../limits.js";
 import type { Column, Reply, Request, Statement } from "../protocol.js";
 import { type Compute, instantiate } from "../scalars/index.js";
+import { MEMORY_LIMIT } from "../settings.js";
 import { sqlType } from "../sql/text.js";
 import { duckdb, logicalType } from "./bindings.js";
 import { translateError } from "./errors.js";
@@ -89,7 +90,10 @@ export class Query {
       while (output !== undefined) {
         await this.until(() => this.wanted > 0);
         const chunk = await this.blocking(() => duckdb.fetch_chunk(result));
-        if (chunk === null || duckdb.data_chunk_get_size(chunk) === 0) return;
+        if (chunk === null || duckdb.data_chunk_get_size(chunk) === 0) {
+          if (duckdb.result_return_type(result) === duckdb.ResultType.INVALID) await this.explainFailure(connection);
+          return;
+        }
         const batch = readChunk(chunk, output);
         this.wanted--;
         this.send({ kind: "batch", query: this.id, batch }, buffersOf(batch));
@@ -97,6 +101,19 @@ export class Query {
     } finally {
       duckdb.destroy_prepare_sync(prepared);
     }
+  }
+
+  /**
+   * A result that fails after its first rows simply ends, and the bindings give no way to its message. So the query
+   * runs again with its rows thrown away, and fails in a call that has one.
+   */
+  private async explainFailure(connection: duckdb.Connection): Promise<never> {
+    if (this.thrown) throw this.thrown;
+    this.computes.length = 0;
+    await this.blocking(() => duckdb.query(connection, `SELECT bit_xor(hash(r)) FROM (${this.statement.sql}) r`));
+    throw new ExecutionError(
+      `The query failed after its first rows. The engine may lack disk space, or memory (${MEMORY_LIMIT}).`,
+    );
   }
 
   /** Stores an input in a table that lasts as long as the connection. */
