@@ -95,8 +95,3 @@ export function toValue(constant: Constant, type: PhoenixType): Value | undefine
   const whole = rescale(constant, 0);
   return whole && tryCoerceValue(whole.unscaled, dataType);
 }
-
-/** Cuts a number to `scale` digits of fraction, towards zero. */
-export function truncate(number: Decimal, scale: number): Decimal {
-  return rescale(number, scale) ?? { unscaled: number.unscaled / 10n ** BigInt(number.scale - scale), scale };
-}

@@ -41,8 +41,9 @@ export function tableFromDdl(text: string): PhoenixTable {
     const position = columns.findIndex((column) => column.name === name && column.cell === undefined);
     const names = columns.map((column) => column.name);
     if (position < 0) throw tokens.error(`Unknown column ${name}.${didYouMean(name, names)} It is`, at);
-    if (statement.key.findIndex((part) => part.name === name) < i)
-      throw tokens.error(`${name} is in the key twice`, at);
+    if (columns.slice(0, position).filter((column) => column.cell === undefined).length !== i) {
+      throw tokens.error("The key must list each of its columns once, in the order of their declaration", at);
+    }
     const { type } = columns[position];
     if (i < statement.key.length - 1 && (type.array || type.name === "VARBINARY")) {
       throw tokens.error("A VARBINARY or an array may only end the key", at);

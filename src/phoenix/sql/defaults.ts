@@ -3,8 +3,10 @@ import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
 import type { Value } from "../../columnar/vector.js";
 import { ParseError, UnsupportedError } from "../../common/errors.js";
 import type { PhoenixColumn } from "../table.js";
+import { decodeValue } from "../types/decode.js";
+import { tryEncodeValue } from "../types/encode.js";
 import { typeSql } from "../types/types.js";
-import { CannotEvaluate, evaluate, isNumber, refuse, toValue, truncate } from "./constants.js";
+import { CannotEvaluate, evaluate, refuse, toValue } from "./constants.js";
 import { type Expression, parseExpression } from "./expression.js";
 import { parseInstant } from "./instants.js";
 import { Tokens } from "./tokens.js";
@@ -16,10 +18,10 @@ export function defaultValue({ name, type, defaultValue: text }: PhoenixColumn):
     const tokens = new Tokens(text, "a DEFAULT");
     const constant = evaluate(parseExpression(tokens));
     tokens.expectEnd();
-    // Phoenix cuts a default to the column's scale.
-    const cut = isNumber(constant) && type.scale !== undefined ? truncate(constant, type.scale) : constant;
-    const value = toValue(cut, type);
-    return value === undefined ? refuse(`its conversion to ${typeSql(type)}`) : value;
+    const value = toValue(constant, type);
+    const stored = value === undefined ? undefined : tryEncodeValue({ name, type, descending: false }, value);
+    // By way of its bytes, it is padded as a stored value would be.
+    return stored ? decodeValue({ type, descending: false }, stored) : refuse(`its conversion to ${typeSql(type)}`);
   } catch (error) {
     if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
     throw new UnsupportedError(

@@ -6,7 +6,7 @@ import { ParseError, UnsupportedError } from "../../common/errors.js";
 import { lookUpColumn } from "../names.js";
 import { fullName, type PhoenixTable } from "../table.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
-import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue, truncate } from "./constants.js";
+import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue } from "./constants.js";
 import { type Expression, parseExpression } from "./expression.js";
 import { Tokens } from "./tokens.js";
 
@@ -107,14 +107,16 @@ function compare(table: PhoenixTable, column: number, op: Comparison, constant: 
   const isShortBinary = type.name === "BINARY" && value instanceof Uint8Array && value.length !== type.maxLength;
   if (value !== undefined && !isShortBinary) return { kind: "compare", column, op, value };
 
-  // A number between two of the column's values: compare with the one nearer to zero.
+  // A number between two of the column's values: compare with the lower. Phoenix rounds a negative one the wrong way.
   const scale = isIntegral(dataType) ? 0 : type.scale;
-  const near = isNumber(constant) && scale !== undefined ? toValue(truncate(constant, scale), type) : undefined;
-  if (near === undefined || !isNumber(constant)) return refuse(`this constant for ${name} (${typeSql(type)})`);
+  const isBetween = isNumber(constant) && constant.unscaled > 0n && scale !== undefined && constant.scale > scale;
+  const lower = isBetween
+    ? toValue({ unscaled: constant.unscaled / 10n ** BigInt(constant.scale - scale), scale }, type)
+    : undefined;
+  if (lower === undefined) return refuse(`this constant for ${name} (${typeSql(type)})`);
   const never: Predicate = { kind: "and", children: [{ kind: "isNull", column }, UNKNOWN] };
   if (op === "=" || op === "!=") return op === "=" ? never : { kind: "not", child: never };
-  const [below, above] = constant.unscaled > 0n ? (["<=", ">"] as const) : (["<", ">="] as const);
-  return { kind: "compare", column, op: op.startsWith("<") ? below : above, value: near };
+  return { kind: "compare", column, op: op.startsWith("<") ? "<=" : ">", value: lower };
 }
 
 function inList(table: PhoenixTable, left: Expression, list: readonly Expression[]): Predicate {

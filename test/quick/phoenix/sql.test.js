@@ -115,6 +115,7 @@ test("a DEFAULT is evaluated, or refused by name", () => {
   for (const definition of [
     "VARCHAR DEFAULT MD5('a')",
     "INTEGER DEFAULT 7 / 2",
+    "DECIMAL(6,2) DEFAULT 1.239",
     "DATE DEFAULT TO_DATE('1500-01-01')",
     "DATE DEFAULT TO_DATE('2031-02-30')",
   ]) {
@@ -140,6 +141,7 @@ test("a view's constants are its equalities; a WHERE that Phoenix reads in its o
     "S ILIKE 'a%'",
     "C LIKE '%a'",
     "D >= 0",
+    "K > (1.5 * -1)",
     "K NOT IN (1, null)",
     "K + 1 = 2",
     "(K, S) > (1, 'a')",
