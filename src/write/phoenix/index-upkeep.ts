@@ -4,9 +4,9 @@ import { serialize } from "../../columnar/serialize.js";
 import { bytesEqual } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { Attributes } from "../../hbase/client.js";
-import { maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
+import { dataColumn, indexKeyColumns, maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
 import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
-import { fullName, type PhoenixTable } from "../../phoenix/table.js";
+import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
 import type { Upsert } from "./upsert.js";
 
 /** `IdxProtoMD` for all of a table's indexes, or undefined if it has none. It throws for one that would go stale. */
@@ -22,11 +22,26 @@ export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
         "Run ALTER INDEX ... DISABLE before the save and REBUILD after it, or write through Phoenix's JDBC driver.",
     );
   }
-  return indexes.length === 0 ? undefined : serializeMaintainers(table, indexes);
+  // Told that rows are immutable, the server would leave an overwritten row's old entry in a local index.
+  return indexes.length === 0 ? undefined : serializeMaintainers({ ...table, immutableRows: false }, indexes);
+}
+
+/**
+ * When a cell that a local index's key is made from changes, the server deletes the old entry and puts the new one at
+ * one timestamp. If the key is the same after all, the delete hides both. That can happen where the cell holds other
+ * columns too, or where a value takes the place of an equal DEFAULT. Any later write to the row restores the entry.
+ */
+function mayLoseLocalEntries(table: PhoenixTable): boolean {
+  const hasDefault = (column: PhoenixColumn): boolean => dataColumn(table, column)?.defaultValue !== undefined;
+  return maintainedIndexes(table).some(
+    (index) => index.type === "local" && (table.singleCell || indexKeyColumns(table, index).some(hasDefault)),
+  );
 }
 
 /** Follows the catalog through a save, as Phoenix's driver does at each commit. */
 export class IndexUpkeep {
+  /** Whether rows must be touched after they are written. */
+  needsTouch = false;
   /** Any id will do: the server looks it up only when the maintainers do not come with it. */
   private readonly id = randomBytes(8);
   private readonly layout: string;
@@ -76,6 +91,7 @@ export class IndexUpkeep {
     const maintainers = maintainersOf(table);
     if (maintainers && !(this.maintainers && bytesEqual(maintainers, this.maintainers))) this.changed = true;
     this.maintainers = maintainers;
+    this.needsTouch = mayLoseLocalEntries(table);
   }
 }
 

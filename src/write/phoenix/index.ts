@@ -86,15 +86,17 @@ export async function writeBatches(
   await hbaseClient(address).mutate(upsert.table.physicalName, options, async (mutator) => {
     let uncommitted: Batch[] = [];
     let bytes = 0;
-    // An index's build does not see rows that were in flight when it was created, and they did not know of it.
+    const rewrite = async (how: "write" | "touch"): Promise<void> => {
+      rewriting = true;
+      for (const batch of uncommitted) await writer[how](batch, mutator);
+      await mutator.flush();
+      rewriting = false;
+    };
     const commit = async (): Promise<void> => {
       await mutator.flush();
-      while (await upkeep.mayHaveMissedIndex()) {
-        rewriting = true;
-        for (const batch of uncommitted) await writer.write(batch, mutator);
-        await mutator.flush();
-        rewriting = false;
-      }
+      // An index's build does not see rows that were in flight when it was created, and they did not know of it.
+      while (await upkeep.mayHaveMissedIndex()) await rewrite("write");
+      if (upkeep.needsTouch) await rewrite("touch");
       uncommitted = [];
       bytes = 0;
     };

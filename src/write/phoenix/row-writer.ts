@@ -58,15 +58,29 @@ export class RowWriter {
     return { length: batch.length, columns: [...batch.columns, vectorOf(type, new Array(batch.length).fill(now))] };
   }
 
-  async write(batch: Batch, mutator: Mutator): Promise<void> {
+  write(batch: Batch, mutator: Mutator): Promise<void> {
+    return this.writeCells(batch, this.cells, mutator);
+  }
+
+  /** Writes only each row's empty cell, which changes no value. */
+  touch(batch: Batch, mutator: Mutator): Promise<void> {
+    return this.writeCells(batch, [], mutator);
+  }
+
+  private async writeCells(batch: Batch, cells: readonly CellWriter[], mutator: Mutator): Promise<void> {
     for (let row = 0; row < batch.length; ) {
-      row = this.writeUntilFull(batch, row, mutator);
+      row = this.writeUntilFull(batch, row, cells, mutator);
       if (mutator.full) await mutator.drain();
     }
   }
 
-  private writeUntilFull({ columns, length }: Batch, first: number, mutator: Mutator): number {
-    const { scratch, cells, checks } = this;
+  private writeUntilFull(
+    { columns, length }: Batch,
+    first: number,
+    cells: readonly CellWriter[],
+    mutator: Mutator,
+  ): number {
+    const { scratch, checks } = this;
     const deletesNulls = !this.upsert.table.immutableRows;
     let row = first;
     for (; row < length && !mutator.full; row++) {
@@ -136,9 +150,13 @@ function valueWriter({ table, positions, constants }: Upsert, position: number):
 
 function whyNotNull(table: PhoenixTable, column: PhoenixColumn): string | undefined {
   if (!column.nullable) return "it is NOT NULL, and an empty value is a null";
-  // Phoenix takes a column with a DEFAULT for never null. A null would shift the rest of the index's key.
+  if (column.defaultValue === undefined) return undefined;
+  // Phoenix takes such a column for never null. A null would shift the rest of an index's key if the column has a
+  // fixed width there, and a local index would keep the entry for the DEFAULT.
   const index = maintainedIndexes(table).find((each) =>
-    indexKeyColumns(table, each).some((part) => dataColumn(table, part) === column && fixedWidth(part.type)),
+    indexKeyColumns(table, each).some(
+      (part) => dataColumn(table, part) === column && (each.type === "local" || fixedWidth(part.type)),
+    ),
   );
   return index && `the key of the index ${fullName(index.table)} cannot hold a null for it`;
 }
