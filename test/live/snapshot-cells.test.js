@@ -1,7 +1,7 @@
 // Snapshots of plain HBase tables against HBase's own scan of them.
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { describe, test } from "node:test";
 import { containsKey, mergeRanges, pointRange } from "#dist/hbase/key-range.js";
 import { listSnapshots, openSnapshot } from "#dist/hfile/index.js";
@@ -12,6 +12,7 @@ import {
   ENCODINGS,
   exportSnapshot,
   hfilesOf,
+  madeUpSnapshot,
   readCells,
   SMALL_FILES,
   scratchFolder,
@@ -183,7 +184,7 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
     await assertSameCells(table, await snapshotOf(table));
   });
 
-  test("a file that is moved to the archive during the read is followed", async () => {
+  test("a file that is moved to the archive during the read is followed, and ignored beside its replacement", async () => {
     const random = seededRandom(4);
     const table = uniqueName("MOVED");
     await hbase.createTable(table, { families: { f: {} } });
@@ -208,6 +209,16 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
     }
     assert.deepEqual(await readCells(rootDir, name, { onStep: compactOnce }), expected);
     assert.ok(steps > 2);
+
+    // Were the old file merged with its replacement, which has no marker any more, r599 would come back.
+    const [compacted] = await hfilesOf(rootDir, await snapshotOf(table));
+    const files = [join(rootDir, "archive", path), join(rootDir, compacted)].map((file) => ({
+      name: basename(file),
+      bytes: readFileSync(file),
+    }));
+    const remaining = (await hbase.scan(table)).map(cellText);
+    assert.equal(remaining.length, 599);
+    assert.deepEqual(await readCells(await madeUpSnapshot([{ files }]), "made"), remaining);
   });
 
   test("a family's TTL, MIN_VERSIONS and cells' own TTLs", async () => {
