@@ -1,10 +1,12 @@
 // A view's WHERE as predicates. Those have Spark's meaning, so whatever Phoenix means otherwise is rewritten or refused.
+import { type Decimal, rescale } from "../../columnar/decimal.js";
 import type { Comparison, LikePattern, Predicate } from "../../columnar/predicate.js";
 import { isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { ParseError, UnsupportedError } from "../../common/errors.js";
 import { lookUpColumn } from "../names.js";
-import { fullName, type PhoenixTable } from "../table.js";
+import { fullName, type PhoenixTable, type PhoenixType } from "../table.js";
+import { tryEncodeValue } from "../types/encode.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
 import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue } from "./constants.js";
 import { type Expression, parseExpression } from "./expression.js";
@@ -104,19 +106,21 @@ function compare(table: PhoenixTable, column: number, op: Comparison, constant: 
   if ((dataType.kind === "float" || dataType.kind === "double") && value === 0 && op !== ">" && op !== "<=") {
     refuse(`${name} ${op} 0, which in Phoenix sets -0.0 apart from 0.0,`);
   }
-  const isShortBinary = type.name === "BINARY" && value instanceof Uint8Array && value.length !== type.maxLength;
-  if (value !== undefined && !isShortBinary) return { kind: "compare", column, op, value };
+  // Phoenix folds a test against a constant that the column cannot hold into true or false, even for a null.
+  const stored = value === undefined ? undefined : tryEncodeValue({ name, type, descending: false }, value);
+  const isPadded = value instanceof Uint8Array && type.name === "BINARY" && value.length !== type.maxLength;
+  if (value !== undefined && stored?.length && !isPadded) return { kind: "compare", column, op, value };
 
-  // A number between two of the column's values: compare with the lower. Phoenix rounds a negative one the wrong way.
-  const scale = isIntegral(dataType) ? 0 : type.scale;
-  const isBetween = isNumber(constant) && constant.unscaled > 0n && scale !== undefined && constant.scale > scale;
-  const lower = isBetween
-    ? toValue({ unscaled: constant.unscaled / 10n ** BigInt(constant.scale - scale), scale }, type)
-    : undefined;
+  const lower = isNumber(constant) && op !== "=" && op !== "!=" ? valueBelow(constant, type) : undefined;
   if (lower === undefined) return refuse(`this constant for ${name} (${typeSql(type)})`);
-  const never: Predicate = { kind: "and", children: [{ kind: "isNull", column }, UNKNOWN] };
-  if (op === "=" || op === "!=") return op === "=" ? never : { kind: "not", child: never };
   return { kind: "compare", column, op: op.startsWith("<") ? "<=" : ">", value: lower };
+}
+
+/** For a number between two of a type's values, the lower. Phoenix rounds a negative one the wrong way. */
+function valueBelow(number: Decimal, type: PhoenixType): Value | undefined {
+  const scale = isIntegral(dataTypeOf(type)) ? 0 : type.scale;
+  if (scale === undefined || number.unscaled < 0n || rescale(number, scale) !== undefined) return undefined;
+  return toValue({ unscaled: number.unscaled / 10n ** BigInt(number.scale - scale), scale }, type);
 }
 
 function inList(table: PhoenixTable, left: Expression, list: readonly Expression[]): Predicate {

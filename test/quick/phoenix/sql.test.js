@@ -141,6 +141,8 @@ test("a view's constants are its equalities; a WHERE that Phoenix reads in its o
     "S ILIKE 'a%'",
     "C LIKE '%a'",
     "D >= 0",
+    "K != 2.5",
+    "C != 'abcd'",
     "K > (1.5 * -1)",
     "K NOT IN (1, null)",
     "K + 1 = 2",
