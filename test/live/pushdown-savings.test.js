@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { before, describe, it } from "node:test";
+import { after, before, describe, it } from "node:test";
+import { setTimeout } from "node:timers/promises";
 import { SparkSession } from "phoenix-frames";
 import { readScan } from "#dist/datasource/read-scan.js";
 import { threadCount } from "#dist/datasource/thread-pool.js";
@@ -29,6 +30,8 @@ before(async () => {
   source = await openPhoenix({ table, zkUrl });
   full = await read();
 });
+
+after(() => phoenix.sql(`DROP TABLE ${table}`));
 
 describe("pushdown reads less", () => {
   it("than the full scan, which has a partition for each region", () => {
@@ -162,13 +165,23 @@ describe("pushdown reads less", () => {
 });
 
 describe("guideposts", () => {
-  before(() => phoenix.sql(`UPDATE STATISTICS ${table} SET "phoenix.stats.guidepost.width"=1000`));
+  let guideposts = [];
+
+  before(async () => {
+    await phoenix.sql(`UPDATE STATISTICS ${table} SET "phoenix.stats.guidepost.width"=1000`);
+    // Each region writes all its guideposts at once, but after the statement has returned.
+    const deadline = Date.now() + 60_000;
+    while (!SITES.every((site) => guideposts.some(({ K }) => K[0] === site.charCodeAt(0)))) {
+      assert.ok(Date.now() < deadline, "The guideposts did not come.");
+      await setTimeout(100);
+      guideposts = await phoenix.query(
+        "SELECT GUIDE_POST_KEY AS K FROM SYSTEM.STATS WHERE PHYSICAL_NAME = ? AND GUIDE_POST_KEY IS NOT NULL",
+        [table],
+      );
+    }
+  });
 
   it("cut the regions where Phoenix does", async () => {
-    const guideposts = await phoenix.query(
-      "SELECT GUIDE_POST_KEY AS K FROM SYSTEM.STATS WHERE PHYSICAL_NAME = ? AND GUIDE_POST_KEY IS NOT NULL",
-      [table],
-    );
     const { partitions, estimatedBytes } = await source.planScan({ columns: [ID], filters: [] });
     const hex = (key) => Buffer.from(key).toString("hex");
     const cuts = [...guideposts.map(({ K }) => K), ...full.scan.partitions.map(({ start }) => start)];

@@ -55,7 +55,9 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
   if (store.live && system && options.useIndexes && !expiring && !keys.ranges.every(isPoint)) {
     const given = columnsOf(implied);
     const gain = (bound: readonly number[]): number => bound.filter((column) => !given.includes(column)).length;
-    const [best] = coveringIndexes(table, wanted.positions, condition).sort((a, b) => gain(b.bound) - gain(a.bound));
+    const [best] = coveringIndexes(table, wanted.positions, condition, extensible).sort(
+      (a, b) => gain(b.bound) - gain(a.bound),
+    );
     if (best !== undefined && gain(best.bound) > gain(table.primaryKey.slice(0, keys.boundParts))) {
       return planIndexScan(opened, system, wanted, best);
     }
@@ -165,10 +167,11 @@ function selectFamilies(table: PhoenixTable, positions: readonly number[], optio
   });
 }
 
-/** Whether a view may have added key columns. It matters only to a filter that could name a whole key. */
+/** Whether a view may have added key columns. It matters only to a filter that could name a whole key or use an index. */
 async function mayHaveLongerKeys({ table, system }: OpenTable, filters: readonly Predicate[]): Promise<boolean> {
   const last = table.primaryKey[table.primaryKey.length - 1];
-  if (fixedWidth(table.columns[last].type) === undefined || !columnsOf(filters).includes(last)) return false;
+  const matters = columnsOf(filters).includes(last) || (filters.length > 0 && table.indexes.length > 0);
+  if (!matters || fixedWidth(table.columns[last].type) === undefined) return false;
   if (table.kind !== "table" || system === undefined) return true;
   const links = prefixRange(concatBytes([0], utf8(table.schemaName), [0], utf8(table.tableName), [0]));
   let hasView = false;

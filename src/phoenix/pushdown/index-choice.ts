@@ -1,6 +1,7 @@
 import type { Value } from "../../columnar/vector.js";
 import { pointRange } from "../../hbase/key-range.js";
 import { unsupportedReason } from "../indexes/layout.js";
+import { keyParts } from "../row-key.js";
 import { viewConstants } from "../sql/view.js";
 import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../table.js";
 import { encodeValue } from "../types/encode.js";
@@ -22,8 +23,15 @@ export interface IndexChoice {
 }
 
 /** The active global indexes that hold all the `needed` columns, each with its ranges for `condition`. */
-export function coveringIndexes(table: PhoenixTable, needed: readonly number[], condition: Condition): IndexChoice[] {
+export function coveringIndexes(
+  table: PhoenixTable,
+  needed: readonly number[],
+  condition: Condition,
+  extensible: boolean,
+): IndexChoice[] {
   return table.indexes.flatMap((index) => {
+    // Before Phoenix 5.2, the key parts that a view adds go into its parent's indexes, where they would seem part of the last.
+    if (extensible && keyParts(index.table).at(-1)?.width === undefined) return [];
     const sources = isReadable(table, index) ? needed.map((position) => sourceOf(table, index, position)) : [undefined];
     if (!sources.every((source) => source !== undefined)) return [];
     const parts = index.table.primaryKey.map((position): PartTests => {

@@ -17,7 +17,7 @@ export interface KeyPlan {
   readonly skip?: SkipScan;
 }
 
-/** Beyond this many, neighbouring ranges are joined. Whole keys that were listed one by one are exempt. */
+/** Beyond this many, neighbouring ranges are joined. The whole keys of one IN list are exempt. */
 const MAX_RANGES = 50_000;
 const MAX_SKIP_RANGES = 1000;
 
@@ -65,9 +65,10 @@ function expand(parts: readonly PartShape[], boxes: readonly KeyBox[], closed: b
     for (; depth < parts.length && prefixes.length > 0; depth++) {
       const values = box[depth];
       if (values === undefined || hasEveryValue(values)) break;
-      const segments = segmentsOf(parts[depth], values);
-      const multiplies = prefixes.length > 1 && segments.length > 1;
-      if (multiplies && prefixes.length * segments.length > most / boxes.length) break;
+      const allowed = Math.max(1, Math.floor(most / boxes.length / prefixes.length));
+      if (values.length > allowed && prefixes.length > 1) break;
+      // One list is as long as the user wrote it, but many boxes may share it.
+      const segments = segmentsOf(parts[depth], boxes.length > 1 ? coarsen(values, allowed) : values);
       const longer: Prefix[] = [];
       for (const prefix of prefixes) {
         for (const segment of segments) {

@@ -104,9 +104,13 @@ describe("key ranges", () => {
     const evens = Array.from({ length: 2000 }, (_, i) => 2 * i);
     const { ranges, skip } = plan(table, [among(0, evens), among(1, evens), among(2, evens)]);
     assert.ok(ranges.length <= 50_000 && skip.ranges.length <= 1000);
+    const pairs = evens.map((value) => ({ kind: "and", children: [compare(1, "=", value), compare(2, "=", value)] }));
+    const shared = plan(table, [among(0, evens), { kind: "or", children: pairs }]).ranges;
+    assert.ok(shared.length <= 50_000);
     for (const value of [0, 1998, 3998]) {
       const key = encodeRowKey(table, [value, value, value]);
       assert.ok(ranges.some((range) => containsKey(range, key)));
+      assert.ok(shared.some((range) => containsKey(range, key)));
       assert.ok(groupOf(skip, key).ranges.some((range) => containsKey(range, key)));
     }
   });
