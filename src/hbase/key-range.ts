@@ -6,6 +6,8 @@ export interface KeyRange {
   readonly stop: Uint8Array;
 }
 
+export const MAX_KEY_LENGTH = 32767;
+
 export const ALL_KEYS: KeyRange = { start: NO_BYTES, stop: NO_BYTES };
 
 export function isBeforeStop(key: Uint8Array, stop: Uint8Array): boolean {

@@ -3,6 +3,7 @@ import { ByteWriter } from "../common/byte-writer.js";
 import { copySlice, NO_BYTES } from "../common/bytes.js";
 import { ValueError } from "../common/errors.js";
 import { int32At, sameRow } from "./cell-block.js";
+import { MAX_KEY_LENGTH } from "./key-range.js";
 
 export interface ColumnName {
   readonly family: Uint8Array;
@@ -11,7 +12,6 @@ export interface ColumnName {
 
 const PUT = 4;
 const DELETE_COLUMN = 12;
-const MAX_KEY_LENGTH = 32767;
 
 /** Builds the cells of one row at a time. */
 export class RowBuilder {

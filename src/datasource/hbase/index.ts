@@ -1,6 +1,115 @@
-import { UnsupportedError } from "../../common/errors.js";
+// Reads an HBase table that is not Phoenix's, as a catalog maps it.
+import { describePredicate } from "../../columnar/describe-predicate.js";
+import { compileFilter } from "../../columnar/filter.js";
+import { columnsOf, mapColumns, type Predicate } from "../../columnar/predicate.js";
+import { limitBatches } from "../../columnar/select.js";
+import type { Batch } from "../../columnar/vector.js";
+import { ConfigurationError } from "../../common/errors.js";
+import { resolveAddress } from "../../hbase/address.js";
+import type { Filter } from "../../hbase/filters.js";
+import { siteConf } from "../../hbase/site.js";
+import { assembleBatches, familiesOf } from "../../phoenix/rows/assembler.js";
+import { openLiveStore } from "../cells/live.js";
+import { type CellSpec, type CellStore, readCells } from "../cells/store.js";
+import type { Partition, Scan, ScanRequest, Source, TableReference } from "../source.js";
+import type { Catalog } from "./catalog.js";
+import { keyRanges } from "./key-ranges.js";
+import { type Projection, rowLayout } from "./layout.js";
+import { checkFamilies, hbaseOptions } from "./options.js";
 
-export function openSource(): never {
-  throw new UnsupportedError("This format cannot be read yet.");
+interface Spec extends Projection {
+  readonly cells: CellSpec;
+  /** Over the decoded columns, of which the first `width` are the result. */
+  readonly filters: readonly Predicate[];
+  readonly width: number;
+  readonly limit?: number;
 }
-export const readPartition = openSource;
+
+const KEYS_ONLY: Filter = { kind: "list", operator: "and", filters: [{ kind: "firstKeyOnly" }, { kind: "keyOnly" }] };
+
+export async function openSource(reference: TableReference): Promise<Source> {
+  const options = hbaseOptions(reference);
+  const { catalog, snapshot } = options;
+  const store = await openStore(options, reference.conf);
+  const families = checkFamilies(catalog, await store.descriptor());
+  return {
+    name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
+    fields: catalog.columns.map(({ name, type, nullable }) => ({ name, type, nullable })),
+    planScan: (request) => planScan(store, catalog, families, request),
+  };
+}
+
+async function openStore(
+  { catalog, zkUrl, snapshot, rootDir }: ReturnType<typeof hbaseOptions>,
+  given: TableReference["conf"],
+): Promise<CellStore> {
+  if (snapshot === undefined) return openLiveStore(resolveAddress({ zkUrl, conf: given }), catalog.table);
+  const conf = siteConf(given);
+  const root = rootDir ?? conf["hbase.rootdir"];
+  if (root === undefined) throw new ConfigurationError('A snapshot needs the option "rootDir": HBase\'s root folder.');
+  const { openSnapshotStore } = await import("../cells/snapshot.js");
+  return openSnapshotStore({ rootDir: root, name: snapshot, conf }, [catalog.table]);
+}
+
+async function planScan(
+  store: CellStore,
+  catalog: Catalog,
+  families: readonly string[],
+  { columns, filters, limit }: ScanRequest,
+): Promise<Scan<Spec>> {
+  const decoded = [...new Set([...columns, ...columnsOf(filters)])];
+  const projection = { catalog, decoded, ...chooseCells(catalog, families, decoded, filters) };
+  const keysOnly = decoded.every((position) => catalog.key.includes(position));
+  const {
+    spec: cells,
+    explanation,
+    ...plan
+  } = await store.plan({
+    ranges: keyRanges(catalog, filters),
+    families: familiesOf(rowLayout(projection)),
+    filter: keysOnly ? KEYS_ONLY : undefined,
+    firstRows: limit,
+  });
+  const local = filters.map((filter) => mapColumns(filter, (position) => decoded.indexOf(position)));
+  return {
+    ...plan,
+    reader: "hbase",
+    spec: { ...projection, cells, filters: local, width: columns.length, limit },
+    explanation: [
+      ...explanation,
+      ...(keysOnly && store.live ? ["fetches keys only"] : []),
+      ...filters.map((filter) => `checked in the worker: ${describePredicate(filter, catalog.columns)}`),
+    ],
+  };
+}
+
+/**
+ * A row is there if it has any cell that the catalog maps, whichever columns are selected. So all of those are fetched,
+ * unless a filter already drops the rows that lack a cell it reads.
+ */
+function chooseCells(
+  { columns }: Catalog,
+  families: readonly string[],
+  decoded: readonly number[],
+  filters: readonly Predicate[],
+): Pick<Projection, "fetched" | "wholeFamilies"> {
+  const needsCell = filters.some((filter) => {
+    const test = filter.kind === "not" ? filter.child : filter;
+    return "column" in test && columns[test.column].place === "cell" && filter.kind !== "isNull";
+  });
+  const remaining = columns.findIndex(({ place }) => place === "remaining");
+  if (needsCell && !decoded.includes(remaining)) return { fetched: decoded, wholeFamilies: [] };
+  const anyCell = remaining >= 0 || columns.every(({ place }) => place === "key");
+  return { fetched: [...columns.keys()], wholeFamilies: anyCell ? families : [] };
+}
+
+export function readPartition(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncIterable<Batch> {
+  return limitBatches(readRows(spec, partition, signal), spec.limit);
+}
+
+async function* readRows(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
+  const layout = rowLayout(spec);
+  const filter = compileFilter(spec.filters, layout.types, [...Array(spec.width).keys()]);
+  for await (const batch of assembleBatches(layout, await readCells(spec.cells, partition), signal))
+    yield filter(batch);
+}

@@ -1,6 +1,85 @@
-import { UnsupportedError } from "../../common/errors.js";
+// Saves to an HBase table that is not Phoenix's, as a catalog maps it.
+import type { Batch } from "../../columnar/vector.js";
+import { AnalysisError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { didYouMean } from "../../common/nearest.js";
+import type { Catalog } from "../../datasource/hbase/catalog.js";
+import { checkFamilies, hbaseOptions } from "../../datasource/hbase/options.js";
+import type { TableReference } from "../../datasource/source.js";
+import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
+import { hbaseClient } from "../../hbase/client.js";
+import type { Save, SavedColumn } from "../sink.js";
+import { type RowPlan, rowWriter } from "./row-writer.js";
 
-export function planSave(): never {
-  throw new UnsupportedError("This format cannot be saved yet.");
+interface Spec extends RowPlan {
+  readonly address: HBaseAddress;
+  readonly batchRows?: number;
 }
-export const writeBatches = planSave;
+
+export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
+  const { catalog, zkUrl, snapshot, batchSize, deleteNulls } = hbaseOptions(reference);
+  if (snapshot !== undefined) throw new ConfigurationError('A snapshot cannot be saved to. Leave out "snapshot".');
+  const positions = matchColumns(catalog, columns);
+  const address = resolveAddress({ zkUrl, conf: reference.conf });
+  const descriptor = await hbaseClient(address).descriptor(catalog.table);
+  if (descriptor === undefined) {
+    throw new AnalysisError(
+      `The HBase table ${catalog.table} does not exist. Create it first: a save creates no table.`,
+    );
+  }
+  if (Object.values(descriptor.attributes).some((value) => value.includes("org.apache.phoenix."))) {
+    throw new UnsupportedError(
+      `${catalog.table} is a Phoenix table, whose indexes a plain put would leave stale. Save with format "phoenix".`,
+    );
+  }
+  const families = checkFamilies(catalog, descriptor);
+  return {
+    writer: "hbase",
+    fields: positions.map((position) => catalog.columns[position]),
+    spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
+  };
+}
+
+/** A name matches as it is written, or else in any letter case. */
+function matchColumns({ table, columns, key }: Catalog, saved: readonly SavedColumn[]): number[] {
+  const names = columns.map(({ name }) => name);
+  const positions = saved.map(({ name }) => {
+    const alike = names.filter((known) => known.toLowerCase() === name.toLowerCase());
+    const position = names.indexOf(alike.length === 1 ? alike[0] : name);
+    if (position >= 0) return position;
+    throw new AnalysisError(`The catalog of ${table} has no column ${name}.${didYouMean(name, names)}`);
+  });
+  const repeated = positions.find((position, i) => positions.indexOf(position) < i);
+  if (repeated !== undefined) throw new AnalysisError(`Column ${names[repeated]} is saved twice.`);
+  const missing = key.find((position) => !positions.includes(position));
+  if (missing !== undefined) throw new AnalysisError(`A save to ${table} needs the key column ${names[missing]}.`);
+  if (positions.length === key.length) {
+    throw new AnalysisError(`A save to ${table} needs a column outside the key: HBase keeps no row without a cell.`);
+  }
+  const owners = new Map<string, string>();
+  for (const column of positions.map((position) => columns[position])) {
+    if (column.place !== "cell") continue;
+    const cell = `${column.family}:${column.qualifier}`;
+    if (owners.has(cell))
+      throw new AnalysisError(`Columns ${owners.get(cell)} and ${column.name} are both in ${cell}.`);
+    owners.set(cell, column.name);
+  }
+  return positions;
+}
+
+export function writeBatches(
+  { spec }: Save<Spec>,
+  batches: AsyncIterable<Batch>,
+  acknowledge: (rows: number) => void,
+  signal?: AbortSignal,
+): Promise<void> {
+  const options = { batchRows: spec.batchRows, acknowledge, signal };
+  return hbaseClient(spec.address).mutate(spec.catalog.table, options, async (mutator) => {
+    const write = rowWriter(spec, mutator);
+    for await (const { length, columns } of batches) {
+      for (let row = 0; row < length; row++) {
+        write(columns, row);
+        if (mutator.full) await mutator.drain();
+      }
+    }
+  });
+}

@@ -1,0 +1,117 @@
+// The JSON with which hbase-spark maps an HBase table to columns.
+import { z } from "zod";
+import type { DataType, Field } from "../../columnar/types.js";
+import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { didYouMean } from "../../common/nearest.js";
+import { withoutDefaultNamespace } from "../../hbase/schema-messages.js";
+import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
+import { TYPES, widthOf } from "./java-bytes.js";
+
+/** Plain data. */
+export interface Catalog {
+  readonly table: string;
+  /** In the catalog's order, with the wide-row map last. */
+  readonly columns: readonly CatalogColumn[];
+  /** Positions in `columns`, in key order. */
+  readonly key: readonly number[];
+}
+
+export type CatalogColumn = Field &
+  /** Only the last part of a key may have no width. */
+  (
+    | { readonly place: "key"; readonly width?: number }
+    | { readonly place: "cell"; readonly family: string; readonly qualifier: string }
+    | { readonly place: "remaining" }
+  );
+
+const ROW_KEY = "rowkey";
+
+const columnSchema = z.strictObject({
+  cf: z.string().min(1).default(ROW_KEY),
+  col: z.string(),
+  type: z.string().optional(),
+  length: z.union([z.string(), z.number()]).optional(),
+  avro: z.unknown().optional(),
+  serdes: z.unknown().optional(),
+});
+
+const catalogSchema = z.strictObject({
+  table: z.strictObject({
+    namespace: z.string().default("default"),
+    name: z.string().min(1),
+    tableCoder: z.literal("PrimitiveType", "only PrimitiveType is supported").optional(),
+    version: z.unknown().optional(),
+  }),
+  rowkey: z.string(),
+  columns: z.record(z.string().min(1), columnSchema),
+});
+
+/** @param wideRow the name of a map column for the cells that the catalog does not name */
+export function parseCatalog(json: string, wideRow?: string): Catalog {
+  const { table, rowkey, columns: declared } = parseJson(json);
+  const entries = Object.entries(declared);
+  const columns = entries.map(([name, column]) => toColumn(name, column));
+  const key = rowkey.split(":").map((part) => {
+    const position = entries.findIndex(([, { cf, col }]) => cf === ROW_KEY && col === part);
+    return position >= 0 ? position : wrong(`no column has "cf": "rowkey" and "col": "${part}"`);
+  });
+  if (new Set(key).size < key.length) wrong('"rowkey" names a part twice');
+  for (const [position, column] of columns.entries()) {
+    if (column.place !== "key") continue;
+    if (!key.includes(position))
+      wrong(`column ${column.name} is in the row key, but is not a part that "rowkey" lists`);
+    if (column.width === undefined && position !== key.at(-1)) {
+      wrong(`column ${column.name} needs a "length", since it is not the last part of the row key`);
+    }
+  }
+  if (wideRow !== undefined) {
+    if (Object.hasOwn(declared, wideRow)) wrong(`it has a column ${wideRow}, so give "wideRow" another name`);
+    columns.push({ name: wideRow, type: WIDE_ROW_TYPE, nullable: false, place: "remaining" });
+  }
+  const name = table.name.includes(":") ? table.name : `${table.namespace}:${table.name}`;
+  return { table: withoutDefaultNamespace(name), columns, key };
+}
+
+function parseJson(json: string): z.output<typeof catalogSchema> {
+  let value: unknown;
+  try {
+    value = JSON.parse(json.replace(/^\ufeff/, ""));
+  } catch (error) {
+    wrong(`it is not JSON (${asError(error).message})`);
+  }
+  const result = catalogSchema.safeParse(value);
+  if (result.success) return result.data;
+  const [{ path, message }] = result.error.issues;
+  return wrong(path.length === 0 ? message : `at ${path.join(".")}, ${message}`);
+}
+
+function toColumn(name: string, column: z.output<typeof columnSchema>): CatalogColumn {
+  const codec = (["avro", "serdes"] as const).find((field) => column[field] !== undefined);
+  if (codec !== undefined) {
+    throw new UnsupportedError(`Column ${name} uses "${codec}", which is not supported. Give it the type binary.`);
+  }
+  const type = toType(name, column.type ?? wrong(`column ${name} has no "type"`));
+  if (column.cf !== ROW_KEY)
+    return { name, type, nullable: true, place: "cell", family: column.cf, qualifier: column.col };
+
+  const natural = widthOf(type);
+  const width = column.length === undefined || Number(column.length) === -1 ? natural : Number(column.length);
+  if (width !== undefined && !(Number.isInteger(width) && width > 0 && width === (natural ?? width))) {
+    wrong(`the "length" of column ${name} must be ${natural ?? "a whole number from 1 up"}`);
+  }
+  return { name, type, nullable: false, place: "key", width };
+}
+
+function toType(column: string, text: string): DataType {
+  const name = text.trim().toLowerCase();
+  const type = TYPES.get(name.replace(/^varchar\(\d+\)$/, "string"));
+  if (type !== undefined) return type;
+  const advice = /^(decimal|array|map|struct)/.test(name)
+    ? " Give it the type binary."
+    : didYouMean(name, TYPES.keys());
+  throw new UnsupportedError(`Column ${column} has the type "${text}", which a catalog cannot map.${advice}`);
+}
+
+function wrong(reason: string): never {
+  throw new ConfigurationError(`Option "catalog" is wrong: ${reason}.`);
+}

@@ -1,0 +1,71 @@
+import { readFileSync } from "node:fs";
+import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { parseOptions } from "../../datasource/options.js";
+import { parseServer, type Server } from "../../hbase/address.js";
+import { type JdbcOptions, postgresProperties } from "../options.js";
+
+/** How to open a session. Plain data, which holds the password: never print it. Times are in milliseconds. */
+export interface PostgresAddress extends Server {
+  readonly database?: string;
+  readonly user?: string;
+  readonly password?: string;
+  readonly sslMode: NonNullable<JdbcOptions["sslmode"]>;
+  /** The certificate itself, since an executor may not have the file. */
+  readonly rootCertificate?: string;
+  readonly applicationName: string;
+  readonly startupOptions?: string;
+  readonly connectTimeout: number;
+  /** The longest that the server may be silent while we wait. */
+  readonly socketTimeout: number;
+  readonly settings: Readonly<Record<string, string>>;
+  readonly initStatement?: string;
+}
+
+const URL_PARTS = /^jdbc:postgresql:(?:\/\/([^/?]*)\/?|\/)?([^?]*)(?:\?(.*))?$/is;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** As with PostgreSQL's driver, what the URL says comes before the properties. */
+export function postgresAddress(options: JdbcOptions): PostgresAddress {
+  const match = URL_PARTS.exec(options.url.trim());
+  if (match === null || /@/.test(`${match[1]}${match[2]}`)) {
+    throw new ConfigurationError(
+      'The URL must look like "jdbc:postgresql://host:5432/database". Give "user" and "password" as properties.',
+    );
+  }
+  const [, authority, database, query = ""] = match;
+  if (authority?.includes(",")) throw new UnsupportedError("A URL with several hosts is not supported. Give one.");
+  // A bare `ssl` means true.
+  const inUrl = [...new URLSearchParams(query)].map(([name, value]) => [
+    name,
+    name === "ssl" ? value || "true" : value,
+  ]);
+  const given = { ...options, ...parseOptions("jdbc", postgresProperties, Object.fromEntries(inUrl)) };
+  const millis = (seconds: number): number => (seconds === 0 ? LONGEST_TIMER : seconds * 1000);
+  return {
+    ...parseServer(authority || "localhost", "5432"),
+    database: new URLSearchParams(`name=${database.replaceAll("&", "%26")}`).get("name") || undefined,
+    user: given.user,
+    password: given.password,
+    sslMode: given.sslmode ?? (given.ssl ? "verify-full" : "prefer"),
+    rootCertificate: given.sslrootcert && readCertificate(given.sslrootcert),
+    applicationName: given.ApplicationName ?? "phoenix-frames",
+    startupOptions: given.options,
+    connectTimeout: millis(given.connectTimeout ?? 10),
+    socketTimeout: millis(given.socketTimeout ?? 3600),
+    settings: {
+      TimeZone: "UTC",
+      default_transaction_read_only: "on",
+      ...(given.currentSchema !== undefined && { search_path: given.currentSchema }),
+      ...(given.queryTimeout !== undefined && { statement_timeout: `${given.queryTimeout}s` }),
+    },
+    initStatement: given.sessionInitStatement,
+  };
+}
+
+function readCertificate(path: string): string {
+  try {
+    return readFileSync(path, "utf8");
+  } catch (cause) {
+    throw new ConfigurationError(`Cannot read "sslrootcert": ${asError(cause).message}.`, { cause });
+  }
+}
