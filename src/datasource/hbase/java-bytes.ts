@@ -14,6 +14,7 @@ import {
 import { CorruptDataError } from "../../common/errors.js";
 import { type Decoder, type Encoder, int16At, int32At } from "../../phoenix/types/codec.js";
 import { appendText } from "../../phoenix/types/utf8.js";
+import { WordCopier } from "../../phoenix/types/word-copier.js";
 
 /** By Spark's names for them. */
 export const TYPES: ReadonlyMap<string, DataType> = new Map<string, DataType>([
@@ -42,6 +43,7 @@ interface Codec {
 }
 
 const scratch = new DataView(new ArrayBuffer(8));
+const copier = new WordCopier();
 const LAST_DATE = 8.64e15;
 
 function millisAt(bytes: Uint8Array, at: number): number {
@@ -60,7 +62,7 @@ const encodeSlice: Encoder = ({ values, offsets }, row, out) => {
 };
 
 const CODECS: Partial<Record<DataType["kind"], Codec>> = {
-  string: { decode: appendText, encode: encodeSlice },
+  string: { decode: (bytes, start, end, out) => appendText(bytes, start, end, copier, out), encode: encodeSlice },
   binary: { decode: (bytes, start, end, out) => out.appendBytes(bytes, start, end), encode: encodeSlice },
   boolean: {
     width: 1,

@@ -27,7 +27,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 /** As with PostgreSQL's driver, what the URL says comes before the properties. */
 export function postgresAddress(options: JdbcOptions): PostgresAddress {
   const match = URL_PARTS.exec(options.url.trim());
-  if (match === null || /@/.test(`${match[1]}${match[2]}`)) {
+  if (match === null || /^[^=]*@/.test(options.url)) {
     throw new ConfigurationError(
       'The URL must look like "jdbc:postgresql://host:5432/database". Give "user" and "password" as properties.',
     );

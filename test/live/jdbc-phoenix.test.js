@@ -1,0 +1,37 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { openJdbc, testPartitioner } from "#test/support/jdbc.js";
+import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
+import { compare, measure, readSource } from "#test/support/source.js";
+
+const phoenix = await usePhoenix();
+const table = uniqueName("JDBC");
+const options = { url: `jdbc:phoenix:${phoenix.zkUrl}`, dbtable: table };
+await phoenix.sql(
+  `CREATE TABLE ${table} (K INTEGER PRIMARY KEY, N BIGINT, I SMALLINT, P DECIMAL(4,1), F FLOAT, D DATE, TS TIMESTAMP,
+   G.S VARCHAR) SPLIT ON (3)`,
+);
+
+async function fill(column, values) {
+  await phoenix.sql(`DELETE FROM ${table}`);
+  const rows = values.map((value, i) => [i + 1, value]);
+  await phoenix.batch(`UPSERT INTO ${table} (K, ${column}) VALUES (?, ?)`, rows);
+}
+
+testPartitioner(() => ({ options, fill }));
+
+test("strides of the key are key ranges, and a query's own filters join them", async () => {
+  await fill("S", ["a", "b", "a", "b", "a", "b"]);
+  const source = await openJdbc({ ...options, partitionColumn: "k", lowerBound: 1, upperBound: 7, numPartitions: 3 });
+  const { rows, scans } = await measure(table, () => readSource(source, { columns: [0], filters: [compare(7, "=", "b")] }));
+  assert.deepEqual(rows, [[2], [4], [6]]);
+  assert.equal(scans, 3);
+});
+
+test("what needs Phoenix's SQL engine is refused", async () => {
+  await assert.rejects(openJdbc({ url: options.url, query: "SELECT 1" }), { name: "UnsupportedError", message: /"query"/ });
+  await assert.rejects(openJdbc(options, ["ABS(N) = 1"]), {
+    name: "UnsupportedError",
+    message: 'In the predicate "ABS(N) = 1", ABS is not supported.',
+  });
+});
