@@ -39,9 +39,16 @@ function javaBytes(pairs) {
 }
 
 const load = (options) => spark.read.format("hbase").options(options).load();
-const save = (frame, options) => frame.write.format("hbase").mode("append").options({ zkUrl, ...options }).save();
+const save = (frame, options) =>
+  frame.write
+    .format("hbase")
+    .mode("append")
+    .options({ zkUrl, ...options })
+    .save();
 const stored = async (table) =>
-  (await hbase.scan(table)).map(({ row, family, qualifier, value }) => `${text(row)} ${text(family)}:${text(qualifier)}=${text(value)}`);
+  (await hbase.scan(table)).map(
+    ({ row, family, qualifier, value }) => `${text(row)} ${text(family)}:${text(qualifier)}=${text(value)}`,
+  );
 
 test("every type has the bytes of HBase's Bytes class: live, in a snapshot and when saved", async () => {
   const values = {
@@ -58,13 +65,24 @@ test("every type has the bytes of HBase's Bytes class: live, in a snapshot and w
     binary: [Uint8Array.of(0), Uint8Array.of(255, 1), Uint8Array.of(7)],
   };
   const types = Object.keys(values);
-  const columns = { k: ["int"], tail: ["string"], ...Object.fromEntries(types.map((type) => [type, [type, `f:${type}`]])) };
+  const columns = {
+    k: ["int"],
+    tail: ["string"],
+    ...Object.fromEntries(types.map((type) => [type, [type, `f:${type}`]])),
+  };
   const [theirs, ours] = await Promise.all([createTable(), createTable()]);
-  const rows = [0, 1, 2].map((i) => ({ k: values.int[i], tail: values.string[i], ...Object.fromEntries(types.map((type) => [type, values[type][i]])) }));
+  const rows = [0, 1, 2].map((i) => ({
+    k: values.int[i],
+    tail: values.string[i],
+    ...Object.fromEntries(types.map((type) => [type, values[type][i]])),
+  }));
   for (const row of rows) {
     const [k, tail, ...cells] = await javaBytes(Object.entries(columns).map(([name, [type]]) => [type, row[name]]));
     const key = Buffer.concat([k, tail]);
-    await hbase.put(theirs, cells.map((value, i) => ({ row: key, family: "f", qualifier: types[i], value })));
+    await hbase.put(
+      theirs,
+      cells.map((value, i) => ({ row: key, family: "f", qualifier: types[i], value })),
+    );
   }
   await hbase.snapshot(theirs, theirs);
   const catalog = catalogOf(theirs, columns);
@@ -76,14 +94,32 @@ test("every type has the bytes of HBase's Bytes class: live, in a snapshot and w
 
 test("filters never change the rows, live or from a snapshot", async () => {
   const random = seededRandom(4);
-  const SPARK_TYPES = { TINYINT: "tinyint", INTEGER: "int", BIGINT: "bigint", DOUBLE: "double", BOOLEAN: "boolean", DATE: "date", VARCHAR: "string", VARBINARY: "binary", "BINARY(2)": "binary" };
-  const keys = [["INTEGER", "BINARY(2)", "VARCHAR"], ["TINYINT", "DATE", "BIGINT"], ["VARBINARY"], ["BOOLEAN", "DOUBLE"]];
+  const SPARK_TYPES = {
+    TINYINT: "tinyint",
+    INTEGER: "int",
+    BIGINT: "bigint",
+    DOUBLE: "double",
+    BOOLEAN: "boolean",
+    DATE: "date",
+    VARCHAR: "string",
+    VARBINARY: "binary",
+    "BINARY(2)": "binary",
+  };
+  const keys = [
+    ["INTEGER", "BINARY(2)", "VARCHAR"],
+    ["TINYINT", "DATE", "BIGINT"],
+    ["VARBINARY"],
+    ["BOOLEAN", "DOUBLE"],
+  ];
   const checks = keys.map(async (keyTypes, t) => {
     const draw = seededRandom(random.int(0, 1e6));
     const columns = [...keyTypes.map((type) => ({ type, key: true })), { type: "INTEGER" }, { type: "VARCHAR" }];
     const places = [...keyTypes.map((type) => (type === "BINARY(2)" ? 2 : undefined)), "f:a", "g:b"];
     const table = await createTable([Uint8Array.of(0, 0, 1), Uint8Array.of(0x80)]);
-    const catalog = catalogOf(table, Object.fromEntries(columns.map(({ type }, i) => [`c${i}`, [SPARK_TYPES[type], places[i]]])));
+    const catalog = catalogOf(
+      table,
+      Object.fromEntries(columns.map(({ type }, i) => [`c${i}`, [SPARK_TYPES[type], places[i]]])),
+    );
     const byKey = new Map();
     for (let i = 0; i < 150; i++) {
       const missing = keyTypes.length + draw.int(0, 3);
@@ -91,8 +127,13 @@ test("filters never change the rows, live or from a snapshot", async () => {
       byKey.set(rowText(row.slice(0, keyTypes.length)), row);
     }
     const all = [...byKey.values()];
-    await spark.sparkContext.parallelize(all).toDF(columns.map(({ type }, i) => `c${i} ${type === "DATE" ? "timestamp" : SPARK_TYPES[type]}`).join(", "))
-      .write.format("hbase").mode("overwrite").options({ catalog, zkUrl }).save();
+    await spark.sparkContext
+      .parallelize(all)
+      .toDF(columns.map(({ type }, i) => `c${i} ${type === "DATE" ? "timestamp" : SPARK_TYPES[type]}`).join(", "))
+      .write.format("hbase")
+      .mode("overwrite")
+      .options({ catalog, zkUrl })
+      .save();
     await hbase.snapshot(table, table);
     const open = (options) => openSource({ format: "hbase", options: { catalog, ...options }, conf: {} });
     const sources = [await open({ zkUrl }), await open({ snapshot: table, rootDir })];
@@ -142,7 +183,8 @@ test("key filters, counts and filters on cells read less", async () => {
 test("the wide-row view has the other cells, and saves them back", async () => {
   await hbase.snapshot(table, table);
   const wide = load({ catalog, zkUrl, wideRow: "rest" });
-  const maps = async (frame) => (await frame.collect()).map(({ rest }) => [...rest].map(([name, value]) => `${name}=${text(value)}`));
+  const maps = async (frame) =>
+    (await frame.collect()).map(({ rest }) => [...rest].map(([name, value]) => `${name}=${text(value)}`));
   const expected = [["f:day 1=x", "g:\\xFF\\x5C="], ["f:day 2=y"], ["f:a first=z"], []];
   assert.deepEqual(await maps(wide), expected);
   assert.deepEqual(await maps(load({ catalog, snapshot: table, rootDir, wideRow: "rest" })), expected);
@@ -151,7 +193,10 @@ test("the wide-row view has the other cells, and saves them back", async () => {
   const copy = await createTable();
   const options = { catalog: catalog.replace(table, copy), wideRow: "rest" };
   await save(wide, options);
-  assert.deepEqual(await stored(copy), (await stored(table)).filter((cell) => cell !== "y f:n="));
+  assert.deepEqual(
+    await stored(copy),
+    (await stored(table)).filter((cell) => cell !== "y f:n="),
+  );
 
   const nulls = spark.createDataFrame([{ ID: "a", n: null, note: "new" }], "ID string, n smallint, note string");
   await save(nulls, options);
@@ -162,7 +207,10 @@ test("the wide-row view has the other cells, and saves them back", async () => {
 
 test("bytes that contradict the catalog are an error", async () => {
   const reading = (columns) => load({ catalog: catalogOf(table, columns), zkUrl }).collect();
-  await assert.rejects(reading({ id: ["string"], n: ["int", "f:n"] }), { name: "CorruptDataError", message: /Row a of .*, column n: it has 2 bytes/ });
+  await assert.rejects(reading({ id: ["string"], n: ["int", "f:n"] }), {
+    name: "CorruptDataError",
+    message: /Row a of .*, column n: it has 2 bytes/,
+  });
   await assert.rejects(reading({ id: ["int"], n: ["smallint", "f:n"] }), /its key has 1 bytes, not 4/);
   await assert.rejects(reading({ id: ["string"], n: ["int", "F:n"] }), /no family "F", for column n. Did you mean "f"/);
 });
@@ -171,7 +219,8 @@ test("saves that would go wrong are refused", async () => {
   const before = await stored(table);
   const saving = (rows, schema, options) => save(spark.createDataFrame(rows, schema), { catalog, ...options });
   const sized = { catalog: catalogOf(table, { id: ["string", 2], n: ["smallint", "f:n"] }) };
-  const withMap = (name) => saving([["k", new Map([[name, Uint8Array.of(1)]])]], "id string, rest map<string,binary>", { wideRow: "rest" });
+  const withMap = (name) =>
+    saving([["k", new Map([[name, Uint8Array.of(1)]])]], "id string, rest map<string,binary>", { wideRow: "rest" });
   await assert.rejects(saving([[1]], "n int"), /needs the key column id/);
   await assert.rejects(saving([["k"]], "id string"), /needs a column outside the key/);
   await assert.rejects(saving([["k", "x"]], "id string, noet string"), /Did you mean "note"/);
@@ -182,9 +231,15 @@ test("saves that would go wrong are refused", async () => {
   await assert.rejects(saving([["k", 1]], "id string, n int", sized), /its length in the row key is 2 bytes/);
   await assert.rejects(withMap("h:q"), /the families are f, g/);
   await assert.rejects(withMap("f:n"), /is a column of the catalog/);
-  await assert.rejects(saving([["k", 1]], "id string, n int", { catalog: catalog.replace(table, "NO_SUCH") }), /Create it first/);
+  await assert.rejects(
+    saving([["k", 1]], "id string, n int", { catalog: catalog.replace(table, "NO_SUCH") }),
+    /Create it first/,
+  );
   const phoenixTable = uniqueName("NOT_PLAIN");
   await phoenix.sql(`CREATE TABLE ${phoenixTable} (K VARCHAR PRIMARY KEY, "f".N SMALLINT)`);
-  await assert.rejects(saving([["k", 1]], "id string, n int", { catalog: catalog.replace(table, phoenixTable) }), /is a Phoenix table/);
+  await assert.rejects(
+    saving([["k", 1]], "id string, n int", { catalog: catalog.replace(table, phoenixTable) }),
+    /is a Phoenix table/,
+  );
   assert.deepEqual(await stored(table), before);
 });

@@ -23,13 +23,18 @@ testPartitioner(() => ({ options, fill }));
 test("strides of the key are key ranges, and a query's own filters join them", async () => {
   await fill("S", ["a", "b", "a", "b", "a", "b"]);
   const source = await openJdbc({ ...options, partitionColumn: "k", lowerBound: 1, upperBound: 7, numPartitions: 3 });
-  const { rows, scans } = await measure(table, () => readSource(source, { columns: [0], filters: [compare(7, "=", "b")] }));
+  const { rows, scans } = await measure(table, () =>
+    readSource(source, { columns: [0], filters: [compare(7, "=", "b")] }),
+  );
   assert.deepEqual(rows, [[2], [4], [6]]);
   assert.equal(scans, 3);
 });
 
 test("what needs Phoenix's SQL engine is refused", async () => {
-  await assert.rejects(openJdbc({ url: options.url, query: "SELECT 1" }), { name: "UnsupportedError", message: /"query"/ });
+  await assert.rejects(openJdbc({ url: options.url, query: "SELECT 1" }), {
+    name: "UnsupportedError",
+    message: /"query"/,
+  });
   await assert.rejects(openJdbc(options, ["ABS(N) = 1"]), {
     name: "UnsupportedError",
     message: 'In the predicate "ABS(N) = 1", ABS is not supported.',

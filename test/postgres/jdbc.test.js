@@ -15,9 +15,11 @@ const skip = needs("PostgreSQL's initdb and postgres", findPostgres());
 
 describe("PostgreSQL", { skip }, () => {
   let postgres;
-  const open = (options, predicates) => openJdbc({ url: postgres.url, ...postgres.credentials, ...options }, predicates);
+  const open = (options, predicates) =>
+    openJdbc({ url: postgres.url, ...postgres.credentials, ...options }, predicates);
   const read = async (options, request) => readSource(await open(options), request);
-  const sessions = () => postgres.sql("SELECT state, query FROM pg_stat_activity WHERE application_name = 'phoenix-frames'");
+  const sessions = () =>
+    postgres.sql("SELECT state, query FROM pg_stat_activity WHERE application_name = 'phoenix-frames'");
   const allClosed = async () => {
     for (let i = 0; i < 3000 && (await sessions()).length > 0; i++) await sleep(10);
     assert.deepEqual(await sessions(), []);
@@ -50,7 +52,10 @@ describe("PostgreSQL", { skip }, () => {
     const bounds = { partitionColumn: "personid", lowerBound: 0, upperBound: 20000, numPartitions: 4 };
     const frames = [
       spark.read.jdbc(url, "person", "personId", 0, 20000, 4, credentials),
-      spark.read.format("jdbc").options({ url, dbtable: "public.person", ...bounds, ...credentials }).load(),
+      spark.read
+        .format("jdbc")
+        .options({ url, dbtable: "public.person", ...bounds, ...credentials })
+        .load(),
       spark.read.jdbc(url, "person", ['"personId" % 2 = 0', '"personId" % 2 = 1'], credentials),
       spark.read.jdbc(url, "person", credentials),
     ];
@@ -98,13 +103,19 @@ describe("PostgreSQL", { skip }, () => {
     const values = cases.map(([sql], i) => `${sql} AS c${i}`).join(", ");
     await postgres.sql(`CREATE TABLE kinds AS SELECT ${values}; INSERT INTO kinds DEFAULT VALUES`);
     const source = await open({ dbtable: "kinds" });
-    assert.deepEqual(source.fields.map(({ type }) => typeName(type)), cases.map(([, type]) => type));
+    assert.deepEqual(
+      source.fields.map(({ type }) => typeName(type)),
+      cases.map(([, type]) => type),
+    );
     assert.deepEqual((await readSource(source)).rows, [cases.map(([, , value]) => value), cases.map(() => null)]);
   });
 
   test("decimals of any size and scale equal PostgreSQL's text", async () => {
-    const numbers = "SELECT trim_scale(round((hashint4(i) * 10.0 ^ (i % 41 - 28)), 30)) AS x FROM generate_series(1, 400) i";
-    const { rows } = await read({ query: `SELECT x, x::text AS a, x::numeric(38,7) AS y, x::numeric(38,7)::text AS b FROM (${numbers}) n` });
+    const numbers =
+      "SELECT trim_scale(round((hashint4(i) * 10.0 ^ (i % 41 - 28)), 30)) AS x FROM generate_series(1, 400) i";
+    const { rows } = await read({
+      query: `SELECT x, x::text AS a, x::numeric(38,7) AS y, x::numeric(38,7)::text AS b FROM (${numbers}) n`,
+    });
     assert.equal(rows.length, 400);
     for (const [x, a, y, b] of rows) assert.deepEqual([x, y], [a, b]);
   });
@@ -133,7 +144,11 @@ describe("PostgreSQL", { skip }, () => {
     };
     const columns = Object.keys(sqlTypes).map((type) => ({ type }));
     await postgres.sql(`CREATE TABLE mixed (${Object.values(sqlTypes).map((type, i) => `c${i} ${type}`)})`);
-    const extra = { VARCHAR: ["", "A", "e", "AB"], FLOAT: [Number.NaN], DOUBLE: [Number.NaN, Number.POSITIVE_INFINITY] };
+    const extra = {
+      VARCHAR: ["", "A", "e", "AB"],
+      FLOAT: [Number.NaN],
+      DOUBLE: [Number.NaN, Number.POSITIVE_INFINITY],
+    };
     const toSql = (value) => (value instanceof Date ? value.toISOString() : Object.is(value, -0) ? "-0" : value);
     for (let i = 0; i < 60; i++) {
       const row = columns.map(({ type }) => random.pick([null, ...TYPES[type].values, ...(extra[type] ?? [])]));
@@ -170,7 +185,10 @@ describe("PostgreSQL", { skip }, () => {
     }
     await assert.rejects(open({ dbtable: "t; DROP TABLE t" }), { name: "ConfigurationError" });
     await assert.rejects(open({ dbtable: "(SELECT 1) a; DROP TABLE t; SELECT 1" }), /multiple commands/);
-    await assert.rejects(readSource(await open({ dbtable: "t" }, ["true)) TO STDOUT; DROP TABLE t; COPY (SELECT (1"])), /multiple/);
+    await assert.rejects(
+      readSource(await open({ dbtable: "t" }, ["true)) TO STDOUT; DROP TABLE t; COPY (SELECT (1"])),
+      /multiple/,
+    );
     await postgres.sql("SELECT FROM t");
   });
 
@@ -192,7 +210,11 @@ describe("PostgreSQL", { skip }, () => {
 
   test("session settings", async () => {
     const query = "SELECT current_setting('search_path') AS a, current_setting('my.flag') AS b";
-    const options = { url: `${postgres.url}?currentSchema=one%2Ctwo`, sessionInitStatement: "SET my.flag = 'on'", query };
+    const options = {
+      url: `${postgres.url}?currentSchema=one%2Ctwo`,
+      sessionInitStatement: "SET my.flag = 'on'",
+      query,
+    };
     assert.deepEqual((await read(options)).rows, [["one,two", "on"]]);
   });
 
@@ -217,7 +239,8 @@ describe("PostgreSQL", { skip }, () => {
     );
     await Promise.all(failing);
     // A partition that dies half way must not pass for a short one.
-    const dying = "SELECT i, CASE WHEN i = 5000 THEN pg_terminate_backend(pg_backend_pid()) END AS x FROM generate_series(1, 1e6::int) i";
+    const dying =
+      "SELECT i, CASE WHEN i = 5000 THEN pg_terminate_backend(pg_backend_pid()) END AS x FROM generate_series(1, 1e6::int) i";
     await assert.rejects(read({ query: dying }), { name: "ConnectionError" });
   });
 });

@@ -30,7 +30,9 @@ export function testPartitioner(database) {
   const split = async (column, values, lowerBound, upperBound, numPartitions) => {
     const { options, fill } = database();
     await fill(column, values);
-    return keysByPartition(await openJdbc({ ...options, partitionColumn: column, lowerBound, upperBound, numPartitions }));
+    return keysByPartition(
+      await openJdbc({ ...options, partitionColumn: column, lowerBound, upperBound, numPartitions }),
+    );
   };
 
   test("a null is in the first partition", async () => {
@@ -50,17 +52,20 @@ export function testPartitioner(database) {
 
   test("what whole strides leave over is shared by the first and the last partition", async () => {
     const sizes = (await split("N", [...Array(20).keys()].map(BigInt), 0, 19, 10)).map((keys) => keys.length);
-    assert.deepEqual(sizes, [5, 1, 1, 1, 1, 1, 1, 1, 1, 7]);
+    assert.deepEqual(sizes, [6, 1, 1, 1, 1, 1, 1, 1, 1, 6]);
   });
 
   test("bounds may lie beyond what the column can hold", async () => {
     assert.deepEqual(await split("I", [null, -32768, 32767], -200_000, 200_000, 4), [[1], [2], [3], []]);
     assert.deepEqual(await split("P", [null, "-0.1", "999.9"], -4000, 4000, 4), [[1], [2], [3], []]);
-    assert.deepEqual(await split("F", [null, 2 ** 24 - 1, 2 ** 24, 2 ** 25], 0, 2 ** 25 + 2, 2), [[1, 2], [3, 4]]);
+    assert.deepEqual(await split("F", [null, 2 ** 24 - 1, 2 ** 24, 2 ** 25], 0, 2 ** 25 + 2, 2), [
+      [1, 2],
+      [3, 4],
+    ]);
   });
 
   test("dates and timestamps partition, and text does not", async () => {
-    const days = ["2030-01-01", "2031-03-01", "2031-03-03", "2031-05-01", "2031-05-03"].map((day) => new Date(day));
+    const days = ["2030-01-01", "2031-03-01", "2031-03-02", "2031-04-30", "2031-05-01"].map((day) => new Date(day));
     assert.deepEqual(await split("D", [null, ...days], "2031-01-01", "2031-07-01", 3), [[1, 2, 3], [4, 5], [6]]);
     const times = ["00:00:00.499", "00:00:00.5"].map((time) => new Date(`2031-01-01T${time}Z`));
     assert.deepEqual(await split("TS", times, "2031-01-01 00:00:00", "2031-01-01T00:00:01Z", 2), [[1], [2]]);

@@ -43,7 +43,13 @@ export async function startPostgres({ tls = false } = {}) {
   }
 
   const port = await freePort();
-  const settings = [`port=${port}`, "listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off", `ssl=${tls}`];
+  const settings = [
+    `port=${port}`,
+    "listen_addresses=127.0.0.1",
+    "unix_socket_directories=",
+    "fsync=off",
+    `ssl=${tls}`,
+  ];
   // The shell stops the server when its input closes, as it does however this process ends.
   const watched = '"$@" & read -r _; kill -INT $!; wait';
   const command = [join(bin, "postgres"), "-D", "data", ...settings.flatMap((setting) => ["-c", setting])];

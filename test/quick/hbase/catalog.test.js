@@ -12,7 +12,10 @@ test("a catalog gives the table, the key's order and the columns", () => {
   const columns = { b: key("k2", "STRING"), a: key("k1", "binary", "3"), v: { cf: "f", col: "q", type: "long" } };
   const parsed = parseCatalog(`\ufeff${catalog("k1:k2", columns, { namespace: "ns", name: "t" })}`, "rest");
   assert.deepEqual([parsed.table, parsed.key], ["ns:t", [1, 0]]);
-  assert.deepEqual(parsed.columns.map(({ name, type }) => `${name} ${type.kind}`), ["b string", "a binary", "v bigint", "rest map"]);
+  assert.deepEqual(
+    parsed.columns.map(({ name, type }) => `${name} ${type.kind}`),
+    ["b string", "a binary", "v bigint", "rest map"],
+  );
   assert.equal(parseCatalog(catalog("k", { a: key("k", "int") }, { namespace: "default", name: "t" })).table, "t");
 });
 
