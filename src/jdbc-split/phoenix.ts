@@ -40,6 +40,7 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
     predicates === undefined ? strideFilters(fields, options) : await parsePredicates(reference, predicates);
   return {
     name: `jdbc ${source.name}`,
+    liveTable: source.liveTable,
     fields,
     async planScan(request): Promise<Scan<PhoenixSpec, PhoenixPartition>> {
       const partitions: PhoenixPartition[] = [];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openJdbc, testPartitioner } from "#test/support/jdbc.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
-import { compare, measure, readSource } from "#test/support/source.js";
+import { compare, readSource } from "#test/support/source.js";
 
 const phoenix = await usePhoenix();
 const table = uniqueName("JDBC");
@@ -23,11 +23,9 @@ testPartitioner(() => ({ options, fill }));
 test("strides of the key are key ranges, and a query's own filters join them", async () => {
   await fill("S", ["a", "b", "a", "b", "a", "b"]);
   const source = await openJdbc({ ...options, partitionColumn: "k", lowerBound: 1, upperBound: 7, numPartitions: 3 });
-  const { rows, scans } = await measure(table, () =>
-    readSource(source, { columns: [0], filters: [compare(7, "=", "b")] }),
-  );
+  const { rows, explanation } = await readSource(source, { columns: [0], filters: [compare(7, "=", "b")] });
   assert.deepEqual(rows, [[2], [4], [6]]);
-  assert.equal(scans, 3);
+  assert.match(explanation, /^partition 1: K >= 3 AND K < 5 .*\[\\x80\\x00\\x00\\x03, \\x80\\x00\\x00\\x05\)/m);
 });
 
 test("what needs Phoenix's SQL engine is refused", async () => {

@@ -34,6 +34,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
   const families = checkFamilies(catalog, await store.descriptor());
   return {
     name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
+    liveTable: store.live ? catalog.table : undefined,
     fields: catalog.columns.map(({ name, type, nullable }) => ({ name, type, nullable })),
     planScan: (request) => planScan(store, catalog, families, request),
   };

@@ -34,6 +34,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
   const families = checkFamilies(catalog, descriptor);
   return {
     writer: "hbase",
+    table: catalog.table,
     fields: positions.map((position) => catalog.columns[position]),
     spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
   };
