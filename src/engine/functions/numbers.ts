@@ -4,7 +4,9 @@ import type { DecimalType } from "../../columnar/types.js";
 
 export type Rounding = "halfUp" | "halfEven" | "down" | "floor" | "ceiling";
 
-export const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
+const POWERS_OF_TEN = Array.from({ length: 80 }, (_, exponent) => 10n ** BigInt(exponent));
+
+export const powerOfTen = (exponent: number): bigint => POWERS_OF_TEN[exponent] ?? 10n ** BigInt(exponent);
 
 export function divideRounding(dividend: bigint, divisor: bigint, rounding: Rounding): bigint {
   const quotient = dividend / divisor;

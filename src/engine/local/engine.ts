@@ -6,6 +6,7 @@ import type { Plan } from "../plan.js";
 import { LocalRddEngine } from "../rdd/local.js";
 import type { Database } from "./duckdb/database.js";
 import { type Partitions, partitionsOf } from "./partitions.js";
+import { readsWhatItWrites } from "./self-save.js";
 import { streamPlan, streams } from "./stream.js";
 
 export interface LocalEngineOptions {
@@ -25,8 +26,14 @@ export class LocalEngine implements Engine {
     return this.batches(plan, true, signal);
   }
 
-  save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    return runSave(save, this.batches(plan, false, signal), signal);
+  async save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
+    if (!(await readsWhatItWrites(plan, save))) return runSave(save, this.batches(plan, false, signal), signal);
+    const key = {};
+    try {
+      return await runSave(save, this.run({ kind: "cache", child: plan, key, output: plan.output }, signal), signal);
+    } finally {
+      await this.uncache(key);
+    }
   }
 
   partitions(plan: Plan, signal?: AbortSignal): Promise<Partitions> {

@@ -6,11 +6,11 @@ import type { Batch } from "../../../columnar/vector.js";
 import { asError, ConfigurationError, ExecutionError, fromPortableError } from "../../../common/errors.js";
 import type { Plan } from "../../plan.js";
 import type { LocalEngineOptions } from "../engine.js";
+import { cachesOf } from "../walk.js";
 import { Feeder } from "./feeder.js";
 import type { Reply, Request, ThreadData } from "./protocol.js";
 import { duckDbSettings, memoryLimit, SPILL_FOLDER, spillParent } from "./settings.js";
 import { type Translation, translate } from "./sql/statement.js";
-import { cachesOf } from "./sql/walk.js";
 
 /** How many batches of a result may wait for their reader. */
 const BATCHES_AHEAD = 4;

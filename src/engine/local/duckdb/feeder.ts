@@ -3,9 +3,9 @@ import type { Scan } from "../../../datasource/source.js";
 import type { Plan } from "../../plan.js";
 import { childPlans } from "../../traverse.js";
 import { streamPlan } from "../stream.js";
+import { leavesOf } from "../walk.js";
 import type { Input } from "./protocol.js";
 import type { Translation } from "./sql/statement.js";
-import { leavesOf } from "./sql/walk.js";
 
 const STORED_BYTES_PER_ROW = 100;
 const UNKNOWN_ROWS = 1_000_000;

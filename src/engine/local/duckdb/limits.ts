@@ -1,6 +1,20 @@
 // Phoenix holds values that DuckDB's types do not: nanoseconds, and decimals of any scale.
-import { type DataType, type DecimalType, DOUBLE, INT, STRING } from "../../../columnar/types.js";
-import type { Vector } from "../../../columnar/vector.js";
+
+import { badValue } from "../../../columnar/coerce.js";
+import { type DataType, type DecimalType, DOUBLE, INT, STRING, typeName } from "../../../columnar/types.js";
+import type { Value, Vector } from "../../../columnar/vector.js";
+import type { ValueError } from "../../../common/errors.js";
+
+export function beyondEngine(column: string, type: DataType, value: Value): ValueError {
+  const limit =
+    type.kind === "decimal"
+      ? "within that precision and scale"
+      : type.kind === "date"
+        ? "in whole days"
+        : "in microseconds";
+  const wayOut = "Such a value can be selected, filtered by a constant and saved; to compute with it, use df.rdd.map";
+  return badValue(column, typeName(type), value, `the engine computes ${limit}. ${wayOut}`);
+}
 
 export function fitsNominalType(text: string, { precision, scale }: DecimalType): boolean {
   const [whole, fraction = ""] = text.replace(/^-?0*/, "").split(".");

@@ -1,5 +1,6 @@
 // The functions whose answers DuckDB has no way to match, computed a chunk at a time on its thread.
 import type { Value } from "../../../../columnar/vector.js";
+import { casts } from "./casts.js";
 import { dates } from "./dates.js";
 import { encodings } from "./encodings.js";
 import { formats } from "./formats.js";
@@ -11,7 +12,16 @@ import { strings } from "./strings.js";
 
 export type Compute = (args: readonly Value[]) => Value;
 
-const SCALARS: Scalars = { ...maths, ...strings, ...regularExpressions, ...encodings, ...formats, ...hashes, ...dates };
+const SCALARS: Scalars = {
+  ...casts,
+  ...maths,
+  ...strings,
+  ...regularExpressions,
+  ...encodings,
+  ...formats,
+  ...hashes,
+  ...dates,
+};
 
 export function instantiate(signature: Signature): Compute {
   const scalar = SCALARS[signature.name];

@@ -2,7 +2,7 @@ import type { Decimal } from "../../../../columnar/decimal.js";
 import { BIGINT, type DataType, DOUBLE, typeName } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { ValueError } from "../../../../common/errors.js";
-import { castError, castValue, fitInteger, INTEGER_BITS } from "../../../functions/cast-value.js";
+import { castValue, fitInteger, INTEGER_BITS } from "../../../functions/cast-value.js";
 import {
   decimalOf,
   divideRounding,
@@ -96,11 +96,6 @@ function roundToEven(value: number): number {
 }
 
 export const maths: Scalars = {
-  ...each<Scalar>("cast try_cast", ({ name, argumentTypes: [from], type }) => (value: Value) => {
-    const result = castValue(value, from, type);
-    if (result === undefined && name === "cast") throw castError(value, from, type);
-    return result ?? null;
-  }),
   ...each(
     "+ try_add",
     decimalOperator(false, (a, b, scale) => ({ unscaled: a + b, scale })),

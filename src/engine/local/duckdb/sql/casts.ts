@@ -50,6 +50,7 @@ function nativeCast(from: DataType, to: DataType): { when?: string; value?: stri
       when: `(regexp_full_match($0, '${pattern}') AND TRY_CAST($0 AS ${sqlType(to)}) IS NOT NULL)`,
     });
     if (isIntegral(to)) return fits("-?[0-9]+");
+    if (to.kind === "decimal" && to.precision <= 18 && to.scale > 0) return fits(`-?[0-9]+([.][0-9]{1,${to.scale}})?`);
     if (to.kind === "double") return fits("-?[0-9]+([.][0-9]+)?");
     return to.kind === "date" ? fits("[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}") : undefined;
   }

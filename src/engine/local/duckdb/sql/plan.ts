@@ -1,16 +1,16 @@
 import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
 import type { Attribute, Expression } from "../../../expression.js";
 import type { Plan } from "../../../plan.js";
-import { referencesOf } from "../../../traverse.js";
+import { hasSubquery, idsOf, referencesOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
+import { subqueriesOf } from "../../walk.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
 import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
-import { subqueriesOf } from "./walk.js";
 
 export interface PlanScope extends Scope {
   /** A query over rows that are computed outside DuckDB. */
   input(plan: Plan, ordered: boolean): string;
-  cacheTable(key: object): string;
+  cached(plan: Plan & { kind: "cache" }): string;
 }
 
 const JOINS = {
@@ -51,10 +51,8 @@ export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string 
     }
     case "aggregate":
       return aggregateSql(plan, from(plan.child, false), scope);
-    case "join": {
-      const [left, right] = [plan.left, plan.right].map((side) => `(${planSql(side, scope, false)})`);
-      return `${all} FROM ${left} ${JOINS[plan.joinType]} JOIN ${right} ON ${plan.condition ? conditionSql(plan.condition, scope) : "true"}`;
-    }
+    case "join":
+      return `${all} ${joinSql(plan, scope)}`;
     case "union":
     case "intersect":
     case "except": {
@@ -98,10 +96,7 @@ export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string 
     case "repartition":
       return planSql(plan.child, scope, ordered);
     case "cache":
-      return `${select(
-        plan.output.map((_, i) => `o${i}`),
-        plan.output,
-      )} FROM ${scope.cacheTable(plan.key)}`;
+      return scope.cached(plan);
     default:
       throw new TypeError(`A ${plan.kind} node always streams.`);
   }
@@ -114,17 +109,31 @@ function isSorted(plan: Plan): boolean {
   );
 }
 
-/** Conjuncts that cannot fail stay apart, as do those that may be a join's keys, for DuckDB to place. */
-function conditionSql(condition: Expression, scope: Scope): string {
+/**
+ * DuckDB reorders conjuncts, so one that may fail goes in a CASE behind those that come before it. The others also
+ * stand alone, where it can make joins of them.
+ */
+function conditionSql(condition: Expression, scope: Scope, isKey = (_: Expression): boolean => false): string {
   const conjuncts = operandsOf("and", condition);
-  const apart = (one: Expression): boolean =>
-    !mayFail(one) ||
-    (one.kind === "call" &&
-      (one.name === "=" || one.name === "<=>") &&
-      one.args.every((arg) => referencesOf([arg]).size > 0));
-  const risky = conjuncts.filter((one) => !apart(one));
-  const parts = conjuncts.filter(apart).map((one) => expressionSql(one, scope));
-  return [...parts, ...(risky.length > 0 ? [logicalSql("and", risky, scope)] : [])].join(" AND ");
+  const isRisky = (one: Expression): boolean => mayFail(one) && !isKey(one);
+  const parts = conjuncts.filter((one) => !isRisky(one)).map((one) => expressionSql(one, scope));
+  const guarded = conjuncts
+    .slice(0, conjuncts.findLastIndex(isRisky) + 1)
+    .filter((one) => isRisky(one) || !(isKey(one) || hasSubquery(one)));
+  return [...parts, ...(guarded.length > 0 ? [logicalSql("and", guarded, scope)] : [])].join(" AND ");
+}
+
+function joinSql({ left, right, joinType, condition }: Plan & { kind: "join" }, scope: PlanScope): string {
+  const leftIds = idsOf(left);
+  const sidesOf = (operand: Expression): Set<boolean> =>
+    new Set([...referencesOf([operand])].map((id) => leftIds.has(id)));
+  const isKey = (one: Expression): boolean => {
+    if (one.kind !== "call" || (one.name !== "=" && one.name !== "<=>")) return false;
+    const [a, b] = one.args.map(sidesOf);
+    return a.size === 1 && b.size === 1 && a.has(true) !== b.has(true);
+  };
+  const on = condition ? conditionSql(condition, scope, isKey) : "true";
+  return `FROM (${planSql(left, scope, false)}) ${JOINS[joinType]} JOIN (${planSql(right, scope, false)}) ON ${on}`;
 }
 
 /** A random condition is computed as a column, so that DuckDB cannot move it and change which rows draw a number. */

@@ -2,11 +2,12 @@ import { createHash } from "node:crypto";
 import type { Attribute } from "../../../expression.js";
 import { isDeterministic } from "../../../functions/index.js";
 import type { Plan } from "../../../plan.js";
+import { computedColumns, leavesOf } from "../../walk.js";
 import { carrierOf } from "../limits.js";
 import type { CallSite, Column, Statement } from "../protocol.js";
+import { fromStored, toStored } from "./carriers.js";
 import { type PlanScope, planSql, select } from "./plan.js";
-import { columnName, sqlType, toWire, typed } from "./text.js";
-import { computedColumns, leavesOf } from "./walk.js";
+import { columnName, sqlType, toWire } from "./text.js";
 
 export interface Translation extends Omit<Statement, "inputs"> {
   readonly inputs: readonly {
@@ -33,10 +34,13 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
   const columnOf = ({ id, name, type }: Attribute): Column => ({
     name,
     type,
-    carrier: into !== undefined || computed.has(id) ? undefined : carrierOf(type),
+    carrier: computed.has(id) ? undefined : carrierOf(type),
   });
   const scope: PlanScope = {
-    cacheTable,
+    cached({ key, output }) {
+      const values = output.map((attribute, i) => fromStored(`o${i}`, columnOf(attribute), scope.scalar));
+      return `${select(values, output)} FROM ${cacheTable(key)}`;
+    },
     subquery: (inner) => planSql(inner, scope, false),
     input(source, keepsOrder) {
       const leaves = leavesOf(source);
@@ -45,13 +49,13 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
       // Rows that the program listed keep their order into `first` and `collect_list`, as they do in Spark.
       const listed = leaves.every(({ kind }) => kind === "local");
       const position = inputs.push({ plan: source, columns, ordered: keepsOrder || listed, staged }) - 1;
-      const values = columns.map(({ type, carrier }, i) => typed(`i${i}`, carrier ?? type));
+      const values = columns.map((_, i) => `i${i}`);
       return `${select(values, source.output)} FROM ${staged ? `input${position}` : `frames_input(${query}, ${position})`} WHERE ready`;
     },
     scalar(name, args, argumentTypes, type) {
       const volatile = name === "poisson" || !isDeterministic(name);
       // DuckDB knows one function for each type of result.
-      const digest = createHash("sha256").update(sqlType(type, true)).digest("hex").slice(0, 10);
+      const digest = createHash("sha256").update(sqlType(type)).digest("hex").slice(0, 10);
       const site = {
         name,
         argumentTypes,
@@ -65,13 +69,14 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
         siteKeys.push(key);
       }
       const values = args.map((sql, i) => toWire(sql, argumentTypes[i]));
-      return typed(`${site.functionName}(${[query, siteKeys.lastIndexOf(key), ...values].join(", ")})`, type);
+      return `${site.functionName}(${[query, siteKeys.lastIndexOf(key), ...values].join(", ")})`;
     },
   };
   const rows = planSql(plan, scope, ordered);
   const output = plan.output.map(columnOf);
   const values = plan.output.map(
-    ({ id, type }, i) => `${(into === undefined ? toWire : typed)(columnName(id), output[i].carrier ?? type)} AS o${i}`,
+    ({ id, type }, i) =>
+      `${into === undefined ? toWire(columnName(id), output[i].carrier ?? type) : toStored(columnName(id), output[i])} AS o${i}`,
   );
   const sql = `SELECT ${values.join(", ") || "true"} FROM (${rows})`;
   return into === undefined ? { sql, inputs, sites, output } : { sql: `CREATE TABLE ${into} AS ${sql}`, inputs, sites };

@@ -1,17 +1,16 @@
 // Types and values as DuckDB's SQL. No name of the user's appears in it: columns go by id, and fields by position.
-import { badValue } from "../../../../columnar/coerce.js";
 import { nanosOfMilli } from "../../../../columnar/timestamp.js";
-import { type DataType, type DecimalType, typeName } from "../../../../columnar/types.js";
+import type { DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
 import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { microsOf } from "../../../functions/cast-value.js";
 import { childTypes, isFloating, isNested } from "../../../functions/coercion.js";
-import { fitsNominalType } from "../limits.js";
+import { beyondEngine, fitsNominalType } from "../limits.js";
 
 export const columnName = (id: number): string => (id < 0 ? `n${-id}` : `c${id}`);
 
-/** With `wire`, the type in which values enter and leave DuckDB: a decimal does so as text. */
+/** With `wire`, the type in which values leave DuckDB: a decimal does so as text. */
 export function sqlType(type: DataType, wire = false): string {
   const children = childTypes(type).map((child) => sqlType(child, wire));
   switch (type.kind) {
@@ -61,9 +60,7 @@ function presentLiteral(value: NonNullable<Value>, type: DataType): string {
       return `unhex('${asBuffer(value as Uint8Array).toString("hex")}')`;
     case "date":
     case "timestamp":
-      if (nanosOfMilli(value as Date) % 1000 !== 0) {
-        throw badValue("literal", typeName(type), value, "the engine computes in microseconds");
-      }
+      if (nanosOfMilli(value as Date) % 1000 !== 0) throw beyondEngine("literal", type, value);
       if (sqlType(type) === "DATE") return `DATE '1970-01-01' + ${Math.floor(Number(value) / MILLIS_PER_DAY)}`;
       return `make_timestamp(CAST(${microsOf(value as Date)} AS BIGINT))`;
     case "array":
@@ -75,8 +72,8 @@ function presentLiteral(value: NonNullable<Value>, type: DataType): string {
         type.fields.map((field) => sqlLiteral((value as Record<string, Value>)[field.name], field.type)),
       );
     default:
-      if (type.kind === "decimal" && !fitsNominalType(value as string, type as DecimalType)) {
-        throw badValue("literal", typeName(type), value, "the engine computes within that precision and scale");
+      if (type.kind === "decimal" && !fitsNominalType(value as string, type)) {
+        throw beyondEngine("literal", type, value);
       }
       return sqlString(Object.is(value, -0) && isFloating(type) ? "-0.0" : String(value).replace("e+", "e"));
   }

@@ -14,7 +14,6 @@ export const LONGEST_INLINE = 12;
 
 export const TWO_TO_32 = 2 ** 32;
 
-/** The type in which values enter and leave DuckDB. */
 export function logicalType(type: DataType): duckdb.LogicalType {
   const children = childTypes(type).map(logicalType);
   if (type.kind === "array") return duckdb.create_list_type(children[0]);
@@ -24,7 +23,8 @@ export function logicalType(type: DataType): duckdb.LogicalType {
       children,
       children.map((_, i) => `f${i}`),
     );
-  const name = type.kind === "int" ? "INTEGER" : sqlType(type, true);
+  if (type.kind === "decimal") return duckdb.create_decimal_type(type.precision, type.scale);
+  const name = type.kind === "int" ? "INTEGER" : sqlType(type);
   return duckdb.create_logical_type(duckdb.Type[name as keyof typeof duckdb.Type]);
 }
 

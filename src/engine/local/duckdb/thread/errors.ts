@@ -1,4 +1,5 @@
 import {
+  AnalysisError,
   asError,
   ExecutionError,
   PhoenixFramesError,
@@ -16,6 +17,8 @@ export function translateError(thrown: unknown): Error {
   if (text.startsWith("More than one row")) {
     return new ValueError("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row.");
   }
+  if (text.startsWith("Max expression depth"))
+    return new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.");
   switch (kind) {
     case "Out of Range":
     case "Conversion":

@@ -119,7 +119,7 @@ export class Query {
   /** Stores an input in a table that lasts as long as the connection. */
   private async stage(connection: duckdb.Connection, input: number): Promise<void> {
     const types = this.statement.inputs[input].columns.map(({ type, carrier }) => carrier ?? type);
-    const columns = types.map((type, i) => `i${i} ${sqlType(type, true)}, `).join("");
+    const columns = types.map((type, i) => `i${i} ${sqlType(type)}, `).join("");
     await duckdb.query(connection, `CREATE TEMP TABLE input${input} (${columns}ready BOOLEAN)`);
     const appender = duckdb.appender_create_ext(connection, "temp", "main", `input${input}`);
     const chunk = duckdb.create_data_chunk([...types, BOOLEAN].map(logicalType));

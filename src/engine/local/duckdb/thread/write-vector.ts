@@ -1,15 +1,12 @@
 // Copies vectors into DuckDB's, with a few native calls for each and none for a value.
 import { isUtf8 } from "node:buffer";
 import { vectorOf } from "../../../../columnar/builder.js";
-import { badValue } from "../../../../columnar/coerce.js";
 import { valueReader } from "../../../../columnar/rows.js";
-import { typeName } from "../../../../columnar/types.js";
+import type { DecimalType } from "../../../../columnar/types.js";
 import { isNull, type NumberArray, type Vector } from "../../../../columnar/vector.js";
 import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
-import { fitsNominalType } from "../limits.js";
+import { beyondEngine } from "../limits.js";
 import { duckdb, entryVectors, LONGEST_INLINE, STRING_SIZE, TWO_TO_32 } from "./bindings.js";
-
-const WAY_OUT = "Such a value can be selected, filtered by a constant and saved; to compute with it, use df.rdd.map";
 
 let scratch = new ArrayBuffer(1 << 16);
 
@@ -45,15 +42,10 @@ export function writeVector(target: duckdb.Vector, source: Vector, start: number
       );
       break;
     case "decimal":
+      copy(target, unscaled(source, type, start, count, column));
+      break;
     case "string":
     case "binary":
-      if (type.kind === "decimal" && type.floating) {
-        const read = valueReader(source);
-        for (let row = start; row < start + count; row++) {
-          if (fitsNominalType((read(row) ?? "0") as string, type)) continue;
-          throw misfit(source, row, column, "the engine computes within that precision and scale");
-        }
-      }
       writeBytes(target, source, start, count);
       break;
     case "array":
@@ -70,8 +62,8 @@ export function writeVector(target: duckdb.Vector, source: Vector, start: number
   }
 }
 
-function misfit(source: Vector, row: number, column: string, reason: string): Error {
-  return badValue(column, typeName(source.type), valueReader(source)(row), `${reason}. ${WAY_OUT}`);
+function misfit(source: Vector, row: number, column: string): Error {
+  return beyondEngine(column, source.type, valueReader(source)(row));
 }
 
 function writeValidity(target: duckdb.Vector, source: Vector, start: number, count: number): void {
@@ -91,7 +83,7 @@ function days(source: Vector, start: number, count: number, column: string): Int
   for (let i = 0; i < count; i++) {
     words[i] = source.values[start + i] / MILLIS_PER_DAY;
     if (words[i] * MILLIS_PER_DAY !== source.values[start + i] && !isNull(source, start + i)) {
-      throw misfit(source, start + i, column, "it has a time of day");
+      throw misfit(source, start + i, column);
     }
   }
   return words;
@@ -102,7 +94,7 @@ function micros(source: Vector, start: number, count: number, column: string): I
   const hasNanos = source.type.kind === "timestamp";
   for (let i = 0; i < count; i++) {
     const nanos = hasNanos ? source.nanos[start + i] : 0;
-    if (nanos % 1000 !== 0) throw misfit(source, start + i, column, "the engine computes in microseconds");
+    if (nanos % 1000 !== 0) throw misfit(source, start + i, column);
     // In two halves, since the product may have more than 53 bits.
     const high = Math.floor(source.values[start + i] / TWO_TO_32);
     const low = (source.values[start + i] - high * TWO_TO_32) * 1000 + nanos / 1000;
@@ -110,6 +102,47 @@ function micros(source: Vector, start: number, count: number, column: string): I
     words[2 * i + 1] = high * 1000 + Math.floor(low / TWO_TO_32);
   }
   return words;
+}
+
+const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
+
+/** DuckDB's own cast from text takes many microseconds for a decimal of over 18 digits. */
+function unscaled(
+  source: Vector,
+  { precision, scale }: DecimalType,
+  start: number,
+  count: number,
+  column: string,
+): NumberArray {
+  const { values, offsets } = source;
+  const width = precision <= 9 ? 1 : precision <= 18 ? 2 : 4;
+  const words = scratchWords(width * count);
+  for (let i = 0; i < count; i++) {
+    const end = offsets[start + i + 1];
+    let at = offsets[start + i];
+    const negative = at < end && values[at] === MINUS;
+    while (at < end && (values[at] === MINUS || values[at] === ZERO)) at++;
+    let point = at;
+    while (point < end && values[point] !== POINT) point++;
+    if (point - at > precision - scale || end - point - 1 > scale) throw misfit(source, start + i, column);
+    // Six digits at a time, so that a word's product stays within 53 bits.
+    while (at <= point + scale) {
+      let carry = 0;
+      let factor = 1;
+      for (; at <= point + scale && factor < 1e6; at++) {
+        if (at === point) continue;
+        carry = carry * 10 + (at < end ? values[at] - ZERO : 0);
+        factor *= 10;
+      }
+      if (negative) carry = -carry;
+      for (let w = width * i; w < width * (i + 1); w++) {
+        const sum = (words[w] >>> 0) * factor + carry;
+        words[w] = sum;
+        carry = Math.floor(sum / TWO_TO_32);
+      }
+    }
+  }
+  return precision <= 4 ? Int16Array.from(words) : words;
 }
 
 /** All the bytes go to the vector's heap as one string, and each long value then points into it. */
@@ -174,9 +207,6 @@ function writeLists(target: duckdb.Vector, source: Vector, start: number, count:
   duckdb.list_vector_reserve(target, size);
   duckdb.list_vector_set_size(target, size);
   for (const [i, entries] of entryVectors(target, source.type).entries()) {
-    const child = source.children[i];
-    // Phoenix does not hold an array's decimals to their declared scale, so they are checked as floating ones are.
-    const type = child.type.kind === "decimal" ? { ...child.type, floating: true } : child.type;
-    writeVector(entries, { ...child, type }, offsets[start], size, column);
+    writeVector(entries, source.children[i], offsets[start], size, column);
   }
 }

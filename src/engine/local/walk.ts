@@ -1,8 +1,8 @@
 // Questions about a whole plan.
-import type { Expression } from "../../../expression.js";
-import type { Plan } from "../../../plan.js";
-import { childExpressions, childPlans, expressionsOf } from "../../../traverse.js";
-import { streams } from "../../stream.js";
+import type { Expression } from "../expression.js";
+import type { Plan } from "../plan.js";
+import { childExpressions, childPlans, expressionsOf } from "../traverse.js";
+import { streams } from "./stream.js";
 
 /** The expression and all within it, short of those in its subqueries. */
 function descendants(expression: Expression): Expression[] {
@@ -43,7 +43,7 @@ export function computedColumns(root: Plan): Set<number> {
     }
     if (plan.kind === "deduplicate") for (const id of plan.keys) computed.add(id);
     if (plan.kind === "generate") for (const { id } of plan.output.slice(plan.child.output.length)) computed.add(id);
-    if (plan.kind === "aggregate" || plan.kind === "cache") addOutput(plan);
+    if (plan.kind === "aggregate") addOutput(plan);
     if ("all" in plan) [plan, plan.left, plan.right].forEach(addOutput);
     if (plan.kind === "cache") return;
     subqueriesOf(plan).forEach(addOutput);

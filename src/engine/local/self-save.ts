@@ -1,0 +1,35 @@
+import type { Save } from "../../write/sink.js";
+import type { Lineage } from "../lineage.js";
+import type { Plan } from "../plan.js";
+import { childPlans } from "../traverse.js";
+import { subqueriesOf } from "./walk.js";
+
+/**
+ * Whether a save could write rows that its own scans have yet to reach, and so read and change them twice: under new
+ * keys, or in an index that the scan follows.
+ */
+export async function readsWhatItWrites(plan: Plan, save: Save): Promise<boolean> {
+  return !copiesOntoItself(plan, save) && (await scansLive(plan, save.table));
+}
+
+async function scansLive(plan: Plan, table: string): Promise<boolean> {
+  if (plan.kind === "scan") return plan.source.liveTable === table;
+  if (plan.kind === "external") {
+    let lineage = plan.rows.lineage as Lineage;
+    while ("child" in lineage) lineage = lineage.child;
+    return lineage.kind === "rows" && scansLive((await lineage.open()).plan, table);
+  }
+  const below = plan.kind === "cache" ? [] : [...childPlans(plan), ...subqueriesOf(plan)];
+  return (await Promise.all(below.map((child) => scansLive(child, table)))).includes(true);
+}
+
+/** Each column of a plain scan goes back where it came from. */
+function copiesOntoItself(plan: Plan, save: Save): boolean {
+  const scan = plan.kind === "project" ? plan.child : plan;
+  if (scan.kind !== "scan") return false;
+  return save.fields.every(({ name }, i) => {
+    const picked = plan.kind === "project" ? plan.expressions[i] : plan.output[i];
+    const position = scan.output.findIndex(({ id }) => "id" in picked && id === picked.id);
+    return position >= 0 && scan.source.fields[scan.request.columns[position]].name === name;
+  });
+}
