@@ -77,7 +77,7 @@ describe("views and tenants", async () => {
   const acme = { physicalName: table, tenantId: "acme" };
   const view = await createView(`(W VARCHAR) AS SELECT * FROM ${table} WHERE KIND = 'a'`);
   const nested = await createView(
-    `(K2 VARCHAR, X DATE CONSTRAINT PK PRIMARY KEY (K2)) AS SELECT * FROM ${view} WHERE STATE = 1`,
+    `(K2 VARCHAR, K3 VARCHAR, X DATE CONSTRAINT PK PRIMARY KEY (K2, K3)) AS SELECT * FROM ${view} WHERE STATE = 1`,
     asTenant("acme"),
   );
 
