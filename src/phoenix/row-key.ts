@@ -117,6 +117,9 @@ function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLas
   return (_columns, _row, out) => write(constant, 0, out);
 }
 
+/** A wrong number of buckets shows long before this many keys have been hashed. */
+const SALT_SAMPLE = 1000;
+
 /** Appends the wanted parts of a key, each to its builder. */
 export type KeyDecoder = (key: Uint8Array, start: number, end: number, builders: readonly VectorBuilder[]) => void;
 
@@ -135,11 +138,13 @@ export function rowKeyDecoder(table: PhoenixTable, positions: readonly number[],
     decode: decoderFor(part.column),
   }));
   const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.builder >= 0) + 1);
+  let saltChecks = exact && saltBuckets > 0 ? SALT_SAMPLE : 0;
   return (key, start, end, builders) => {
     let at = saltBuckets > 0 ? start + 1 : start;
-    if (exact && saltBuckets > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
+    if (saltChecks > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
       throw new CorruptDataError(`its first byte is not the salt for SALT_BUCKETS=${saltBuckets}`);
     }
+    if (saltChecks > 0) saltChecks--;
     let i = 0;
     try {
       for (; i < parts.length; i++) {

@@ -99,7 +99,7 @@ function shortCode(qualifier: Uint8Array, start: number, end: number): number {
   return (length << 24) | (qualifier[end - 3] << 16) | (qualifier[end - 2] << 8) | qualifier[end - 1];
 }
 
-export class RowAssembler implements RowSink {
+class RowAssembler implements RowSink {
   /** The rows since the last batch. */
   length = 0;
   private readonly builders: readonly VectorBuilder[];

@@ -7,6 +7,7 @@ import { tablesOf } from "#test/support/tables.js";
 
 const phoenix = await usePhoenix();
 const { spark, load, ours, theirs, described, run, snapshot } = tablesOf(phoenix);
+const since52 = { skip: phoenix.version.startsWith("5.1.") && "new in Phoenix 5.2" };
 
 describe("DDL gives what the catalog gives", { concurrency: 3 }, () => {
   const texts = [
@@ -107,6 +108,34 @@ describe("a table", { concurrency: 3 }, () => {
       [1, 7],
       [2, 8],
     ]);
+  });
+
+  it("is found under a changed physical name, and so is its view", since52, async () => {
+    const [table, stored, view] = ["LOGICAL", "PHYSICAL", "VIEW"].map(uniqueName);
+    await run(
+      `CREATE TABLE P.${table} (K INTEGER PRIMARY KEY)`,
+      `CREATE VIEW ${view} AS SELECT * FROM P.${table} WHERE K > 1`,
+    );
+    await phoenix.hbase.snapshot(`P.${table}`, table);
+    await phoenix.hbase.cloneSnapshot(table, `P.${stored}`);
+    await run(`ALTER TABLE P.${table} SET PHYSICAL_TABLE_NAME='${stored}'`, `UPSERT INTO P.${table} VALUES (2)`);
+    assert.deepEqual(await phoenix.hbase.scan(`P.${table}`), []);
+    assert.deepEqual(await ours(`P.${table}`), [[2]]);
+    assert.deepEqual(await ours(view), [[2]]);
+    assert.deepEqual(await ours(view, await snapshot(`P.${stored}`, stored)), [[2]]);
+  });
+
+  it("is refused while Phoenix rewrites it", since52, async (t) => {
+    const table = uniqueName("REWRITTEN");
+    // The rewrite would be a MapReduce job, which the sandbox cannot run.
+    t.after(() => run(`DELETE FROM SYSTEM.TASK WHERE TABLE_NAME = '${table}'`));
+    await run(
+      `CREATE TABLE ${table} (K INTEGER PRIMARY KEY, V VARCHAR) COLUMN_ENCODED_BYTES=0`,
+      `ALTER TABLE ${table} SET COLUMN_ENCODED_BYTES=2`,
+    );
+    const refusal = { name: "UnsupportedError", message: /is being rewritten/ };
+    await assert.rejects(ours(table), refusal);
+    await assert.rejects(spark.createDataFrame([{ K: 1 }]).saveToPhoenix({ table, zkUrl: phoenix.zkUrl }), refusal);
   });
 
   it("that is not there names the nearest, and an index is not a table", async () => {
