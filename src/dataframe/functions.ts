@@ -114,6 +114,7 @@ export const positive = unary("positive");
 export const pow = ofColumns("pow");
 export const power = ofColumns("power");
 export const radians = unary("radians");
+export const random = ofColumns("random");
 export const rand = ofColumns("rand");
 export const randn = ofColumns("randn");
 export const rint = unary("rint");

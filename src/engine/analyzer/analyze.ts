@@ -141,7 +141,7 @@ async function analyzeStep(step: Step, input: Scope, context: Context): Promise<
       const named = step.keys?.map((key) => requireColumn(context, [columns], key as TermOf<"column">).column);
       const compared = (named ?? columns).map(({ expression }) => comparable(expression, "compared for duplicates"));
       const keys = [...new Set(compared.flatMap((key) => (key.kind === "attribute" ? [key.id] : [])))];
-      return scopeOf({ kind: "deduplicate", child, keys, output }, columns);
+      return { ...input, plan: { kind: "deduplicate", child, keys, output } };
     }
     case "lateralView":
       return analyzeLateralView(step, input, context);

@@ -34,9 +34,11 @@ export async function bindCall(term: Call, site: Site): Promise<Expression> {
   if (term.distinct || term.filter || term.ignoreNulls) {
     throw mistake(`${name} is no aggregate, so it takes no DISTINCT, FILTER or IGNORE NULLS.`, term);
   }
-  if (rewritten) return rewritten;
-  const bound = await bindArguments(args, site);
-  return at(place, () => resolveCall(name, bound));
+  const bound = rewritten ? [] : await bindArguments(args, site);
+  const result = rewritten ?? at(place, () => resolveCall(name, bound));
+  const addsDays = result.kind === "call" && /^date_(add|sub)$/.test(result.name) && (name === "+" || name === "-");
+  if (addsDays) site.names?.set(term, result.name);
+  return result;
 }
 
 async function bindArguments(args: readonly Term[], site: Site): Promise<Expression[]> {

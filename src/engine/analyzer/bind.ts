@@ -7,6 +7,7 @@ import * as functions from "../functions/index.js";
 import { type Place, pointAt } from "../sql/place.js";
 import { call } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
+import { referencesOf } from "../traverse.js";
 import { bindCall } from "./bind-call.js";
 import { bindWindow } from "./bind-window.js";
 import { type Context, mapInTurn } from "./context.js";
@@ -110,9 +111,13 @@ function fieldIn(struct: Expression, name: string): Expression {
 }
 
 /** The columns of a table, or the fields of a struct. */
-export function expandStar(star: TermOf<"star">, { context, input }: Site): Named[] {
-  const columns = starColumns(context, input, star);
-  if (columns !== undefined) return columns;
+export function expandStar(star: TermOf<"star">, site: Site): Named[] {
+  const columns = starColumns(site.context, site.input, star) ?? structFields(star, site);
+  site.names?.set(star, columns.map(({ name }) => name).join(", "));
+  return columns;
+}
+
+function structFields(star: TermOf<"star">, { context, input }: Site): Named[] {
   const match = findColumn(context, [input.columns], { kind: "column", parts: star.qualifier });
   const struct = match?.fields.reduce(fieldIn, match.column.expression);
   if (struct?.type.kind !== "struct") {
@@ -167,6 +172,15 @@ async function bindSubquery(term: TermOf<"scalarSubquery" | "exists" | "inSubque
   const { context } = site;
   const visible = site.layers.map((layer) => layer.filter(({ expression }) => expression.kind === "attribute"));
   const { plan, columns } = await context.analyze(term.query, { ...context, outer: [...visible, ...context.outer] });
+  const read = referencesOf([{ kind: "exists", plan, type: BOOLEAN, nullable: false }]);
+  const isRead = ({ expression }: Named): boolean => expression.kind === "attribute" && read.has(expression.id);
+  site.names?.set(
+    term,
+    site.input.columns
+      .filter(isRead)
+      .map(({ name }) => name)
+      .join(", "),
+  );
   if (term.kind === "exists") {
     return { kind: "exists", plan: projectOnly(context, plan, columns), type: BOOLEAN, nullable: false };
   }

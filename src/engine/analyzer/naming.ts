@@ -2,22 +2,33 @@
 import { type DataType, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import type { WindowFrame } from "../expression.js";
+import { isNested } from "../functions/coercion.js";
 import { formatValue, functionKind } from "../functions/index.js";
+import { cast } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
 import { callName } from "./call-names.js";
 
-/** What binding found: each column's name without its qualifier, and "." for an `item` that is a struct's field. */
+/**
+ * What binding found out: a column's name without its qualifier, a star's columns, the outer columns of a subquery,
+ * "." for an `item` that is a struct's field, and the function that a `+` or `-` turned out to be.
+ */
 type Found = ReadonlyMap<Term, string>;
 
-export function columnName(term: Term, found: Found): string {
+/** Functions that are casts, and are named as casts are. */
+const CASTS = /^(boolean|tinyint|smallint|int|bigint|float|double|string|binary|date|timestamp)$/;
+
+function asCast(term: Term): Term {
+  if (term.kind !== "call" || !CASTS.test(term.name) || term.args.length !== 1) return term;
+  return cast(term.args[0], { kind: term.name } as DataType);
+}
+
+export function columnName(written: Term, found: Found): string {
+  const term = asCast(written);
   const named = term.kind === "cast" ? term.child : term;
   if (named.kind === "alias") return named.names[0];
-  if (named.kind === "position" || (named.kind === "column" && !found.get(named)?.endsWith("()"))) {
-    return named.kind === "column" && named.parts.length > 1 && term === named
-      ? named.parts[named.parts.length - 1]
-      : text(named, found);
-  }
-  return text(term, found);
+  if (term.kind === "column" && term.parts.length > 1) return term.parts[term.parts.length - 1];
+  const isColumn = named.kind === "position" || (named.kind === "column" && !found.get(named)?.endsWith("()"));
+  return text(isColumn ? named : term, found);
 }
 
 function text(term: Term, found: Found): string {
@@ -36,8 +47,9 @@ function text(term: Term, found: Found): string {
     case "alias":
       return `${inner(term.child)} AS ${quoted(term.names[0])}`;
     case "call":
-      return callText(term, inner);
+      return asCast(term) === term ? callText(term, inner, found.get(term)) : inner(asCast(term));
     case "cast":
+      if (isNested(term.type)) return inner(term.child);
       return `${term.orNull ? "TRY_CAST" : "CAST"}(${inner(term.child)} AS ${typeSql(term.type)})`;
     case "case": {
       const branches = term.branches.map(({ when, value }) => ` WHEN ${inner(when)} THEN ${inner(value)}`);
@@ -54,8 +66,8 @@ function text(term: Term, found: Found): string {
     case "exists":
       return `exists(${found.get(term) ?? ""})`;
     case "inSubquery": {
-      const value =
-        term.values.length === 1 ? inner(term.values[0]) : `named_struct(${term.values.map(inner).join(", ")})`;
+      const pairs = term.values.map((one) => `'${inner(one)}', ${inner(one)}`);
+      const value = pairs.length === 1 ? inner(term.values[0]) : `named_struct(${pairs.join(", ")})`;
       return `(${value} IN (listquery(${found.get(term) ?? ""})))`;
     }
   }
@@ -72,17 +84,26 @@ function literalName(value: Value, type: DataType): string {
 }
 
 function typeSql(type: DataType): string {
-  if (type.kind === "array") return `ARRAY<${typeSql(type.element)}>`;
-  if (type.kind === "map") return `MAP<${typeSql(type.key)}, ${typeSql(type.value)}>`;
-  if (type.kind !== "struct") return typeName(type).toUpperCase();
-  return `STRUCT<${type.fields.map((field) => `${quoted(field.name)}: ${typeSql(field.type)}`).join(", ")}>`;
+  return typeName(type).toUpperCase();
 }
 
-function callText({ name, args, distinct, filter }: TermOf<"call">, inner: (term: Term) => string): string {
+function callText(term: TermOf<"call">, inner: (term: Term) => string, resolved = term.name): string {
+  const { name, distinct, filter } = term;
+  const args = term.args[0]?.kind === "interval" ? term.args.toReversed() : term.args;
   const countsRows = name === "count" && args[0]?.kind === "star" && !distinct;
   const texts = countsRows ? ["1"] : args.map(inner);
+  if (args[1]?.kind === "interval") {
+    if (resolved !== "date_add") return texts.join(` ${name} `);
+    const days = `extractansiintervaldays(${texts[1]})`;
+    return callName(resolved, [texts[0], name === "-" ? `(- ${days})` : days]);
+  }
   if (distinct) texts[0] = `DISTINCT ${texts[0]}`;
-  return callName(name, texts) + (filter ? ` FILTER (WHERE ${inner(filter)})` : "");
+  const suffix = filter
+    ? ` FILTER (WHERE ${inner(filter)})`
+    : name === "nth_value" && term.ignoreNulls
+      ? " ignore nulls"
+      : "";
+  return callName(resolved, texts) + suffix;
 }
 
 function windowText({ call, spec }: TermOf<"window">, inner: (term: Term) => string): string {

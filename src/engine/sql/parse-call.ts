@@ -18,7 +18,7 @@ const UNIT_FUNCTIONS = new Map(
     date_diff: "timestampdiff",
   }),
 );
-const UNITS = /^(YEAR|QUARTER|MONTH|WEEK|DAY|DAYOFYEAR|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)$/;
+const UNITS = /^(YEAR|QUARTER|MONTH|WEEK|DAY|DAYOFYEAR|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)$/i;
 
 export function parseCall(parser: Parser): Term {
   const { place } = parser;
@@ -54,7 +54,8 @@ function insideParentheses(parser: Parser, name: string): Term {
       return trim(parser);
     case "position": {
       const first = parseValue(parser);
-      if (!parser.acceptOne("IN", ",")) throw parser.expected("IN");
+      if (parser.accept("IN")) return call("locate", first, parseValue(parser));
+      parser.expect(",");
       return call(name, first, ...parser.list(() => parseValue(parser)));
     }
   }
@@ -64,7 +65,7 @@ function insideParentheses(parser: Parser, name: string): Term {
     return call(name, literal(field), parseValue(parser));
   }
   const distinct = parser.acceptOne("DISTINCT", "ALL") === "DISTINCT";
-  const firstWord = parser.peek(1).key === "," ? parser.peek().key : "";
+  const firstWord = parser.peek(1).key === "," ? parser.peek().value : "";
   const args = parser.list(() => parseTerm(parser));
   const unitFunction = UNIT_FUNCTIONS.get(name);
   if (unitFunction && args.length === 3 && UNITS.test(firstWord)) {

@@ -21,9 +21,7 @@ const RESERVED = new Set("AND AS ELSE FROM HAVING JOIN OR SELECT THEN UNION WHEN
 
 const COMPARISONS = new Map(Object.entries({ "==": "=", "<>": "!=", "!<": ">=", "!>": "<=" }));
 const BINARY_LEVELS = [["|"], ["^"], ["&"], ["<<", ">>", ">>>"], ["+", "-", "||"], ["*", "/", "%", "DIV"]];
-const BINARY_NAMES = new Map(
-  Object.entries({ "||": "concat", DIV: "div", "<<": "shiftleft", ">>": "shiftright", ">>>": "shiftrightunsigned" }),
-);
+const BINARY_NAMES = new Map(Object.entries({ "||": "concat", DIV: "div" }));
 
 export function parseTerm(parser: Parser): Term {
   return parser.nested(() => chain(parser, "OR", () => chain(parser, "AND", () => negation(parser))));
