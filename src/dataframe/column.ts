@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError } from "../common/errors.js";
 import { columnName } from "../engine/analyzer/naming.js";
@@ -229,6 +230,11 @@ export class Column {
 
   toString(): string {
     return columnName(this.term, new Map());
+  }
+
+  /** @internal The term of `df.col` holds its table's options, which may hold a password. */
+  [inspect.custom](): string {
+    return `Column<${this}>`;
   }
 
   /** JavaScript's own operators would quietly compare the text of two columns. */

@@ -6,7 +6,7 @@ import { AnalysisError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
 import { explainPlan } from "../engine/explain.js";
 import type { JoinType, Plan } from "../engine/plan.js";
-import { parseExpression } from "../engine/sql/parse-statement.js";
+import { parseCondition, parseExpression } from "../engine/sql/parse-statement.js";
 import { call, columnTerm, literal, select } from "../engine/sql/terms.js";
 import type { Relation, RelationOf, Term } from "../engine/sql/tree.js";
 import { rowsLineage } from "../rdd/conversions.js";
@@ -102,7 +102,7 @@ export class DataFrame implements AsyncIterable<Row> {
     return this.with(
       select(
         this.relation,
-        items.flat().map((item) => this.parse(item)),
+        items.flat().map((item) => parseExpression(item, this.state.catalog.lookUp)),
       ),
     );
   }
@@ -162,7 +162,7 @@ export class DataFrame implements AsyncIterable<Row> {
         `filter takes a Column or SQL text, not ${describeValue(condition)}. Compare with equalTo(), or use df.rdd.filter.`,
       );
     }
-    const term = typeof condition === "string" ? this.parse(condition) : condition.term;
+    const term = typeof condition === "string" ? parseCondition(condition, this.state.catalog.lookUp) : condition.term;
     return this.with({ kind: "filter", child: this.relation, condition: term });
   }
 
@@ -477,10 +477,6 @@ export class DataFrame implements AsyncIterable<Row> {
 
   private planAction(signal?: AbortSignal): Promise<Plan> {
     return this.state.planAction(this.relation, signal);
-  }
-
-  private parse(text: string): Term {
-    return parseExpression(text, this.state.catalog.lookUp);
   }
 
   private combine(

@@ -136,7 +136,7 @@ export const try_multiply = ofColumns("try_multiply");
 export const try_subtract = ofColumns("try_subtract");
 export const unhex = unary("unhex");
 export const bitwise_not = unary("~");
-export const negate = negative;
+export const negate = unary("-");
 export const monotonically_increasing_id = nullary("monotonically_increasing_id");
 
 // Strings

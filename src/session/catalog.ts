@@ -7,25 +7,25 @@ import type { SessionState } from "./state.js";
 
 /** The session's temporary views, and the tables that CREATE TABLE ... USING has named. Names match in any case. */
 export class Catalog {
-  private readonly views = new Map<string, { readonly name: string; readonly relation: Relation }>();
+  readonly #views = new Map<string, { readonly name: string; readonly relation: Relation }>();
 
   /** @internal */
   constructor(private readonly state: SessionState) {}
 
   /** The names of the views. Phoenix's own tables are not listed. */
   listTables(): string[] {
-    return [...this.views.values()].map(({ name }) => name).sort();
+    return [...this.#views.values()].map(({ name }) => name).sort();
   }
 
   tableExists(name: string): boolean {
-    return this.views.has(name.toLowerCase());
+    return this.#views.has(name.toLowerCase());
   }
 
   /** Forgets the name, and says whether it was known. No stored table is touched. */
   dropTempView(name: string): boolean {
-    const view = this.views.get(name.toLowerCase());
+    const view = this.#views.get(name.toLowerCase());
     if (view !== undefined) this.state.uncache(view.relation);
-    return this.views.delete(name.toLowerCase());
+    return this.#views.delete(name.toLowerCase());
   }
 
   clearCache(): void {
@@ -39,7 +39,7 @@ export class Catalog {
         `[TEMP_TABLE_OR_VIEW_ALREADY_EXISTS] There is already a view "${name}". Replace or drop it.`,
       );
     }
-    if (!this.tableExists(name) || ifExists === "replace") this.views.set(name.toLowerCase(), { name, relation });
+    if (!this.tableExists(name) || ifExists === "replace") this.#views.set(name.toLowerCase(), { name, relation });
   }
 
   /** @internal */
@@ -53,7 +53,7 @@ export class Catalog {
   readonly lookUp: TableLookup = (parts, place) => {
     const qualifier = parts.map(({ name }) => name);
     const name = qualifier.join(".");
-    const view = this.views.get(name.toLowerCase());
+    const view = this.#views.get(name.toLowerCase());
     if (view !== undefined) return { kind: "alias", child: view.relation, qualifier, isView: true };
     const inPhoenix = parts.map((part) => (part.quoted ? `"${part.name.replaceAll('"', '""')}"` : part.name)).join(".");
     const table = hasAddress(this.state.conf) ? this.state.reference("phoenix", { table: inPhoenix }) : undefined;

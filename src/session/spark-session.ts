@@ -89,7 +89,8 @@ export class SparkSession {
 }
 
 export class SparkSessionBuilder {
-  private readonly settings = new Map<string, string>();
+  // Truly private, so that logging a builder shows no secret.
+  readonly #settings = new Map<string, string>();
 
   appName(name: string): this {
     return this.config("spark.app.name", name);
@@ -105,23 +106,23 @@ export class SparkSessionBuilder {
   config(key: string | Settings, value?: Setting): this {
     for (const [name, text] of Object.entries(toText(typeof key === "string" ? { [key]: value } : key))) {
       checkSetting(name, text);
-      this.settings.set(name, text);
+      this.#settings.set(name, text);
     }
     return this;
   }
 
   /** The active session, with these settings added. A new one if there is none, or it has another master. */
   getOrCreate(): SparkSession {
-    const master = this.settings.get("spark.master");
+    const master = this.#settings.get("spark.master");
     if (active === undefined || (master !== undefined && master !== active.state.master)) active = this.create();
-    else for (const [key, value] of this.settings) active.state.conf.set(key, value);
+    else for (const [key, value] of this.#settings) active.state.conf.set(key, value);
     return active;
   }
 
   /** A new session, whatever is active. */
   create(): SparkSession {
     const defaults = Object.entries({ "spark.master": "local[*]", "spark.app.name": "phoenix-frames" });
-    const session = new SparkSession(new Map([...defaults, ...this.settings]));
+    const session = new SparkSession(new Map([...defaults, ...this.#settings]));
     active ??= session;
     return session;
   }
@@ -129,26 +130,30 @@ export class SparkSessionBuilder {
 
 /** A DataFrame keeps the settings that it was made with, and an engine those of its first action. */
 export class RuntimeConfig {
+  readonly #settings: Map<string, string>;
+
   /** @internal */
-  constructor(private readonly settings: Map<string, string>) {}
+  constructor(settings: Map<string, string>) {
+    this.#settings = settings;
+  }
 
   get(key: string, fallback?: string): string | undefined {
-    return this.settings.get(key) ?? fallback;
+    return this.#settings.get(key) ?? fallback;
   }
 
   getAll(): Record<string, string> {
-    return Object.fromEntries(this.settings);
+    return Object.fromEntries(this.#settings);
   }
 
   set(key: string, value: Setting): void {
     if (key === "spark.master") throw new ConfigurationError("A session's master cannot change. Build a new session.");
     for (const text of Object.values(toText({ [key]: value }))) {
       checkSetting(key, text);
-      this.settings.set(key, text);
+      this.#settings.set(key, text);
     }
   }
 
   unset(key: string): void {
-    this.settings.delete(key);
+    this.#settings.delete(key);
   }
 }

@@ -1,5 +1,5 @@
 import { DataFrame } from "../dataframe/dataframe.js";
-import { parsePhoenixPredicate } from "../engine/sql/parse-statement.js";
+import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
 import { position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation } from "../engine/sql/tree.js";
 import type { DataFrameReader } from "./reader.js";
@@ -18,7 +18,7 @@ export interface PhoenixOptions {
 }
 
 export interface PhoenixReadOptions extends PhoenixOptions {
-  /** A condition, as after WHERE. It may name any column of the table, and `"name"` is a name, as in Phoenix. */
+  /** A condition in Phoenix's SQL, as after WHERE. It may name any column of the table. */
   readonly predicate?: string;
 }
 

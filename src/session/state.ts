@@ -1,5 +1,6 @@
 // What a session and all its DataFrames share.
 import { availableParallelism } from "node:os";
+import { inspect } from "node:util";
 import { toTuples } from "../columnar/rows.js";
 import type { Batch, Value } from "../columnar/vector.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
@@ -105,6 +106,11 @@ export class SessionState {
     const engine = await this.started?.catch(() => undefined);
     this.started = undefined;
     await engine?.stop();
+  }
+
+  /** Settings and views may hold passwords. */
+  [inspect.custom](): string {
+    return `SessionState<${this.master}>`;
   }
 
   private checkRunning(): void {

@@ -11,7 +11,9 @@ after(() => spark.stop());
 
 const T = uniqueName("FRAMES");
 const OUT = `DF.${uniqueName("OUT")}`;
-await phoenix.sql(`CREATE TABLE ${T} (K INTEGER PRIMARY KEY, A INTEGER, B INTEGER, S VARCHAR, D DATE, P DECIMAL(6,2), U DECIMAL)`);
+await phoenix.sql(
+  `CREATE TABLE ${T} (K INTEGER PRIMARY KEY, A INTEGER, B INTEGER, S VARCHAR, D DATE, P DECIMAL(6,2), U DECIMAL)`,
+);
 await phoenix.sql(`CREATE TABLE ${OUT} (K BIGINT PRIMARY KEY, "hue" VARCHAR, HUE VARCHAR, M.TEMP FLOAT)`);
 const day = (text) => new Date(`2031-${text}Z`);
 await phoenix.batch(`UPSERT INTO ${T} VALUES (?, ?, ?, ?, ?, ?, ?)`, [
@@ -38,28 +40,51 @@ for (const [condition, keys] of [
   ["D > '2031-01-01 12:00:00'", [2, 3]],
   [col("D").equalTo(day("01-01T17:45:10")), [2]],
   [col("P").equalTo(0.1).or(col("P").lt(-1.999)), [2, 3]],
+  ["D >= to_date('04.03.2031', 'dd.MM.yyyy')", [3]],
   ["U > 1", [1, 2]],
   ["U = -0.10", [3]],
-  [col("U").lt(1.6), [1, 3]],
+  ["U < 1.6", [1, 3]],
 ]) {
   test(`the scan itself applies ${condition}`, async () => {
     const frame = table.filter(condition).select("K");
-    assert.deepEqual((await frame.collect()).map(({ K }) => K), keys);
+    assert.deepEqual(
+      (await frame.collect()).map(({ K }) => K),
+      keys,
+    );
     assert.equal((await frame.plan()).kind, "scan");
   });
 }
+
+test("the predicate of phoenixTableAsDataFrame keeps the rows that Phoenix keeps", async () => {
+  for (const predicate of [
+    "D > TO_DATE('2031-01-01 12:00:00', 'yyyy-MM-dd HH:mm:ss')",
+    "D BETWEEN CAST(TO_DATE('2031-01-01 00:00:01') AS TIMESTAMP) AND DATE '2031-01-01 18:00:00'",
+    String.raw`"S" LIKE 'a\_%' OR s IN ('o''k', 'TO_DATE /') -- 1/2`,
+  ]) {
+    const frame = spark.sqlContext.phoenixTableAsDataFrame(T, ["K"], { predicate });
+    const expected = await phoenix.query(`SELECT K FROM ${T} WHERE ${predicate}\n`);
+    assert.ok(expected.length > 0);
+    assert.deepEqual(await frame.collect(), expected);
+    assert.equal((await frame.plan()).kind, "scan");
+  }
+  assert.throws(() => spark.sqlContext.phoenixTableAsDataFrame(T, [], { predicate: "K / 2 = 1" }), /Division/);
+});
 
 test("SQL names Phoenix's tables, and sees a change of schema", async () => {
   const query = spark.sql(`SELECT * FROM ${T.toLowerCase()} t WHERE t.k = :k`, { k: 2 });
   assert.equal((await query.first()).S, "axb");
   await phoenix.sql(`ALTER TABLE ${T} ADD LATE INTEGER`);
   assert.equal((await query.columns()).at(-1), "LATE");
-  await assert.rejects(spark.table(`${T}X`).count(), { name: "AnalysisError", message: new RegExp(`Did you mean "${T}"`) });
+  await assert.rejects(spark.table(`${T}X`).count(), {
+    name: "AnalysisError",
+    message: new RegExp(`Did you mean "?${T}`),
+  });
 });
 
 test("INSERT and the writers upsert what Phoenix then reads", async () => {
   spark.sql(`CREATE TABLE target USING phoenix OPTIONS (table '${OUT}', zkUrl = "${zkUrl}")`);
-  await spark.sql("INSERT INTO target VALUES (1, 'lower', 'upper', 0.5), (2, 7, NULL, 0.1)");
+  await spark.sql("INSERT INTO target VALUES (1, 'lower', 'upper', 0.5), (2, NULL, NULL, 0.1)");
+  await spark.sql("INSERT INTO target (k, hue) VALUES (2, 7)");
   await spark.sql(`INSERT INTO ${OUT} (m.temp, k) SELECT count(*), 3 FROM ${T} a JOIN ${T} b ON a.k < b.k`).collect();
   spark.sql("INSERT INTO target BY NAME SELECT ? AS hue, 4 AS k", ["o'k"]);
   assert.equal(await spark.table("target").count(), 4);

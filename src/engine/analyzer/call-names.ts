@@ -42,13 +42,12 @@ const DEFAULTS = new Map<string, readonly [number, ...string[]]>([
 
 export function callName(name: string, args: readonly string[]): string {
   const [first, second, third] = args;
+  if (INFIX.has(name) && args.length === 1) return `(${name} ${first})`;
   if (INFIX.has(name)) return `(${first} ${name === "div" ? name : name.toUpperCase()} ${second})`;
   if (TRIMS.has(name) && args.length === 2) return `TRIM(${TRIMS.get(name)} ${first} FROM ${second})`;
   switch (name) {
     case "not":
       return `(NOT ${first})`;
-    case "negative":
-      return `(- ${first})`;
     case "positive":
       return `(+ ${first})`;
     case "~":

@@ -1,7 +1,7 @@
 // Relations with no input.
 import { batchOf } from "../../columnar/builder.js";
 import { BIGINT, type Field } from "../../columnar/types.js";
-import { AnalysisError, ConfigurationError } from "../../common/errors.js";
+import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { openSource } from "../../datasource/formats.js";
 import type { TableReference } from "../../datasource/source.js";
@@ -30,16 +30,17 @@ export async function analyzeTable(
   { name, table, views, place }: RelationOf<"table">,
   context: Context,
 ): Promise<Scope> {
-  const notFound = `[TABLE_OR_VIEW_NOT_FOUND] There is no view "${name}".${didYouMean(name, views)}`;
+  const notFound = `There is no view "${name}".${didYouMean(name, views)}`;
   if (table === undefined) {
     const wayOut = 'To name Phoenix tables, give the session an address: config("zkUrl", ...).';
-    throw new AnalysisError(`${notFound} ${wayOut}${pointAt(place)}`);
+    throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] ${notFound} ${wayOut}${pointAt(place)}`);
   }
   try {
     return await analyzeSource(table, context);
   } catch (error) {
-    if (!(error instanceof AnalysisError || error instanceof ConfigurationError)) throw error;
-    throw new AnalysisError(`${notFound} ${error.message}${pointAt(place)}`, { cause: error });
+    if (!(error instanceof AnalysisError)) throw error;
+    const message = views.length > 0 ? `${error.message} ${notFound}` : error.message;
+    throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] ${message}${pointAt(place)}`, { cause: error });
   }
 }
 

@@ -53,7 +53,9 @@ export function matchesOf(context: Context, layers: readonly Layer[], term: Term
     const found = sought ? locate(sought, layer, origin) : matchesIn(layer, parts);
     if (found.length > 0) return found;
   }
-  return [];
+  if (!term.inAnyFamily || parts.length > 1) return [];
+  const inFamilies = layers[0].filter(({ name }) => sameName(name.slice(name.indexOf(".") + 1), parts[0]));
+  return inFamilies.map((column) => ({ column, fields: [] }));
 }
 
 function usesOf(context: Context, origin: Relation): Scope[] {

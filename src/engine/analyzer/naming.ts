@@ -27,7 +27,8 @@ export function columnName(written: Term, found: Found): string {
   const named = term.kind === "cast" ? term.child : term;
   if (named.kind === "alias") return named.names[0];
   if (term.kind === "column" && term.parts.length > 1) return term.parts[term.parts.length - 1];
-  const isColumn = named.kind === "position" || (named.kind === "column" && !found.get(named)?.endsWith("()"));
+  // Neither a struct's field nor CURRENT_DATE lends its name to a cast.
+  const isColumn = named.kind === "position" || (named.kind === "column" && text(named, found) === named.parts.at(-1));
   return text(isColumn ? named : term, found);
 }
 
@@ -47,7 +48,7 @@ function text(term: Term, found: Found): string {
     case "alias":
       return `${inner(term.child)} AS ${quoted(term.names[0])}`;
     case "call":
-      return asCast(term) === term ? callText(term, inner, found.get(term)) : inner(asCast(term));
+      return asCast(term) === term ? callText(term, inner, found.get(term)) : inner(term.args[0]);
     case "cast":
       if (isNested(term.type)) return inner(term.child);
       return `${term.orNull ? "TRY_CAST" : "CAST"}(${inner(term.child)} AS ${typeSql(term.type)})`;

@@ -1,12 +1,14 @@
 // Works out the constants that people write in filters, so that such filters reach the source without an engine.
 import { tryCoerceValue } from "../../columnar/coerce.js";
 import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
+import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import type { Expression } from "../expression.js";
-import { MILLIS_PER_DAY } from "../functions/calendar.js";
+import { MILLIS_PER_DAY, startOfDay } from "../functions/calendar.js";
 import { microsOf, timestampOfMicros } from "../functions/cast-value.js";
 import { constantOf, literal } from "../functions/index.js";
+import { dateParser } from "../local/duckdb/scalars/date-pattern.js";
 import { mapChildren } from "../traverse.js";
 
 /** What would fail, such as an overflow, is left for the engine to report. */
@@ -33,17 +35,30 @@ function evaluate({ name, args, type }: Expression & { kind: "call" }): Value | 
     }
     case "concat":
       return type.kind === "string" ? values.join("") : undefined;
+    case "to_timestamp":
+    case "to_date": {
+      const instant = parsed(a as string, b as string);
+      return instant && name === "to_date" ? new Date(startOfDay(instant.getTime())) : instant;
+    }
     case "date_add":
     case "date_sub":
       return new Date(Number(a) + Number(b) * (name === "date_add" ? MILLIS_PER_DAY : -MILLIS_PER_DAY));
     case "add_months":
       return addMonths(a as Date, Number(b));
     case "timestampadd":
-      if ((c as Date & { nanosOfMilli?: number }).nanosOfMilli) return undefined;
+      if (nanosOfMilli(c as Date) !== 0) return undefined;
       if (a === "MONTH") return addMonths(c as Date, Number(b));
       return a === "MICROSECOND" ? timestampOfMicros(microsOf(c as Date) + BigInt(b as bigint)) : undefined;
     default:
       return undefined;
+  }
+}
+
+function parsed(text: string, pattern: string): Date | undefined {
+  try {
+    return dateParser(pattern)(text);
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,6 +1,6 @@
 // The ways in to the parser.
 import { parseQuery, seesQuery, withCommonTables } from "./parse-query.js";
-import { parseNamedTerm, parseNames } from "./parse-term.js";
+import { parseNamedTerm, parseNames, parseTerm } from "./parse-term.js";
 import { type Parameters, Parser, type TableLookup } from "./parser.js";
 import type { Relation, Statement, Term } from "./tree.js";
 
@@ -25,12 +25,15 @@ export function parseExpression(text: string, lookUp?: TableLookup): Term {
   return term;
 }
 
-/** The `predicate` of phoenix-spark's calls, in which double quotes hold a name, and a backslash is no escape. */
-export function parsePhoenixPredicate(text: string): Term {
-  const inSpark = text.replace(/'[^']*'|"((?:[^"]|"")*)"/g, (whole, name: string | undefined) =>
-    name === undefined ? whole.replaceAll("\\", "\\\\") : `\`${name.replaceAll('""', '"').replaceAll("`", "``")}\``,
-  );
-  return parseExpression(inSpark);
+/** The text of a filter. It takes no alias, so that a misspelt keyword at its end is an error. */
+export function wholeCondition(parser: Parser): Term {
+  const condition = parser.withWindows(() => parseTerm(parser));
+  parser.expectEnd();
+  return condition;
+}
+
+export function parseCondition(text: string, lookUp: TableLookup): Term {
+  return wholeCondition(new Parser(text, lookUp));
 }
 
 export function parseTableName(text: string, lookUp: TableLookup): Relation {

@@ -157,7 +157,7 @@ function unary(parser: Parser): Term {
   const operator = isNumber ? undefined : parser.acceptOne("-", "+", "~");
   if (operator === undefined) return postfix(parser);
   const operand = parser.nested(() => unary(parser));
-  return { ...call(operator === "-" ? "negative" : operator === "+" ? "positive" : "~", operand), place };
+  return { ...call(operator, operand), place };
 }
 
 function postfix(parser: Parser): Term {
@@ -191,7 +191,9 @@ function primary(parser: Parser): Term {
   if (RESERVED.has(parser.peek().key)) throw parser.expected("an expression");
   if (parser.seesName() && parser.peek(1).key === "(") return parseOver(parser, parseCall(parser));
   const parts = parser.dottedName("an expression");
-  return parser.accept(".", "*") ? star(parser, parts) : { kind: "column", parts };
+  return parser.accept(".", "*")
+    ? star(parser, parts)
+    : { kind: "column", parts, inAnyFamily: parser.columnsInAnyFamily };
 }
 
 function star(parser: Parser, qualifier: string[]): Term {

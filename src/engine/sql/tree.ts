@@ -11,7 +11,12 @@ export type Term = TermNode & { readonly place?: Place };
 
 type TermNode =
   /** `origin` is the DataFrame of `df.col(name)`. */
-  | { readonly kind: "column"; readonly parts: readonly string[]; readonly origin?: Relation }
+  | {
+      readonly kind: "column";
+      readonly parts: readonly string[];
+      readonly origin?: Relation;
+      readonly inAnyFamily?: boolean;
+    }
   /** A column of the input of a `derived` relation, by its position, since names may repeat. */
   | { readonly kind: "position"; readonly index: number }
   | {

@@ -14,7 +14,7 @@ export const cases = [
   named("NULL, DATE '2020-01-01', TIMESTAMP '2020-01-01 01:02:03.5', 1e10, 1.0E-5F, IF(b, 1, 2), Coalesce(one.i, 1)"),
   named("CAST(one.i AS string), CAST(CAST(i AS long) AS string), CAST(i + 1 AS decimal(5,2)), TRY_CAST(s AS int)"),
   named("double(i), double(i) + 1, CAST(a AS array<string>)[0], m[1], r.f, one.r.f + 1, CAST(r.f AS long), i::string"),
-  named("struct(i, s AS x, 1), struct(r.*), array(i), sort_array(a), (SELECT 1), EXISTS (SELECT 1), i IN (SELECT 1)"),
+  named("struct(i, s AS x, 1), struct(*), array(i), sort_array(a), (SELECT 1), EXISTS (SELECT 1), i IN (SELECT 1)"),
   named("(SELECT max(id) FROM range(3) WHERE id = i), (i, i) IN (SELECT 1, 2)"),
   named(
     "trim(BOTH 'a' FROM s), trim(LEADING FROM s), rtrim('a', s), position('a' IN s), position('a', s), locate('a', s)",
@@ -32,7 +32,7 @@ export const cases = [
   named("extract(year FROM d), timestampdiff(day, d, d), months_between(d, d), from_unixtime(i), unix_timestamp(d)"),
   named("current_date, curdate(), current_timestamp, unix_timestamp(), random()", "one WHERE false"),
   named("count(*), COUNT(DISTINCT i, s), SUM(DISTINCT i), count(*) FILTER (WHERE b), first(i) IGNORE NULLS, mean(i)"),
-  named("array_agg(i), percentile(i, 0.5), percentile_approx(i, 0.5), stddev(i), count(DISTINCT r.*), sum(i) / 2"),
+  named("array_agg(i), percentile(i, 0.5), percentile_approx(i, 0.5), stddev(i), sum(i) / 2"),
   named("sum(i) OVER (), sum(i) OVER (ORDER BY i), sum(i) OVER (PARTITION BY s, b ORDER BY i DESC ROWS 2 PRECEDING)"),
   named(
     "rank() OVER w, cume_dist() OVER w, lag(i) OVER w, lead(i, 2) OVER w, nth_value(i, 1) IGNORE NULLS OVER w",

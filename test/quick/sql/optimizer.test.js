@@ -24,11 +24,13 @@ const analysed = (frame) => analyze(frame.relation, { cached: new Map() });
 /** What each scan is asked for, and whether a filter is left to the engine. */
 async function requests(query) {
   const nodes = nodesOf(await (typeof query === "string" ? spark.sql(query) : query).plan());
-  const scans = nodes.filter(({ kind }) => kind === "scan").map(({ source: { fields }, request }) => {
-    const where = request.filters.map((filter) => describePredicate(filter, fields)).join(" AND ");
-    const columns = request.columns.map((column) => fields[column].name).join(",");
-    return `[${columns}]${where && ` ${where}`}${request.limit === undefined ? "" : ` LIMIT ${request.limit}`}`;
-  });
+  const scans = nodes
+    .filter(({ kind }) => kind === "scan")
+    .map(({ source: { fields }, request }) => {
+      const where = request.filters.map((filter) => describePredicate(filter, fields)).join(" AND ");
+      const columns = request.columns.map((column) => fields[column].name).join(",");
+      return `[${columns}]${where && ` ${where}`}${request.limit === undefined ? "" : ` LIMIT ${request.limit}`}`;
+    });
   return [...scans, ...(nodes.some(({ kind }) => kind === "filter") ? ["filter"] : [])];
 }
 
@@ -43,15 +45,40 @@ for (const [query, ...expected] of [
   ["SELECT id FROM orders WHERE id > 1.5 AND '7' >= quantity", "[ID] ID > 1 AND QUANTITY <= 7"],
   ["SELECT id FROM orders WHERE NOT (id < 3 OR paid)", "[ID] ID >= 3 AND PAID != true"],
   ["SELECT id FROM orders WHERE id < 9 AND length(item) = 4 LIMIT 1", "[ID,ITEM] ID < 9", "filter"],
-  ["SELECT id FROM orders WHERE (id = 1 AND length(item) = 4) OR id = 2", "[ID,ITEM] ID = 1 OR ID = 2", "filter"],
+  ["SELECT id FROM orders WHERE (id = 1 AND length(item) = 4) OR id = 2", "[ID,ITEM] (ID = 1 OR ID = 2)", "filter"],
   ["SELECT * FROM (SELECT id FROM orders LIMIT 5) WHERE id > 3", "[ID] LIMIT 5", "filter"],
   ["SELECT id FROM orders ORDER BY price LIMIT 5", "[ID,PRICE]"],
-  ["SELECT * FROM (SELECT id FROM orders UNION ALL SELECT CAST(quantity AS long) FROM orders) WHERE id = 4 LIMIT 2", "[ID] ID = 4 LIMIT 2", "[QUANTITY] QUANTITY = 4 LIMIT 2"],
-  ["SELECT item, sum(price) FROM orders GROUP BY item HAVING item > 'r' AND count(*) > 1", "[ITEM,PRICE] ITEM > 'r'", "filter"],
-  ["SELECT a.item FROM orders a JOIN orders b ON a.quantity = b.id WHERE b.id < 3", "[ITEM,QUANTITY] QUANTITY < 3", "[ID] ID < 3"],
-  ["SELECT b.id FROM orders a LEFT JOIN orders b USING (item) WHERE b.price > 9 AND a.paid", "[ITEM] PAID = true", "[ID,ITEM] PRICE > 9"],
-  ["SELECT b.id FROM orders a LEFT JOIN orders b ON a.id = 1 AND b.id = 2 WHERE b.note IS NULL", "[ID]", "[ID,NOTE] ID = 2", "filter"],
-  ["SELECT n FROM (SELECT *, count(*) OVER (PARTITION BY item) n FROM orders) WHERE item = 'salt' AND id > 3", "[ID,ITEM] ITEM = 'salt'", "filter"],
+  [
+    "SELECT * FROM (SELECT id FROM orders UNION ALL SELECT CAST(quantity AS long) FROM orders) WHERE id = 4 LIMIT 2",
+    "[ID] ID = 4 LIMIT 2",
+    "[QUANTITY] QUANTITY = 4 LIMIT 2",
+  ],
+  [
+    "SELECT item, sum(price) FROM orders GROUP BY item HAVING item > 'r' AND count(*) > 1",
+    "[ITEM,PRICE] ITEM > 'r'",
+    "filter",
+  ],
+  [
+    "SELECT a.item FROM orders a JOIN orders b ON a.quantity = b.id WHERE b.id < 3",
+    "[ITEM,QUANTITY] QUANTITY < 3",
+    "[ID] ID < 3",
+  ],
+  [
+    "SELECT b.id FROM orders a LEFT JOIN orders b USING (item) WHERE b.price > 9 AND a.paid",
+    "[ITEM] PAID = true",
+    "[ID,ITEM] PRICE > 9",
+  ],
+  [
+    "SELECT b.id FROM orders a LEFT JOIN orders b ON a.id = 1 AND b.id = 2 WHERE b.note IS NULL",
+    "[ID]",
+    "[ID,NOTE] ID = 2",
+    "filter",
+  ],
+  [
+    "SELECT n FROM (SELECT *, count(*) OVER (PARTITION BY item) n FROM orders) WHERE item = 'salt' AND id > 3",
+    "[ID,ITEM] ITEM = 'salt'",
+    "filter",
+  ],
   ["SELECT r FROM (SELECT id, rand(1) r FROM orders) WHERE id = 1", "[ID]", "filter"],
 ]) {
   test(query, async () => assert.deepEqual(await requests(query), expected));
@@ -75,8 +102,21 @@ const COLUMNS = [
   ["ts", { kind: "timestamp" }, [0, 1000, 2000, 1e6, 1_001_000, 0].map((nanos) => new Timestamp(0, nanos))],
   ["s", { kind: "string" }, ["", "a_b", "axb", "5%", "\\", "é😀"]],
 ];
-const NUMBERS = "0 -1 2L 1.5 -1.5 0.1 0.1D 0.1F 0.105 127.5 -129 999.995 1e3 -1e300 1e-300 2147483648 9007199254740992D 9223372036854775808 double('nan') double('inf') '2' NULL 1+1".split(" ");
-const INSTANTS = ["'1970-01-02'", "DATE '1970-01-01'", "TIMESTAMP '1970-01-01 00:00:00.001'", "TIMESTAMP '1970-01-01 00:00:00.000001'", "TIMESTAMP '1969-12-31 23:59:59.9995'", "'1970-01-02 00:00:01'", "DATE '1970-01-01' + INTERVAL 1 MONTH", "date_sub('1970-01-03', 2)", "TIMESTAMP '1970-01-02' - INTERVAL 1 SECOND"];
+const NUMBERS =
+  "0 -1 2L 1.5 -1.5 0.1 0.1D 0.1F 0.105 127.5 -129 999.995 1e3 -1e300 1e-300 2147483648 9007199254740992D 9223372036854775808 double('nan') double('inf') '2' NULL 1+1".split(
+    " ",
+  );
+const INSTANTS = [
+  "'1970-01-02'",
+  "DATE '1970-01-01'",
+  "TIMESTAMP '1970-01-01 00:00:00.001'",
+  "TIMESTAMP '1970-01-01 00:00:00.000001'",
+  "TIMESTAMP '1969-12-31 23:59:59.9995'",
+  "'1970-01-02 00:00:01'",
+  "DATE '1970-01-01' + INTERVAL 1 MONTH",
+  "date_sub('1970-01-03', 2)",
+  "TIMESTAMP '1970-01-02' - INTERVAL 1 SECOND",
+];
 const TEXTS = ["''", "'a_'", "'%'", "'a\\_%'", "'_😀'", "'%\\\\\\\\'", "NULL"];
 
 function randomCondition(random, depth = 0) {
@@ -85,17 +125,29 @@ function randomCondition(random, depth = 0) {
     return `${random.pick(["", "NOT "])}(${a} ${random.pick(["AND", "OR"])} ${b})`;
   }
   const [name, { kind }] = random.pick(COLUMNS);
-  const value = () => random.pick(kind === "string" ? TEXTS : kind === "date" || kind === "timestamp" ? INSTANTS : NUMBERS);
+  const value = () =>
+    random.pick(kind === "string" ? TEXTS : kind === "date" || kind === "timestamp" ? INSTANTS : NUMBERS);
   const op = random.pick(["=", "<>", "<", "<=", ">", ">=", "<=>"]);
-  const forms = [`${name} ${op} ${value()}`, `${value()} ${op} ${name}`, `${name} IN (${value()}, ${value()})`, `${name} NOT BETWEEN ${value()} AND ${value()}`, `${name} ${op} ${name}`, `${name} IS NULL`];
-  if (kind === "string") forms.push(`s NOT LIKE ${value()}`, `${random.pick(["startswith", "endswith", "contains"])}(s, ${value()})`);
+  const forms = [
+    `${name} ${op} ${value()}`,
+    `${value()} ${op} ${name}`,
+    `${name} IN (${value()}, ${value()})`,
+    `${name} NOT BETWEEN ${value()} AND ${value()}`,
+    `${name} ${op} ${name}`,
+    `${name} IS NULL`,
+  ];
+  if (kind === "string")
+    forms.push(`s NOT LIKE ${value()}`, `${random.pick(["startswith", "endswith", "contains"])}(s, ${value()})`);
   return random.pick(forms);
 }
 
 test("a predicate keeps the rows for which the engine finds its condition true", async () => {
   const fields = [["id", { kind: "int" }], ...COLUMNS].map(([name, type]) => ({ name, type, nullable: true }));
   const types = fields.map(({ type }) => type);
-  const batch = batchOf(types, Array.from({ length: 7 }, (_, row) => [row, ...COLUMNS.map(([, , values]) => values[row] ?? null)]));
+  const batch = batchOf(
+    types,
+    Array.from({ length: 7 }, (_, row) => [row, ...COLUMNS.map(([, , values]) => values[row] ?? null)]),
+  );
   const table = orders.with({ kind: "local", fields, batches: [batch] });
   const random = seededRandom(11);
   let converted = 0;
@@ -109,7 +161,11 @@ test("a predicate keeps the rows for which the engine finds its condition true",
       if (predicate === undefined) continue;
       converted++;
       const kept = toTuples(compileFilter(toFilters(predicate), types)(batch)).map(([id]) => id);
-      assert.deepEqual(kept, [...answers.keys()].filter((row) => answers[row][c] === true), conditions[c]);
+      assert.deepEqual(
+        kept,
+        [...answers.keys()].filter((row) => answers[row][c] === true),
+        conditions[c],
+      );
     }
   }
   assert.ok(converted > 500, `${converted} of 600 became predicates`);
@@ -117,20 +173,35 @@ test("a predicate keeps the rows for which the engine finds its condition true",
 
 /** Every query has the int columns k, a and b. */
 function randomQuery(random, depth) {
-  if (depth === 0) return random.pick(["SELECT id k, quantity a, length(note) b FROM orders WHERE id < 14", "SELECT * FROM VALUES (1, 1, NULL), (2, NULL, 7), (NULL, 4, 4), (2, 6, 7) AS t(k, a, b)"]);
+  if (depth === 0)
+    return random.pick([
+      "SELECT id k, quantity a, length(note) b FROM orders WHERE id < 14",
+      "SELECT * FROM VALUES (1, 1, NULL), (2, NULL, 7), (NULL, 4, 4), (2, 6, 7) AS t(k, a, b)",
+    ]);
   const inner = () => `(${randomQuery(random, depth - 1)})`;
   const condition = (...sides) => {
     const column = () => `${random.pick(sides)}.${random.pick(["k", "a", "b"])}`;
-    const one = () => random.pick([`${column()} < ${random.int(2, 8)}`, `${column()} IS NULL`, `${column()} = ${column()}`, `NOT ${column()} <=> 2`, `nvl(${column()}, 0) < 5`, `(${column()} > 4 OR ${column()} IS NULL)`]);
+    const one = () =>
+      random.pick([
+        `${column()} < ${random.int(2, 8)}`,
+        `${column()} IS NULL`,
+        `${column()} = ${column()}`,
+        `NOT ${column()} <=> 2`,
+        `nvl(${column()}, 0) < 5`,
+        `(${column()} > 4 OR ${column()} IS NULL)`,
+      ]);
     return random.array(random.int(1, 2), one).join(" AND ");
   };
-  const join = () => `SELECT x.k, y.a, y.b FROM ${inner()} x ${random.pick(["", "LEFT", "RIGHT", "FULL"])} JOIN ${inner()} y ON x.k = y.${random.pick(["k", "a"])} AND ${condition("x", "y")} WHERE ${condition("x", "y")}`;
+  const join = () =>
+    `SELECT x.k, y.a, y.b FROM ${inner()} x ${random.pick(["", "LEFT", "RIGHT", "FULL"])} JOIN ${inner()} y ON x.k = y.${random.pick(["k", "a"])} AND ${condition("x", "y")} WHERE ${condition("x", "y")}`;
   return random.pick([
     join,
     join,
-    () => `SELECT * FROM ${inner()} x ${random.pick(["SEMI", "ANTI"])} JOIN ${inner()} y ON x.k = y.k AND ${condition("x", "y")}`,
+    () =>
+      `SELECT * FROM ${inner()} x ${random.pick(["SEMI", "ANTI"])} JOIN ${inner()} y ON x.k = y.k AND ${condition("x", "y")}`,
     () => `SELECT b k, a, k + 1 b FROM ${inner()} x WHERE ${condition("x")}`,
-    () => `SELECT * FROM (${inner()} ${random.pick(["UNION", "UNION ALL", "EXCEPT", "INTERSECT ALL"])} ${inner()}) x WHERE ${condition("x")}`,
+    () =>
+      `SELECT * FROM (${inner()} ${random.pick(["UNION", "UNION ALL", "EXCEPT", "INTERSECT ALL"])} ${inner()}) x WHERE ${condition("x")}`,
     () => `SELECT k, a, max(b) b FROM ${inner()} GROUP BY ${random.pick(["k, a", "ROLLUP (k, a)"])}`,
     () => `SELECT k, a, min(k) OVER (PARTITION BY a) b FROM ${inner()}`,
     () => `SELECT DISTINCT k, a, a b FROM ${inner()}`,
@@ -154,7 +225,12 @@ test("the optimiser never changes the rows", async () => {
 });
 
 test("JavaScript's values reach the source in the column's type", async () => {
-  const frame = orders.filter(col("price").lt(10).and(col("id").isin(1n, 2, 2.5)).and(lit("s").leq(col("item"))));
+  const frame = orders.filter(
+    col("price")
+      .lt(10)
+      .and(col("id").isin(1n, 2, 2.5))
+      .and(lit("s").leq(col("item"))),
+  );
   const [{ request }] = nodesOf(await frame.plan()).filter(({ kind }) => kind === "scan");
   assert.deepEqual(request.filters, [
     { kind: "compare", column: 3, op: "<", value: 10 },
