@@ -383,7 +383,7 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** Prints the plan, with each scan's partitions and ranges and where each filter runs, and resolves to that text. */
-  async explain(): Promise<string> {
+  async explain(_mode?: boolean | string): Promise<string> {
     const text = await explainPlan(await this.planAction());
     console.log(text);
     return text;

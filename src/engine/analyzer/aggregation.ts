@@ -1,7 +1,7 @@
 import { BIGINT, INT, TINYINT } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import type { Attribute, Expression } from "../expression.js";
-import { castTo, literal, resolveCall } from "../functions/index.js";
+import { castTo, literal, resolveAggregate, resolveCall } from "../functions/index.js";
 import type { Plan } from "../plan.js";
 import { mapChildren, referenceTo, sameExpression, substitute } from "../traverse.js";
 import { isGroupLevel } from "./bind-call.js";
@@ -61,6 +61,8 @@ export class Aggregation {
   /** Call it once every expression is lifted. */
   plan(): Plan {
     const { keys, aggregates, sets } = this;
+    // With no key, an aggregate is what makes the one row.
+    if (keys.length + aggregates.length === 0) this.aggregateReference(resolveAggregate("count", [literal(1, INT)]));
     const output = sets ? [...this.output, this.groupingId] : this.output;
     return { kind: "aggregate", child: this.input.plan, keys, aggregates, groupingSets: sets, output };
   }

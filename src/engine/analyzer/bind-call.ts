@@ -1,4 +1,5 @@
 // Calls: those that the analyser rewrites, and the rest, which the function registry types.
+import { randomInt } from "node:crypto";
 import { Timestamp } from "../../columnar/timestamp.js";
 import { BIGINT, DATE, INT, STRING, TIMESTAMP, TINYINT, typeName } from "../../columnar/types.js";
 import type { AggregateCall, Expression } from "../expression.js";
@@ -52,6 +53,9 @@ async function bindArguments(args: readonly Term[], site: Site): Promise<Express
 export async function bindAggregateCall(term: Call, site: Site): Promise<Expression & AggregateCall> {
   const { name, args, distinct, ignoreNulls, place } = term;
   const countsRows = name === "count" && args.length === 1 && args[0].kind === "star" && !distinct;
+  if (countsRows && (args[0] as TermOf<"star">).qualifier.length > 0) {
+    throw mistake("count(t.*) is not allowed. Write count(*), or count a column.", term);
+  }
   const bound = countsRows ? [literal(1, INT)] : await bindArguments(args, site);
   const filter = term.filter && (await bind(term.filter, site));
   return at(place, () => resolveAggregate(name, bound, { distinct, ignoreNulls, filter }));
@@ -114,6 +118,10 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "current_timestamp":
     case "now":
       return args.length === 0 ? literal(new Timestamp(site.context.now), TIMESTAMP) : undefined;
+    case "rand":
+    case "random":
+    case "randn":
+      return args.length === 0 ? resolveCall(name, [literal(seedOf(term), INT)]) : undefined;
     case "grouping":
     case "grouping_id": {
       const keys = await bindArguments(args, insideAggregate(term, site));
@@ -122,6 +130,15 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     default:
       return undefined;
   }
+}
+
+const seeds = new WeakMap<Term, number>();
+
+/** As in Spark, a call keeps the seed that it first drew, so that two filters on one random column divide the rows. */
+function seedOf(term: Term): number {
+  const seed = seeds.get(term) ?? randomInt(2 ** 31);
+  seeds.set(term, seed);
+  return seed;
 }
 
 /** The operands of a chain of one operator, without recursion: a loop may have built a long one. */

@@ -17,7 +17,7 @@ export function parseLiteral(cursor: Cursor): Term | undefined {
   if (cursor.accept("NULL")) return literal(null);
   if (cursor.acceptOne("TRUE", "FALSE")) return literal(key === "TRUE");
   if (key === "INTERVAL" && seesAmount(cursor, 1)) return interval(cursor);
-  if (kind !== "word" || following.kind !== "string") return undefined;
+  if (following.kind !== "string" || !/^(X|DATE|TIME|TIMESTAMP(_[LN]TZ)?)$/.test(key)) return undefined;
   const { place } = cursor;
   cursor.next();
   const text = cursor.string();
@@ -25,10 +25,8 @@ export function parseLiteral(cursor: Cursor): Term | undefined {
     if (!/^[\da-f]*$/i.test(text)) throw cursor.error("a binary literal holds hexadecimal digits", place);
     return literal(new Uint8Array(Buffer.from(text.length % 2 ? `0${text}` : text, "hex")));
   }
-  if (key !== "DATE" && key !== "TIMESTAMP" && key !== "TIMESTAMP_LTZ") {
-    if (key !== "TIME" && key !== "TIMESTAMP_NTZ") throw cursor.error(`there is no literal of type ${key}`, place);
+  if (key === "TIME" || key === "TIMESTAMP_NTZ")
     throw cursor.unsupported(`A literal of type ${key}`, "Use TIMESTAMP.", place);
-  }
   const type = key === "DATE" ? types.DATE : types.TIMESTAMP;
   const value = castValue(text, types.STRING, type);
   if (value === undefined) throw cursor.error(`this is no valid ${key}`, place);

@@ -12,9 +12,10 @@ export function seesQuery(parser: Parser, ahead = 0): boolean {
   let at = ahead;
   while (parser.peek(at).key === "(") at++;
   const { key } = parser.peek(at);
-  if (key === "TABLE") return parser.seesName(at + 1);
+  if (key === "TABLE" || key === "FROM")
+    return parser.seesName(at + 1) && !/^(IS|IN|LIKE|NOT|BETWEEN)$/.test(parser.peek(at + 1).key);
   if (key === "VALUES") return parser.peek(at + 1).kind !== "symbol" || parser.peek(at + 1).key === "(";
-  return key === "SELECT" || key === "WITH" || key === "FROM";
+  return key === "SELECT" || key === "WITH";
 }
 
 export function parseQuery(parser: Parser): Relation {

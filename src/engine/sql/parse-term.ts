@@ -16,8 +16,9 @@ const CLAUSE_WORDS = new Set(
   LIMIT MINUS NATURAL NOT OFFSET ON OR ORDER PIVOT QUALIFY RIGHT SELECT SEMI SORT TABLESAMPLE THEN UNION UNPIVOT USING
   WHEN WHERE WINDOW WITH`.split(/\s+/),
 );
-/** Words that cannot start an expression. */
+/** These are columns only before a token of `AFTER_COLUMN`, so that a missing operand is a syntax error. */
 const RESERVED = new Set("AND AS ELSE FROM HAVING JOIN OR SELECT THEN UNION WHEN WHERE".split(" "));
+const AFTER_COLUMN = new Set(", . ) = == <=> <> != < <= > >= AS BETWEEN FROM IN IS LIKE".split(" "));
 
 const COMPARISONS = new Map(Object.entries({ "==": "=", "<>": "!=", "!<": ">=", "!>": "<=" }));
 const BINARY_LEVELS = [["|"], ["^"], ["&"], ["<<", ">>", ">>>"], ["+", "-", "||"], ["*", "/", "%", "DIV"]];
@@ -53,6 +54,7 @@ export function parseNames(parser: Parser): string[] {
 }
 
 export function parseOrder(parser: Parser): Term[] {
+  if (parser.sees("ALL") && !parser.sees("ALL", ",")) throw parser.unsupported("ORDER BY ALL", "List the keys: 1, 2.");
   return parser.list(() => {
     const child = parseTerm(parser);
     const descending = parser.acceptOne("ASC", "DESC") === "DESC";
@@ -188,7 +190,7 @@ function primary(parser: Parser): Term {
     parser.next();
     return { kind: "exists", query: parser.parenthesized(() => parseQuery(parser)) };
   }
-  if (RESERVED.has(parser.peek().key)) throw parser.expected("an expression");
+  if (RESERVED.has(parser.peek().key) && !AFTER_COLUMN.has(parser.peek(1).key)) throw parser.expected("an expression");
   if (parser.seesName() && parser.peek(1).key === "(") return parseOver(parser, parseCall(parser));
   const parts = parser.dottedName("an expression");
   return parser.accept(".", "*")

@@ -23,6 +23,7 @@ export const cases = [
     VALUES 1, 2.5
     SELECT * FROM range(2, 11, 3) r JOIN range(6) USING (id)
     TABLE depts
+    SELECT from, to, CASE 'a' WHEN from THEN 1 END AS value FROM VALUES ('a', 'b') AS t(from, to) WHERE (from IN ('a'))
     SELECT trim(LEADING 'A' FROM name) AS a, substring(name FROM 2 FOR 1) AS b, position('n' IN name) AS c, extract(YEAR FROM hired) AS d, overlay(name PLACING '_' FROM 2) AS e FROM staff
     SELECT d + INTERVAL 1 MONTH AS a, d - INTERVAL '2' DAY AS b, d + INTERVAL 90 MINUTES AS c, ts - INTERVAL '1 day 2 hours' AS e, INTERVAL 1 YEAR + ts AS f FROM times WHERE id < 5
     SELECT DATE '2024-01-31' + INTERVAL 1 MONTH AS a, TIMESTAMP '2024-03-01 00:00:00' - INTERVAL 1.5 SECONDS AS b, current_date = to_date(current_timestamp) AS c
@@ -53,6 +54,7 @@ export const cases = [
     SELECT sum(id) AS dept FROM staff GROUP BY dept HAVING dept = 10
     SELECT sum(id) AS total FROM staff GROUP BY dept ORDER BY dept DESC
     SELECT dept FROM staff GROUP BY dept ORDER BY sum(id) DESC, dept
+    SELECT 1 AS one FROM staff HAVING true
     SELECT 1 AS one FROM staff HAVING count(*) > 3
     SELECT count(*) FILTER (WHERE dept = 10) AS a, sum(id) AS b, b * 2 AS c FROM staff
     SELECT dept, name, count(*) AS n, grouping(dept) AS g, grouping_id() AS i FROM staff GROUP BY ROLLUP (dept, name)
@@ -147,6 +149,7 @@ export const cases = [
     SELECT id FROM staff WHERE rank() OVER (ORDER BY id) = 1
     SELECT sum(count(*)) FROM staff
     SELECT rank() FROM staff
+    SELECT count(staff.*) FROM staff
     SELECT rank() OVER () FROM staff
     SELECT id FROM staff WHERE dept
     SELECT id FROM staff UNION SELECT id, dept FROM staff

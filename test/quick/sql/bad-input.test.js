@@ -1,11 +1,26 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { inspect } from "node:util";
-import { AnalysisError, col, expr, lit, ParseError, PhoenixFramesError, SparkSession, UnsupportedError } from "phoenix-frames";
+import {
+  AnalysisError,
+  col,
+  expr,
+  lit,
+  ParseError,
+  PhoenixFramesError,
+  SparkSession,
+  UnsupportedError,
+} from "phoenix-frames";
 import { seededRandom } from "#test/support/random.js";
 
 const spark = SparkSession.builder().create();
-const people = spark.createDataFrame([[1, "Ann"], [2, "o'k"]], "id int, name string");
+const people = spark.createDataFrame(
+  [
+    [1, "Ann"],
+    [2, "o'k"],
+  ],
+  "id int, name string",
+);
 people.createOrReplaceTempView("people");
 after(() => spark.stop());
 
@@ -16,7 +31,8 @@ const refusal = (ErrorClass, text) => (error) => {
 };
 
 test("a syntax error points at its place", () => {
-  const message = 'Syntax error: expected an expression, but found "FROM". (line 2, column 9)\n  name, FROM people\n        ^';
+  const message =
+    'Syntax error: expected an expression, but found "FROM". (line 2, column 9)\n  name, FROM people\n        ^';
   assert.throws(() => spark.sql("SELECT id,\r\n  name, FROM people"), { name: "ParseError", message });
   for (const [text, expected] of [
     ["name = 'open", "this ' is never closed. (line 1, column 8)"],
@@ -80,8 +96,13 @@ test("Spark's syntax that is not taken is refused by name", async () => {
 test("a hostile name or value stays text", async () => {
   for (const text of ["'; DROP VIEW people; --", 'a"b`c\\', "__proto__", "x) /* ?", "$& :name", "\0\n"]) {
     const quoted = `\`${text.replaceAll("`", "``")}\``;
-    const row = await spark.sql(`SELECT :v AS ${quoted}, count(*) AS n FROM people WHERE name <> :v`, { v: text }).first();
-    assert.deepEqual(Object.entries(row), [[text, text], ["n", 2n]]);
+    const row = await spark
+      .sql(`SELECT :v AS ${quoted}, count(*) AS n FROM people WHERE name <> :v`, { v: text })
+      .first();
+    assert.deepEqual(Object.entries(row), [
+      [text, text],
+      ["n", 2n],
+    ]);
     const grouped = people.withColumn(text, lit(text)).groupBy(col(quoted)).pivot(col(quoted)).count().toDF("a", "b");
     assert.deepEqual(await grouped.collect(), [{ a: text, b: 2n }]);
   }
@@ -89,11 +110,20 @@ test("a hostile name or value stays text", async () => {
 
 test("a password reaches no error and no log", () => {
   const options = "OPTIONS (url 'jdbc:postgresql://db/x', password 'it''s secret' dbtable 't')";
-  assert.throws(() => spark.sql(`CREATE TABLE t USING jdbc ${options}`), (error) => error instanceof ParseError && !/secret/.test(error.stack));
+  assert.throws(
+    () => spark.sql(`CREATE TABLE t USING jdbc ${options}`),
+    (error) => error instanceof ParseError && !/secret/.test(error.stack),
+  );
   const reader = spark.read.option("password", "secret");
   const session = SparkSession.builder().config("fs.s3a.secret.key", "secret1");
   const made = session.create();
-  for (const thing of [reader, reader.jdbc("jdbc:postgresql://db/x", "t"), reader.jdbc("jdbc:postgresql://db/x", "t").col("id"), session, made]) {
+  for (const thing of [
+    reader,
+    reader.jdbc("jdbc:postgresql://db/x", "t"),
+    reader.jdbc("jdbc:postgresql://db/x", "t").col("id"),
+    session,
+    made,
+  ]) {
     assert.doesNotMatch(inspect(thing, { depth: 10 }), /secret/);
   }
 });
@@ -114,7 +144,10 @@ test("long and deep input overflows no stack", async () => {
   assert.deepEqual(await chained.columns(), ["id", "name"]);
   assert.throws(() => expr(`${"(".repeat(5000)}1${")".repeat(5000)}`), refusal(ParseError, "nested too deeply"));
   assert.throws(() => expr(`${"(".repeat(60)}SELECT 1) + ${"1) + ".repeat(58)}`), ParseError);
-  await assert.rejects(spark.sql(`SELECT 1${" + id".repeat(30_000)} FROM people`).columns(), refusal(AnalysisError, "nested too deeply"));
+  await assert.rejects(
+    spark.sql(`SELECT 1${" + id".repeat(30_000)} FROM people`).columns(),
+    refusal(AnalysisError, "nested too deeply"),
+  );
 });
 
 test("damaged SQL gives one of our errors, or a plan", async () => {
@@ -128,7 +161,11 @@ test("damaged SQL gives one of our errors, or a plan", async () => {
   let planned = 0;
   for (let i = 0; i < 3000; i++) {
     const tokens = [...random.pick(queries)];
-    tokens.splice(random.int(0, tokens.length - 1), random.int(0, 3), ...random.array(random.int(0, 1), () => random.pick(random.pick(queries))));
+    tokens.splice(
+      random.int(0, tokens.length - 1),
+      random.int(0, 3),
+      ...random.array(random.int(0, 1), () => random.pick(random.pick(queries))),
+    );
     try {
       await spark.sql(tokens.join(" ")).columns();
       planned++;

@@ -26,13 +26,18 @@ test("every action gives the table's rows", async () => {
 
 test("the three ways to a DataFrame agree", async () => {
   const { table, ...options } = ORDERS_OPTIONS;
-  const expected = ORDERS.rows.filter((row) => row.QUANTITY > 7 && row.ITEM === "salt").map(({ ID, PRICE }) => ({ "C.PRICE": PRICE, ID }));
+  const expected = ORDERS.rows
+    .filter((row) => row.QUANTITY > 7 && row.ITEM === "salt")
+    .map(({ ID, PRICE }) => ({ "C.PRICE": PRICE, ID }));
   assert.ok(expected.length > 0);
   const loaded = spark.sqlContext.load("org.apache.phoenix.spark", ORDERS_OPTIONS);
   for (const frame of [
     readOrders(spark, {}).filter("B.QUANTITY > 7 AND `A.ITEM` = 'salt'").select("C.PRICE", "ID"),
     loaded.where(loaded.col("b.quantity").gt(7).and(col("A.ITEM").equalTo("salt"))).select("`C.PRICE`", "ID"),
-    spark.sqlContext.phoenixTableAsDataFrame(table, ["c.price", "id"], { ...options, predicate: `QUANTITY > 7 AND "A"."ITEM" = 'salt'` }),
+    spark.sqlContext.phoenixTableAsDataFrame(table, ["c.price", "id"], {
+      ...options,
+      predicate: `QUANTITY > 7 AND "A"."ITEM" = 'salt'`,
+    }),
   ]) {
     assert.deepEqual(await frame.collect(), expected);
   }
@@ -50,12 +55,17 @@ test("a plan that scans, filters, projects and limits loads no engine, and the p
     const before = loaded();
     await df.groupBy("ID").count().collect();
     console.log(before, loaded());`;
-  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], { timeout: 120_000 });
+  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", program], {
+    timeout: 120_000,
+  });
   assert.equal(stdout, "false true\n");
 });
 
 test("the schema, as data and as Spark's tree", async () => {
-  const frame = spark.createDataFrame([], "k bigint not null, p decimal(11,4), n map<string,array<struct<x:smallint>>>");
+  const frame = spark.createDataFrame(
+    [],
+    "k bigint not null, p decimal(11,4), n map<string,array<struct<x:smallint>>>",
+  );
   assert.deepEqual((await frame.schema()).fields.slice(0, 2), [
     { name: "k", dataType: "bigint", nullable: false },
     { name: "p", dataType: "decimal(11,4)", nullable: true },
@@ -75,8 +85,17 @@ test("the schema, as data and as Spark's tree", async () => {
 
 test("createDataFrame infers types, and rounds nothing", async () => {
   const at = new Timestamp("2031-01-02T03:04:05.123456789Z");
-  const frame = spark.createDataFrame([{ a: 1, b: 1, c: [], e: { x: null } }, { a: 2.5, b: 2n ** 60n, c: ["x"], d: at, e: { x: true } }]);
-  const types = [["a", "double"], ["b", "bigint"], ["c", "array<string>"], ["e", "struct<x:boolean>"], ["d", "timestamp"]];
+  const frame = spark.createDataFrame([
+    { a: 1, b: 1, c: [], e: { x: null } },
+    { a: 2.5, b: 2n ** 60n, c: ["x"], d: at, e: { x: true } },
+  ]);
+  const types = [
+    ["a", "double"],
+    ["b", "bigint"],
+    ["c", "array<string>"],
+    ["e", "struct<x:boolean>"],
+    ["d", "timestamp"],
+  ];
   assert.deepEqual(await frame.dtypes(), types);
   assert.deepEqual((await frame.collect())[1], { a: 2.5, b: 2n ** 60n, c: ["x"], d: at, e: { x: true } });
   assert.throws(() => spark.createDataFrame([[1], ["x"]]), /Column _1 has 'x' among values of type int/);
@@ -93,14 +112,19 @@ test("a name that repeats loses no value", async () => {
 test("a column of a DataFrame that is in a join twice is its own side's, or an error", async () => {
   const few = orders.filter("ID < 3");
   const next = few.select(col("ID").plus(1).as("NEXT"), "ITEM");
-  const joined = few.join(next, few.col("ID").equalTo(next.col("NEXT"))).select(few.col("ITEM").as("own"), next.col("ITEM"));
+  const joined = few
+    .join(next, few.col("ID").equalTo(next.col("NEXT")))
+    .select(few.col("ITEM").as("own"), next.col("ITEM"));
   assert.deepEqual(await joined.collect(), [{ own: ORDERS.rows[1].ITEM, ITEM: ORDERS.rows[0].ITEM }]);
   await assert.rejects(few.crossJoin(orders.limit(1)).select(orders.col("ID")).collect(), /AMBIGUOUS_REFERENCE/);
 });
 
 test("a cache lasts until unpersist, for DataFrames made before it too", async () => {
   let computed = 0;
-  const source = spark.sparkContext.parallelize([1, 2], 1).map((n) => ({ n, run: computed++ })).toDF("n int, run int");
+  const source = spark.sparkContext
+    .parallelize([1, 2], 1)
+    .map((n) => ({ n, run: computed++ }))
+    .toDF("n int, run int");
   const derived = source.filter("n = 1").select("run");
   source.cache();
   const first = await derived.first();
@@ -113,6 +137,15 @@ test("a random column is drawn once for each row", async () => {
   const frame = spark.range(200).withColumn("r", rand()).filter("r < 0.5").selectExpr("r", "r AS again");
   const rows = await frame.collect();
   assert.ok(rows.length > 0 && rows.every(({ r, again }) => r < 0.5 && r === again));
+  const drawn = orders.withColumn("r", rand());
+  const halves = [await drawn.filter("r < 0.5").select("ID").collect(), await drawn.filter("r >= 0.5").collect()];
+  assert.deepEqual(
+    halves
+      .flat()
+      .map(({ ID }) => ID)
+      .sort((a, b) => a - b),
+    ORDERS.rows.map(({ ID }) => ID),
+  );
 });
 
 test("a view means what it meant when the query was written", async () => {
@@ -139,14 +172,21 @@ test("explain shows the plan, with what each scan does", async () => {
 
 test("an aborted signal rejects an action with its reason", async () => {
   const signal = AbortSignal.abort(new Error("enough"));
-  for (const action of [orders.collect({ signal }), orders.count({ signal }), orders.saveToPhoenix({ table: "T" }, { signal })]) {
+  for (const action of [
+    orders.collect({ signal }),
+    orders.count({ signal }),
+    orders.saveToPhoenix({ table: "T" }, { signal }),
+  ]) {
     await assert.rejects(action, /enough/);
   }
 });
 
 test("only the modes that upsert are taken", async () => {
   for (const writer of [orders.write, orders.write.mode("ignore")]) {
-    await assert.rejects(writer.format("phoenix").option("table", "T").save(), { name: "UnsupportedError", message: /save mode/ });
+    await assert.rejects(writer.format("phoenix").option("table", "T").save(), {
+      name: "UnsupportedError",
+      message: /save mode/,
+    });
   }
   assert.throws(() => spark.read.format("phenix").load(), /Did you mean "phoenix"/);
 });
@@ -164,10 +204,15 @@ test("a session is shared until it stops, and refuses settings that would change
 });
 
 test("the exported functions are those of the registry", () => {
-  const operatorsAndCasts = /^(and|or|in|if|div|mod|space|typeof|timestamp(add|diff)?|(big|small|tiny)?int|binary|boolean|date|double|float|string)$/;
-  assert.deepEqual(functionNames().filter((name) => !(name in functions) && !operatorsAndCasts.test(name)), []);
+  const operatorsAndCasts =
+    /^(and|or|in|if|div|mod|space|typeof|timestamp(add|diff)?|(big|small|tiny)?int|binary|boolean|date|double|float|string)$/;
+  assert.deepEqual(
+    functionNames().filter((name) => !(name in functions) && !operatorsAndCasts.test(name)),
+    [],
+  );
   for (const [name, build] of Object.entries(functions)) {
     const { term } = name === "when" || name === "call_function" ? {} : build("x", "y");
-    if (term?.kind === "call" && !/explode|inline|grouping|^struct$/.test(term.name)) assert.ok(functionKind(term.name));
+    if (term?.kind === "call" && !/explode|inline|grouping|^struct$/.test(term.name))
+      assert.ok(functionKind(term.name));
   }
 });

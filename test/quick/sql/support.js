@@ -7,7 +7,10 @@ export const ORDERS = expectedFixture("orders");
 export const ORDERS_OPTIONS = { table: "SHOP.ORDERS", snapshot: "orders", rootDir: FIXTURE_ROOT, ddl: ORDERS.ddl };
 
 export function readOrders(spark, more = { doNotMapColumnFamily: true }) {
-  return spark.read.format("phoenix").options({ ...ORDERS_OPTIONS, ...more }).load();
+  return spark.read
+    .format("phoenix")
+    .options({ ...ORDERS_OPTIONS, ...more })
+    .load();
 }
 
 /** What an action writes with `console.log`. */
