@@ -21,13 +21,15 @@ _WAVE_BYTES = 64 << 20
 class Jobs:
     def __init__(self, spark: SparkSession, launch: Launch, scratch: Path) -> None:
         self._context: Any = spark.sparkContext
+        self._session = spark._jsparkSession
         self._scratch = scratch
         self._datasets = Datasets(spark, launch)
         self._sql_conf = [(key, value) for key, value in spark.conf.getAll.items() if key.startswith("spark.sql.")]
 
     def answer(self, request_id: int, request: Spec) -> Iterator[bytes]:
         self._context.setJobGroup(f"phoenix-frames-{request_id}", "phoenix-frames", interruptOnCancel=True)
-        # Spark passes its SQL settings to tasks only within its own actions.
+        # Spark makes its SQL settings those of a thread, and of its tasks, only within its own actions.
+        self._context._jvm.org.apache.spark.sql.SparkSession.setActiveSession(self._session)
         for key, value in self._sql_conf:
             self._context.setLocalProperty(key, value)
         match request["op"]:

@@ -1,6 +1,6 @@
 // The suites of suites/ share one driver, and judge it by the local engine and by Phoenix.
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
@@ -62,6 +62,7 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
     const spark = session(MASTER, {
       "spark.phoenix.node": confinedNode(scratch, [phoenix.rootDir]),
       "spark.sql.shuffle.partitions": 4,
+      "spark.task.maxFailures": 2,
       "spark.locality.wait": "100ms",
       "spark.eventLog.enabled": true,
       "spark.eventLog.compress": false,
@@ -76,7 +77,6 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
   describe("DataFrames", () => dataFrames(shared));
   describe("the differential cases", () => differential(shared));
   describe("RDDs", () => rdds(shared));
-  describe("retries", () => retries(shared));
 
   describe("the cluster", () => {
     it("runs workers that cannot read the checkout", async () => {
@@ -100,11 +100,16 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
         rows += batch.length;
       assert.equal(rows, 2000);
     });
+  });
 
+  // Last, since a new executor is slow at first.
+  describe("retries", () => retries(shared));
+
+  describe("the driver", () => {
     it("shows no secret, and leaves nothing behind when it stops", async () => {
       const started = driverProcessesOf(process.pid);
       assert.equal(started.filter(isExecutor).length, 2);
-      const [home] = readdirSync(shared.scratch).filter((name) => name.startsWith("phoenix-frames-"));
+      const [home] = readdirSync(shared.scratch).filter((name) => existsSync(join(shared.scratch, name, "spark")));
       const logs = filesUnder(join(shared.scratch, home, "spark/work"), /std(out|err)$/);
       assert.match(logs.join(""), /Exception in task/);
       await shared.spark.stop();
@@ -113,7 +118,7 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
 
       const events = filesUnder(join(shared.scratch, "events"), /\/events_/).join("");
       assert.match(events, /phoenix_frames\(/);
-      assert.match(events, /"Locality":"NODE_LOCAL"[^\n]*\n/);
+      assert.match(events, /"Locality":"NODE_LOCAL"/);
       for (const text of [events, ...logs, ...started.map(({ command }) => command)]) assert.ok(!text.includes(SECRET));
     });
   });

@@ -51,7 +51,9 @@ one_user = plays.filter("USER_ID = 7").select("SECONDS")
 filters: list[Column] = [
     (col("NAME").startswith("a_") & (col("PRICE") > Decimal("1.25")) & (col("DAY") == date(2031, 3, 4))),
     (~col("NAME").eqNullSafe("axb") & col("ID").isin(1, 2, 3)),
-    (col("SEEN") >= datetime(2031, 3, 4, 5, 6, 7, 123456, UTC)) & (col("RATIO") < 0.5) & (col("RAW") == lit(b"\x00\xff")),
+    (col("SEEN") >= datetime(2031, 3, 4, 5, 6, 7, 123456, UTC))
+    & (col("RATIO") < 0.5)
+    & (col("RAW") == lit(b"\x00\xff")),
 ]
 
 save(types, given["copy"], "append")
