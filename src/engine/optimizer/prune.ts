@@ -78,9 +78,8 @@ function narrow(plan: Plan, wanted: ReadonlySet<number>): Plan {
 
 /** A projection, merged into the child where that costs nothing. */
 function project(child: Plan, expressions: readonly Expression[], output: readonly Attribute[]): Plan {
-  const positions = expressions.map((one) =>
-    one.kind === "attribute" ? child.output.findIndex(({ id }) => id === one.id) : -1,
-  );
+  const positionOf = new Map(child.output.map(({ id }, i) => [id, i]));
+  const positions = expressions.map((one) => (one.kind === "attribute" ? (positionOf.get(one.id) ?? -1) : -1));
   const onlyPicks = !positions.includes(-1) && new Set(positions).size === positions.length;
   if (onlyPicks && child.kind === "scan") {
     return { ...child, request: { ...child.request, columns: positions.map((i) => child.request.columns[i]) }, output };
