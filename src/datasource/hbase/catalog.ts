@@ -73,6 +73,8 @@ export function parseCatalog(json: string, wideRow?: string): Catalog {
 }
 
 function parseJson(json: string): z.output<typeof catalogSchema> {
+  // A damaged qualifier would match no cell, and read as a column of nulls.
+  if (json.includes("\ufffd")) wrong("it has a replacement character, as when a file is read in the wrong encoding");
   let value: unknown;
   try {
     value = JSON.parse(json.replace(/^\ufeff/, ""));

@@ -23,6 +23,7 @@ test("a catalog that would make us guess is refused", () => {
   const a = key("k", "int");
   for (const [json, message] of [
     ["{", /it is not JSON/],
+    [catalog("k", { a, b: { cf: "f", col: "gr\ufffde", type: "int" } }), /wrong encoding/],
     ["[]", /expected object/],
     [catalog("k", { a: { ...a, lenght: 4 } }), /at columns.a, .*lenght/],
     [catalog("k", { a }, { name: "t", tableCoder: "Phoenix" }), /only PrimitiveType/],
