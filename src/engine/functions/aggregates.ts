@@ -1,5 +1,5 @@
 // Aggregate functions, and the functions that exist only over a window.
-import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral } from "../../columnar/types.js";
+import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral, STRING } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import type { Expression } from "../expression.js";
 import { castTo, literal } from "./casts.js";
@@ -33,7 +33,12 @@ export const aggregates: Family = {
   count: signature(["any", "any*"], BIGINT, "never"),
   count_if: signature(["boolean"], BIGINT, "never"),
   approx_count_distinct: signature(["orderable", "double?"], BIGINT, "never"),
-  sum: signature(["numeric"], sumType, "always"),
+  ...each("sum try_sum", signature(["numeric"], sumType, "always")),
+  listagg: (name, given) => {
+    const args = bind(name, given, ["string", "string?"]);
+    const delimiter = args.length > 1 ? requireConstant(name, args[1], "delimiter") : null;
+    return call(name, [args[0], literal(delimiter ?? "", STRING)], STRING, "always");
+  },
   avg: signature(["numeric"], averageType, "always"),
   ...each("min max mode", signature(["orderable"], firstType, "always")),
   ...each("first last any_value", signature(["any"], firstType, "always")),

@@ -144,6 +144,26 @@ export const collections: Family = {
   map_from_arrays: signature(["array", "array"], (args) => mapType(elementType(args), elementType(args.slice(1)))),
   map_keys: signature(["map"], (args) => arrayType(elementType(args))),
   map_values: signature(["map"], (args) => arrayType(childTypes(args[0].type)[1])),
+  map_entries: signature(["map"], ([{ type }]) => {
+    const fields = childTypes(type).map((child, i) => ({
+      name: i === 0 ? "key" : "value",
+      type: child,
+      nullable: i > 0,
+    }));
+    return arrayType({ kind: "struct", fields });
+  }),
+  map_from_entries: (name, given) => {
+    const args = bind(name, given, ["array"]);
+    const [key, value, more] = childTypes(elementType(args));
+    if (elementType(args).kind !== "struct" || !value || more)
+      throw mismatch(name, args, "it needs structs of two fields");
+    return call(name, args, mapType(key, value), "always");
+  },
+  map_concat: (name, given) => {
+    const args = unify(name, bind(name, given, ["map", "map*"]));
+    return call(name, args, args[0].type);
+  },
+  str_to_map: signature(["string", "string?", "string?"], mapType(STRING, STRING)),
   map_contains_key: withElement("map", BOOLEAN),
   named_struct: (name, args) => {
     const [names, values] = pairs(name, bind(name, args, ["string", "any", "any*"]));

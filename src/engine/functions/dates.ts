@@ -69,11 +69,12 @@ const addDays: Resolver = (name, args) => {
 };
 
 const unixTimestamp: Resolver = (name, args) => {
-  if (args.length === 0) return unixTimestamp(name, [call("current_timestamp", [], TIMESTAMP)]);
+  if (args.length === 0) return literal(BigInt(Math.floor(Date.now() / 1000)), BIGINT);
   return signature([isDatetime(args[0].type) ? "timestamp" : "string", "string?"], BIGINT)(name, args);
 };
 
 export const dates: Family = {
+  // The analyser turns these two into literals, so that a query sees one instant.
   current_date: signature([], DATE),
   current_timestamp: signature([], TIMESTAMP),
   ...each("year quarter month day dayofweek weekday dayofyear weekofyear unix_date", signature(["date"], INT)),
@@ -98,6 +99,7 @@ export const dates: Family = {
   from_unixtime: signature(["bigint", "string?"], STRING, "always"),
   unix_timestamp: unixTimestamp,
   to_date: parser(DATE, false),
+  try_to_date: parser(DATE, true),
   to_timestamp: parser(TIMESTAMP, false),
   try_to_timestamp: parser(TIMESTAMP, true),
   ...each("unix_seconds unix_millis unix_micros", signature(["timestamp"], BIGINT)),

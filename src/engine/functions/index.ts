@@ -9,7 +9,7 @@ import { collections } from "./collections.js";
 import { dates } from "./dates.js";
 import { maths } from "./maths.js";
 import { conditionals, operators } from "./operators.js";
-import { REFUSED } from "./refused.js";
+import { isRefused } from "./refused.js";
 import { bind, each, type Family, type Resolver, requireConstant } from "./signature.js";
 import { strings } from "./strings.js";
 
@@ -43,6 +43,7 @@ const ALIASES: ReadonlyMap<string, string> = new Map(
   dayofmonth:day dateadd:date_add date_diff:datediff extract:date_part datepart:date_part now:current_timestamp
   curdate:current_date to_unix_timestamp:unix_timestamp cardinality:size mean:avg std:stddev_samp stddev:stddev_samp
   variance:var_samp first_value:first last_value:last every:bool_and any:bool_or some:bool_or array_agg:collect_list
+  string_agg:listagg
   approx_percentile:percentile_approx getitem:[] getfield:[]`
     .split(/\s+/)
     .map((pair) => pair.split(":") as [string, string]),
@@ -68,7 +69,7 @@ export function functionKind(name: string): FunctionKind {
   const known = canonical(name);
   const kind = (["scalar", "aggregate", "window"] as const).find((one) => FAMILIES[one].has(known));
   if (kind !== undefined) return kind;
-  if (REFUSED.has(known)) {
+  if (isRefused(known)) {
     throw new UnsupportedError(`Spark's function ${known} is not supported. Compute the value in df.rdd.map instead.`);
   }
   throw new AnalysisError(`[UNRESOLVED_ROUTINE] There is no function "${name}".${didYouMean(name, functionNames())}`);

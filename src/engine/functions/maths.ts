@@ -54,7 +54,7 @@ const random: Resolver = (name, given) => {
 export const maths: Family = {
   abs: signature(["numeric"], firstType),
   ...each(
-    "sqrt cbrt exp expm1 ln log10 log2 log1p sin cos tan cot asin acos atan sinh cosh tanh asinh acosh atanh degrees radians signum rint",
+    "sqrt cbrt exp expm1 ln log10 log2 log1p sin cos tan cot sec csc asin acos atan sinh cosh tanh asinh acosh atanh degrees radians signum rint",
     signature(["double"], DOUBLE, "always"),
   ),
   ...each("pow atan2 hypot", signature(["double", "double"], DOUBLE)),

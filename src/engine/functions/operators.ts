@@ -174,6 +174,8 @@ export const conditionals: Family = {
     const when = comparison("=", bind(name, args, ["any", "any"]));
     return resolveCase([{ when, value: literal(null, args[0].type) }], args[0]);
   },
+  nullifzero: (name, args) => conditionals.nullif(name, [...bind(name, args, ["any"]), literal(0, INT)]),
+  zeroifnull: (name, args) => coalesce("coalesce", [...bind(name, args, ["any"]), literal(0, INT)]),
   isnan: (name, args) => call(name, [floating(name, bind(name, args, ["any"])[0])], BOOLEAN, "never"),
   nanvl: (name, given) => {
     const args = unify(

@@ -97,5 +97,8 @@ export const strings: Family = {
   sha2: signature(["binary", "int"], STRING, "always"),
   crc32: signature(["binary"], BIGINT),
   hash: signature(["orderable", "orderable*"], INT, "never"),
+  get_json_object: signature(["string", "string"], STRING, "always"),
+  ...each("url_encode url_decode", signature(["string"], STRING, "always")),
+  elt: signature(["int", "string", "string*"], STRING, "always"),
   uuid: signature([], STRING),
 };

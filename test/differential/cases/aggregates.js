@@ -58,6 +58,7 @@ export const cases = [
   ...grouped("extremes", "id % 3", "min(f); max(f); sum(d); avg(f); count(DISTINCT d); max(w); sum(i); avg(m)", {
     approximate,
   }),
+  ...grouped("extremes", "l > 0", "try_sum(l); try_sum(w); try_sum(m); try_sum(t); listagg(t); string_agg(s, ', ')"),
   "SELECT stddev(d) AS a, var_pop(f) AS b FROM extremes",
   "SELECT d, count(*) AS n FROM extremes GROUP BY d",
   "SELECT DISTINCT f FROM extremes",

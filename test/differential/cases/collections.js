@@ -35,6 +35,12 @@ export const cases = [
     "lists",
     "map('k', n, 'l', 2.5); map(); map(id, a); map_keys(m); map_values(m); map_contains_key(m, 'a'); map_from_arrays(array(1, 2), array(s, NULL)); named_struct('a b', n, 'r', r); struct(n, a)",
   ),
+  over(
+    "lists",
+    "map_entries(m); map_from_entries(map_entries(m)); map_concat(m, map('z', 1.5)); map_from_entries(array(if(id > 2, struct(id, n), NULL)))",
+    { nullable },
+  ),
+  ...failing("lists", "map_concat(m, m); map_from_entries(array(r, r))"),
   ...["explode", "explode_outer", "posexplode", "posexplode_outer"].flatMap((name) => [
     `SELECT id, ${name}(a) FROM lists`,
     `SELECT id, ${name}(m) FROM lists`,

@@ -61,7 +61,7 @@ export const cases = [
   ),
   over(
     "times",
-    "date_format(d, 'yyyyMMdd'); to_date(ts); to_date(string(ts)); to_date(ts, 'yyyy'); to_timestamp(d); to_timestamp(n); to_date(date_format(d, 'dd/MM/yyyy'), 'dd/MM/yyyy'); to_timestamp(date_format(ts, 'yyyyMMddHHmmss'), 'yyyyMMddHHmmss'); unix_timestamp(date_format(ts, 'yyyy-MM-dd HH:mm:ss')); unix_timestamp(string(d), 'yyyy-MM-dd'); unix_timestamp('1969-12-31 23:59:59.5', 'yyyy-MM-dd HH:mm:ss.S')",
+    "date_format(d, 'yyyyMMdd'); to_date(ts); to_date(string(ts)); to_date(ts, 'yyyy'); try_to_date(string(n), 'yyyy-MM'); try_to_date(string(n)); to_timestamp(d); to_timestamp(n); to_date(date_format(d, 'dd/MM/yyyy'), 'dd/MM/yyyy'); to_timestamp(date_format(ts, 'yyyyMMddHHmmss'), 'yyyyMMddHHmmss'); unix_timestamp(date_format(ts, 'yyyy-MM-dd HH:mm:ss')); unix_timestamp(string(d), 'yyyy-MM-dd'); unix_timestamp('1969-12-31 23:59:59.5', 'yyyy-MM-dd HH:mm:ss.S')",
   ),
   parsing("yyyy-MM-dd", "2020-01-02|2020-02-30|2020-13-01|x||2020/01/02"),
   parsing("d MMM yy h:mm a", "2 Jan 20 1:05 PM|12 dec 99 12:00 am|1 Foo 20 1:05 PM|2 Jan 20 12:30 PM"),

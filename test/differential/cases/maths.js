@@ -1,7 +1,7 @@
 import { failing, over, valuesOf } from "../harness/expressions.js";
 
 const UNARY =
-  "sqrt cbrt exp expm1 ln log log10 log2 log1p sin cos tan cot asin acos atan sinh cosh tanh asinh acosh atanh degrees radians signum sign rint".split(
+  "sqrt cbrt exp expm1 ln log log10 log2 log1p sin cos tan cot sec csc asin acos atan sinh cosh tanh asinh acosh atanh degrees radians signum sign rint".split(
     " ",
   );
 const approximate = true;

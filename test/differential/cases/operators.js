@@ -45,11 +45,11 @@ export const cases = [
   ),
   over(
     "numbers",
-    "i <> 0 AND 10 / i > 1; i = 0 OR 10 % i = 1; CASE WHEN i <> 0 THEN 10 div i END; if(i = 0, NULL, 1 / i); coalesce(id, 1 / 0d)",
+    "i <> 0 AND 10 / i > 1; i = 0 OR 10 % i = 1; CASE WHEN i <> 0 THEN 10 div i END; if(i = 0, NULL, 1 / i); coalesce(id, 1 / 0d); if(id > 0, 1, raise_error('never'))",
   ),
   over(
     "numbers",
-    "nvl(s, -1); ifnull(m, 0); nvl2(s, 'a', 'b'); nullif(i, 3); greatest(t, i, l); least(m, 1, w); greatest(f, d); CASE t WHEN 1 THEN 1.5 WHEN 0 THEN 2 END; typeof(m * 2)",
+    "nvl(s, -1); ifnull(m, 0); nvl2(s, 'a', 'b'); nullif(i, 3); nullifzero(m); zeroifnull(d); greatest(t, i, l); least(m, 1, w); greatest(f, d); CASE t WHEN 1 THEN 1.5 WHEN 0 THEN 2 END; typeof(m * 2)",
   ),
   over(
     "extremes",

@@ -1,10 +1,22 @@
-import { failing, over, textsOf } from "../harness/expressions.js";
+import { failing, over, textsOf, valuesOf } from "../harness/expressions.js";
 
 const PATTERNS =
   String.raw`l+|^\w+$|.$|\d\.\d|[a-c&&[^b]]|(?i)hello|(?i:h)ELLO|\s\S|[^\W\d]+|\p{Lu}|\p{Punct}+|\bo|(?s)e.o|(?m)^one|(?m)e$|\Q5%\E|\x{1F600}|(a)\1|(?<=a).|[\-,]|a+?|x*$|\h|[]a]|\z`.split(
     "|",
   );
 const quoted = (pattern) => `'${pattern.replaceAll("\\", "\\\\")}'`;
+
+const DOCUMENTS = String.raw`{"a": {"b": 1.50, "2": [1e3, -0, 12345678901234567890123]}, "b c": true}
+{"a": ["x\n\u00e9\u001f", null, {"b": 2}]}
+{"a": [{"b": "deep"}, "q\"uote"]}
+{'a': 'single'} and more
+{"a": null, "a": 5, "a": 6}
+[[1, 2], 3]
+"text"
+{"a": 1
+{"a": 01}
+{"a": [1,]}
+not JSON`.split("\n");
 
 export const cases = [
   over(
@@ -72,6 +84,17 @@ export const cases = [
     "format_string('%d|%5d|%-5d|%05d|%,d|%+d|%x|%X|%o', i, t, t, t, l, t, i, t, s); printf('%f|%.2f|%10.1f|%,.0f|%%', d, d, f, d); format_string('%2$s %1$s %s|%6s|%.2s|%S|%b', d, m, b, 'abc', 'x', b)",
   ),
   over(textsOf("Tymczak|Pfister|Ashcraft|1a|é|a b-c d"), "soundex(v); initcap(v)"),
+  over(
+    "texts",
+    "url_encode(s); url_decode(url_encode(s)); elt(id % 2 + 1, s, n); str_to_map(p); str_to_map('a=1;b=2=3', ';', '=')",
+  ),
+  over(
+    valuesOf(DOCUMENTS.map((text) => quoted(text).replace(/(?<!^)'(?!$)/g, "\\'"))),
+    ["$", "$.a", "$.a.b", "$.a[1]", "$.a[0].b", "$[0]", "$[\\'b c\\']", "a", "$."]
+      .map((path) => `get_json_object(v, '${path}')`)
+      .join("; "),
+  ),
+  ...failing("texts", "url_decode(s); elt(n, s); str_to_map('a:1,a:2')"),
   ...failing(
     "texts",
     String.raw`s LIKE 'a\\b'; s RLIKE '('; s RLIKE '[a'; regexp_extract(s, 'a', 1); regexp_replace(s, 'a', '$'); split_part(s, ',', 0); encode(s, 'US-ASCII'); format_string('%d', s); format_string('%s %s', s); upper(array(s)); substring(s, p)`,

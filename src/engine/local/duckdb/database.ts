@@ -14,6 +14,7 @@ import { type Translation, translate } from "./sql/statement.js";
 
 /** How many batches of a result may wait for their reader. */
 const BATCHES_AHEAD = 4;
+const EXIT_PATIENCE_MILLIS = 30_000;
 
 interface Running {
   receive(reply: Reply): void;
@@ -32,22 +33,21 @@ interface Cached {
 export class Database {
   private readonly worker: Worker;
   private readonly doorbell = new Int32Array(new SharedArrayBuffer(4));
+  private readonly unfinished = new Int32Array(new SharedArrayBuffer(4));
   private readonly running = new Map<number, Running>();
   private readonly caches = new Map<object, Cached>();
-  private readonly removeSpillFolder: () => void;
+  private readonly spillFolder: string;
   private nextId = 0;
   private waiters = 0;
   private failure?: Error;
 
   constructor(private readonly options: LocalEngineOptions) {
     const memory = memoryLimit(options.conf);
-    const folder = makeSpillFolder(spillParent(options.conf));
-    this.removeSpillFolder = () => rmSync(folder, { recursive: true, force: true });
-    process.once("exit", this.removeSpillFolder);
-    const workerData: ThreadData = {
-      settings: duckDbSettings(options.threads, memory, folder),
-      doorbell: this.doorbell,
-    };
+    this.spillFolder = makeSpillFolder(spillParent(options.conf));
+    process.once("exit", this.onExit);
+    const { doorbell, unfinished } = this;
+    const settings = duckDbSettings(options.threads, memory, this.spillFolder);
+    const workerData: ThreadData = { settings, doorbell, unfinished };
     this.worker = new Worker(new URL("./thread/main.js", import.meta.url), { workerData, execArgv: [] });
     this.worker.on("message", (reply: Reply) => this.running.get(reply.query)?.receive(reply));
     this.worker.on("error", (cause) => {
@@ -58,7 +58,20 @@ export class Database {
       }
     });
     this.worker.unref();
+    // As a query, the thread's start is waited for by `stop` and `onExit`. Its failure reaches the real ones too.
+    this.command("SELECT 1").catch(() => {});
   }
+
+  /** Node aborts the process if it ends the thread in the middle of a native call, so the queries must end first. */
+  private readonly onExit = (): void => {
+    for (const query of this.running.keys()) this.send({ kind: "cancel", query });
+    const deadline = performance.now() + EXIT_PATIENCE_MILLIS;
+    while (this.running.size > 0) {
+      const count = Atomics.load(this.unfinished, 0);
+      if (count === 0 || Atomics.wait(this.unfinished, 0, count, deadline - performance.now()) === "timed-out") break;
+    }
+    rmSync(this.spillFolder, { recursive: true, force: true });
+  };
 
   async *run(plan: Plan, ordered: boolean, signal?: AbortSignal, into?: string): AsyncGenerator<Batch> {
     const held = new Map<object, Cached>();
@@ -89,8 +102,8 @@ export class Database {
     for (const running of this.running.values()) running.cancel(this.failure);
     await this.keepingAlive(Promise.all([...this.running.values()].map(({ ended }) => ended)));
     await this.keepingAlive(this.worker.terminate());
-    process.off("exit", this.removeSpillFolder);
-    this.removeSpillFolder();
+    process.off("exit", this.onExit);
+    this.onExit();
   }
 
   /** Fills a cache, or waits for the query that is filling it. If that one fails or is aborted, this one tries. */
@@ -118,7 +131,11 @@ export class Database {
 
   private async dropIfUnused({ table, readers, released }: Cached): Promise<void> {
     if (!released || readers > 0 || this.failure) return;
-    await drain(this.execute(this.nextId++, { sql: `DROP TABLE ${table}`, inputs: [], sites: [] }));
+    await this.command(`DROP TABLE ${table}`);
+  }
+
+  private command(sql: string): Promise<void> {
+    return drain(this.execute(this.nextId++, { sql, inputs: [], sites: [] }));
   }
 
   private async *execute(query: number, translation: Translation, signal?: AbortSignal): AsyncGenerator<Batch> {
@@ -147,13 +164,14 @@ export class Database {
       wake();
     };
     const onAbort = (): void => cancel(signal?.reason);
-    const inputs = await feeder.plan();
+    const inputs = translation.inputs.length === 0 ? [] : await feeder.plan();
     signal?.throwIfAborted();
     if (this.failure) throw this.failure;
     const ended = new Promise<void>((resolve) => (markEnded = resolve));
     this.running.set(query, { receive, cancel, ended });
     signal?.addEventListener("abort", onAbort);
     try {
+      Atomics.add(this.unfinished, 0, 1);
       this.send({ kind: "start", query, statement: { ...translation, inputs } });
       for (let i = 0; i < BATCHES_AHEAD; i++) this.send({ kind: "pull", query });
       for (;;) {

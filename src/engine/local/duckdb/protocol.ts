@@ -8,6 +8,8 @@ export interface ThreadData {
   readonly settings: Readonly<Record<string, string>>;
   /** Counts the messages sent to the thread, so that it can sleep until the next. */
   readonly doorbell: Int32Array;
+  /** Counts the queries that have been sent and have not ended. */
+  readonly unfinished: Int32Array;
 }
 
 export interface Column {

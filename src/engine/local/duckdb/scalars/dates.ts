@@ -75,7 +75,7 @@ const shiftZone: Scalar = ({ name }) => {
 };
 
 export const dates: Scalars = {
-  ...each("to_date to_timestamp try_to_timestamp unix_timestamp", parse),
+  ...each("to_date try_to_date to_timestamp try_to_timestamp unix_timestamp", parse),
   ...each("date_format from_unixtime", format),
   ...each("from_utc_timestamp to_utc_timestamp", shiftZone),
   months_between: () => monthsBetween,

@@ -33,6 +33,14 @@ export const encodings: Scalars = {
       malformed("base64");
     return Buffer.from(digits, "base64");
   },
+  url_encode: () => (text: string) => new URLSearchParams({ "": text }).toString().slice(1),
+  url_decode: () => (text: string) => {
+    if (/%(?![\da-f]{2})/i.test(text))
+      throw new ValueError(`[CANNOT_DECODE_URL] '${text.slice(0, 200)}' has a stray %.`);
+    return text
+      .replaceAll("+", " ")
+      .replace(/(%..)+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+  },
   unhex: () => (text: string) =>
     /^[\da-f]*$/i.test(text) ? Buffer.from(text.length % 2 ? `0${text}` : text, "hex") : null,
   encode: () => (text: string, charset: string) => {

@@ -5,6 +5,7 @@ import { dates } from "./dates.js";
 import { encodings } from "./encodings.js";
 import { formats } from "./formats.js";
 import { hashes } from "./hashes.js";
+import { json } from "./json.js";
 import { maths } from "./maths.js";
 import { regularExpressions } from "./regular-expressions.js";
 import type { Scalars, Signature } from "./scalar.js";
@@ -14,6 +15,7 @@ export type Compute = (args: readonly Value[]) => Value;
 
 const SCALARS: Scalars = {
   ...casts,
+  ...json,
   ...maths,
   ...strings,
   ...regularExpressions,

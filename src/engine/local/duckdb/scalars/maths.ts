@@ -131,6 +131,8 @@ export const maths: Scalars = {
   expm1: () => Math.expm1,
   log1p: () => (x: number) => (x <= -1 ? null : Math.log1p(x)),
   cot: () => (x: number) => 1 / Math.tan(x),
+  sec: () => (x: number) => 1 / Math.cos(x),
+  csc: () => (x: number) => 1 / Math.sin(x),
   acosh: () => Math.acosh,
   atanh: () => Math.atanh,
   hypot: () => Math.hypot,

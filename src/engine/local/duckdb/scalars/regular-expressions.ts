@@ -89,4 +89,14 @@ export const regularExpressions: Scalars = {
   regexp_substr: matching((text, regex) => regex.exec(text)?.[0] || null),
   regexp_replace: matching(replace),
   split: matching(split),
+  str_to_map: () => {
+    const [pairsOf, partsOf] = [remembering(javaRegex), remembering(javaRegex)];
+    return (text: string, betweenPairs = ",", withinPair = ":") => {
+      const pairs = split(text, pairsOf(betweenPairs)).map((pair) => split(pair, partsOf(withinPair), 2));
+      const map = new Map(pairs.map(([key, value = null]) => [key, value]));
+      if (map.size < pairs.length)
+        throw new ValueError(`[DUPLICATED_MAP_KEY] A key is repeated in '${text.slice(0, 200)}'.`);
+      return map;
+    };
+  },
 };

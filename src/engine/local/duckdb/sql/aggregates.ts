@@ -3,7 +3,7 @@ import { BIGINT, type DataType, decimalType } from "../../../../columnar/types.j
 import { isNested } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
-import { fail, groupingKey, sortKey, sqlLiteral, sqlStruct } from "./text.js";
+import { fail, groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType } from "./text.js";
 
 export interface Aggregation {
   readonly name: string;
@@ -49,7 +49,11 @@ const percentile: Translator = ({ name, args: [x, fraction = "0.5"], apply }) =>
 export const aggregates: Readonly<Record<string, Translator>> = {
   // DuckDB lets a sum run past 38 digits, and checks only an addition.
   sum: (call) => (call.type.kind === "decimal" ? `${same(call)} + ${sqlLiteral("0", call.type)}` : same(call)),
-  ...each("mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
+  try_sum: ({ args, type, apply }) =>
+    type.kind === "decimal"
+      ? `TRY_CAST(CAST(${apply("sum", args)} AS VARCHAR) AS ${sqlType(type)})`
+      : `TRY_CAST(${apply("sum", args)} AS ${sqlType(type)})`,
+  ...each("listagg mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
   ...each("row_number rank dense_rank percent_rank cume_dist ntile", same),
   count: ({ args, apply }) =>
     args.length === 1 ? apply("count", args) : apply("count", [sqlStruct(args)], { where: present(args) }),

@@ -108,6 +108,11 @@ export const collections: Translators = {
   map_from_arrays: "map($0, $1)",
   map_keys: "map_keys($0)",
   map_values: "map_values($0)",
+  map_entries: `list_transform(map_entries($0), lambda e: ${sqlStruct(["struct_extract(e, 'key')", "struct_extract(e, 'value')"])})`,
+  map_from_entries: `CASE WHEN NOT (${hasNull("$0")}) THEN map_from_entries($0) END`,
+  // DuckDB's own lets a repeated key win, where Spark fails.
+  map_concat: (call) =>
+    strict(call, `map_from_entries(flatten([${call.slots.map((slot) => `map_entries(${slot})`).join(", ")}]))`),
   map_contains_key: "list_contains(map_keys($0), $1)",
   named_struct: ({ slots }) => sqlStruct(everyOther(slots, 1)),
 };

@@ -44,8 +44,6 @@ const addDays =
     `$0 ${sign} ${hasTimeOfDay(type) ? "to_days($1)" : "$1"}`;
 
 export const dates: Translators = {
-  current_date: () => `DATE '${new Date().toISOString().slice(0, 10)}'`,
-  current_timestamp: () => `make_timestamp(${Date.now()}000)`,
   ...each("year quarter month day dayofyear weekofyear hour minute second last_day", ({ name }: Call) => `${name}($0)`),
   dayofweek: "dayofweek($0) + 1",
   weekday: "isodow($0) - 1",

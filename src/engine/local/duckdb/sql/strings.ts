@@ -1,6 +1,6 @@
 import { each } from "../../../functions/signature.js";
 import { parseLike } from "../../../optimizer/predicates.js";
-import { sqlString } from "./text.js";
+import { fail, sqlString } from "./text.js";
 import { type Call, strict, type Translators } from "./translator.js";
 
 const IS_ASCII = "strlen($0) = length($0)";
@@ -56,6 +56,8 @@ export const strings: Translators = {
   repeat: "repeat($0, $1)",
   space: "repeat(' ', $0)",
   replace: ({ slots }) => `replace($0, $1, ${slots[2] ?? "''"})`,
+  elt: ({ slots: [index, ...texts] }) =>
+    `CASE WHEN ${index} IS NULL THEN NULL ${texts.map((text, i) => `WHEN ${index} = ${i + 1} THEN ${text}`).join(" ")} ELSE ${fail("INVALID_ARRAY_INDEX", "The index of elt is outside its arguments.")} END`,
   instr: "instr($0, $1)",
   ascii: "CASE WHEN $0 = '' THEN 0 ELSE unicode($0) END",
   hex: "hex($0)",

@@ -9,7 +9,7 @@ import { Query } from "./query.js";
 const LONGEST_WAIT_MILLIS = 20;
 
 const port = parentPort as MessagePort;
-const { settings, doorbell } = workerData as ThreadData;
+const { settings, doorbell, unfinished } = workerData as ThreadData;
 const queries = new Map<number, Query>();
 const registered = new Set<string>();
 
@@ -48,5 +48,7 @@ async function start(id: number, statement: Statement): Promise<void> {
   }
   const end = await query.run(database);
   queries.delete(id);
+  Atomics.sub(unfinished, 0, 1);
+  Atomics.notify(unfinished, 0);
   port.postMessage(end);
 }
