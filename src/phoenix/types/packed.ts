@@ -6,7 +6,7 @@ import { int16At, int32At } from "./codec.js";
 
 /** Arrays: a separator follows each value, and two more the last. */
 export const SORTABLE = 1;
-/** Single cells before Phoenix 4.15: no separators, but runs of nulls are marked as in an array. */
+/** Single cells before Phoenix 4.14: no separators, but runs of nulls are marked as in an array. */
 const IMMUTABLE_V1 = 2;
 const IMMUTABLE_V2 = 3;
 /** A sortable array's int16 offsets are stored less this, which doubles their reach. */
