@@ -2,13 +2,17 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { SparkSession } from "phoenix-frames";
-import { PLAYS_COLUMNS, PLAYS_ROWS, PLAYS_SUM, play } from "#build/bench/plays.js";
+import { PLAYS_COLUMNS, PLAYS_ROWS, play } from "#build/bench/plays.js";
 import { openSnapshot, storageCounters } from "#dist/hfile/index.js";
 import { sharedPlays } from "#test/support/plays.js";
 import { openPhoenix, readSource } from "#test/support/source.js";
 
 const options = await sharedPlays();
 const plays = SparkSession.builder().getOrCreate().read.format("phoenix").options(options).load();
+
+const byTime = (rows) => rows.toSorted((a, b) => a[2] - b[2]);
+const tuples = async (frame) =>
+  byTime((await frame.collect()).map((row) => PLAYS_COLUMNS.map((column) => row[column])));
 
 test("one user's plays take under 1% of the bytes", async () => {
   const { regions } = await openSnapshot({ rootDir: options.rootDir, name: options.snapshot });
@@ -23,17 +27,14 @@ test("one user's plays take under 1% of the bytes", async () => {
   assert.ok(read > 0 && read < stored / 100, `${read} of ${stored} bytes were read`);
 
   const expected = Array.from({ length: 20 }, (_, i) => play(54_321 * 20 + i));
-  const byTime = (tuples) => tuples.toSorted((a, b) => a[2] - b[2]);
   assert.deepEqual(byTime(rows), expected);
-  const collected = await plays.filter("USER_ID = 54321").collect();
-  assert.deepEqual(byTime(collected.map((row) => PLAYS_COLUMNS.map((column) => row[column]))), expected);
+  assert.deepEqual(await tuples(plays.filter("USER_ID = 54321")), expected);
 });
 
 test("a full scan on threads gives every row once", async () => {
-  let [rows, sum] = [0, 0];
-  for await (const { PLAYS } of plays.select("PLAYS")) {
-    rows++;
-    sum += PLAYS;
-  }
-  assert.deepEqual([rows, sum], [PLAYS_ROWS, PLAYS_SUM]);
+  assert.equal(await plays.count(), PLAYS_ROWS);
+  const rare = ([, , , country, , count]) => country === "JP" && count === 7;
+  const expected = [];
+  for (let i = 0; i < PLAYS_ROWS; i++) if (rare(play(i))) expected.push(play(i));
+  assert.deepEqual(await tuples(plays.filter("COUNTRY = 'JP' AND PLAYS = 7")), expected);
 });

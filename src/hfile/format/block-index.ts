@@ -17,7 +17,7 @@ export interface IndexEntry {
 /** An offset and a size precede each key. */
 const POINTER_SIZE = 12;
 /** A key's row length, family length, timestamp and type. */
-export const KEY_OVERHEAD = 12;
+const KEY_OVERHEAD = 12;
 /** The root of a multi-level index ends with the place of the middle key. */
 const MID_KEY_SIZE = 16;
 /** The type of the made-up key that sorts before all cells of its row. */

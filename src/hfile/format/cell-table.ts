@@ -1,38 +1,44 @@
 import { ByteWriter } from "../../common/byte-writer.js";
-import { NO_BYTES } from "../../common/bytes.js";
+import { compareSlices, NO_BYTES } from "../../common/bytes.js";
 import { Malformed } from "./malformed.js";
 
-// A cell is CELL_SIZE numbers in `cells`, and is known by the position of the first.
-export const CELL_SHIFT = 3;
-export const CELL_SIZE = 1 << CELL_SHIFT;
-export const QUALIFIER_START = 0;
-export const QUALIFIER_END = 1;
-export const VALUE_START = 2;
-export const VALUE_END = 3;
-export const TIME_HIGH = 4;
-export const TIME_LOW = 5;
-export const TYPE = 6;
-/** What the cell's tags say: 0, or bits of EXPIRED and MOB_REFERENCE. */
-export const MARKS = 7;
+/** Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use. */
+export const LAYOUT = {
+  // A cell is CELL_SIZE numbers in `cells`, and is known by the position of the first.
+  CELL_SHIFT: 3,
+  CELL_SIZE: 8,
+  QUALIFIER_START: 0,
+  QUALIFIER_END: 1,
+  VALUE_START: 2,
+  VALUE_END: 3,
+  TIME_HIGH: 4,
+  TIME_LOW: 5,
+  TYPE: 6,
+  /** What the cell's tags say: 0, or bits of EXPIRED and MOB_REFERENCE. */
+  MARKS: 7,
+  // A row is ROW_SIZE numbers in `rows`, likewise.
+  ROW_SIZE: 4,
+  KEY_START: 0,
+  KEY_END: 1,
+  FIRST_CELL: 2,
+  /** 1 while every cell is a put without marks. */
+  PLAIN: 3,
+} as const;
 
-// A row is ROW_SIZE numbers in `rows`, likewise.
-export const ROW_SIZE = 4;
-export const KEY_START = 0;
-export const KEY_END = 1;
-export const FIRST_CELL = 2;
-/** 1 while every cell is a put without marks. */
-export const PLAIN = 3;
-
-// At one timestamp, a higher type sorts first.
-export const PUT = 4;
-export const DELETE_VERSION = 8;
-export const DELETE_FAMILY_VERSION = 10;
-export const DELETE_COLUMN = 12;
-export const DELETE_FAMILY = 14;
+/** At one timestamp, a higher type sorts first. */
+export const CELL_TYPES = {
+  PUT: 4,
+  DELETE_VERSION: 8,
+  DELETE_FAMILY_VERSION: 10,
+  DELETE_COLUMN: 12,
+  DELETE_FAMILY: 14,
+} as const;
 
 export const EXPIRED = 1;
 export const MOB_REFERENCE = 2;
 
+const { CELL_SIZE, QUALIFIER_START, QUALIFIER_END, VALUE_START, VALUE_END, TIME_HIGH, TIME_LOW } = LAYOUT;
+const { ROW_SIZE, KEY_START, KEY_END, FIRST_CELL, PLAIN } = LAYOUT;
 const MAX_ROW_BYTES = 1 << 30;
 
 /**
@@ -74,6 +80,12 @@ export class CellTable {
     return this.keys;
   }
 
+  isLastRow(key: Uint8Array, start: number, end: number): boolean {
+    const { rows, keys } = this;
+    const last = this.rowsEnd - ROW_SIZE;
+    return last >= 0 && compareSlices(key, start, end, keys, rows[last + KEY_START], rows[last + KEY_END]) === 0;
+  }
+
   /** Starts a row whose key has been written at `keysEnd`. */
   addRow(keyLength: number): void {
     if (this.rowsEnd === this.rows.length) this.rows = doubled(this.rows, Int32Array);
@@ -89,7 +101,7 @@ export class CellTable {
   /** Adds a cell whose qualifier has been written at `keysEnd` to the last row. The caller fills in the rest. */
   addCell(qualifierLength: number): number {
     const cell = this.cellsEnd;
-    if (cell === this.cells.length) this.#growCells();
+    if (cell === this.cells.length) this.growCells();
     this.cells[cell + QUALIFIER_START] = this.keysEnd;
     this.keysEnd += qualifierLength;
     this.cells[cell + QUALIFIER_END] = this.keysEnd;
@@ -135,7 +147,7 @@ export class CellTable {
     this.carriedEnd = 0;
   }
 
-  #growCells(): void {
+  growCells(): void {
     this.cells = doubled(this.cells, Int32Array);
     this.sequenceIds = doubled(this.sequenceIds, Float64Array);
   }

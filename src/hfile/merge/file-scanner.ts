@@ -1,8 +1,10 @@
 import { compareSlices } from "../../common/bytes.js";
 import { BlockDecoder } from "../format/block-decoder.js";
-import { CellTable, KEY_END, KEY_START, ROW_SIZE } from "../format/cell-table.js";
+import { CellTable, LAYOUT } from "../format/cell-table.js";
 import { parsing } from "../format/malformed.js";
 import type { HFile, WantedRows } from "../hfile.js";
+
+const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
 
 export interface ScannedFile extends WantedRows {
   readonly hfile: HFile;

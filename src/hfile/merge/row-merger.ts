@@ -1,8 +1,10 @@
 import type { RowSink } from "../../hbase/cells.js";
-import { CELL_SIZE, FIRST_CELL, ROW_SIZE, timestampOf } from "../format/cell-table.js";
+import { LAYOUT, timestampOf } from "../format/cell-table.js";
 import { compareRows, type FileScanner } from "./file-scanner.js";
 import { PhoenixTtlSink, type RowTtl } from "./phoenix-ttl.js";
 import { type FamilyRule, RowResolver } from "./row-resolver.js";
+
+const { CELL_SIZE, ROW_SIZE, FIRST_CELL } = LAYOUT;
 
 const FIRST_STEP_BYTES = 128 << 10;
 const STEP_BYTES = 2 << 20;

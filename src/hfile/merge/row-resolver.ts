@@ -3,32 +3,22 @@ import { compareSlices, NO_BYTES, printableBytes } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
 import type { RowSink } from "../../hbase/cells.js";
 import {
-  CELL_SHIFT,
-  CELL_SIZE,
+  CELL_TYPES,
   type CellTable,
   compareTimes,
-  DELETE_COLUMN,
-  DELETE_FAMILY,
-  DELETE_FAMILY_VERSION,
-  DELETE_VERSION,
   EXPIRED,
-  FIRST_CELL,
-  KEY_END,
-  KEY_START,
-  MARKS,
+  LAYOUT,
   MOB_REFERENCE,
-  PLAIN,
-  PUT,
-  QUALIFIER_END,
-  QUALIFIER_START,
-  TIME_HIGH,
-  TIME_LOW,
-  TYPE,
   timestampOf,
-  VALUE_END,
-  VALUE_START,
 } from "../format/cell-table.js";
+import { Deletes } from "./deletes.js";
 import type { FileScanner } from "./file-scanner.js";
+import { Qualifiers } from "./qualifiers.js";
+
+const { CELL_SHIFT, CELL_SIZE, QUALIFIER_START, QUALIFIER_END, VALUE_START, VALUE_END } = LAYOUT;
+const { TIME_HIGH, TIME_LOW, TYPE, MARKS } = LAYOUT;
+const { KEY_START, KEY_END, FIRST_CELL, PLAIN } = LAYOUT;
+const { PUT } = CELL_TYPES;
 
 export interface FamilyRule {
   /** Sorted. Undefined for the whole family. */
@@ -40,11 +30,17 @@ export interface FamilyRule {
 export class RowResolver {
   #started = false;
   readonly #deletes = new Deletes();
+  readonly #families: readonly { wanted: Qualifiers | undefined; oldest: number | undefined }[];
 
   constructor(
-    private readonly families: readonly FamilyRule[],
+    families: readonly FamilyRule[],
     private readonly sink: RowSink,
-  ) {}
+  ) {
+    this.#families = families.map(({ qualifiers, oldest }) => ({
+      wanted: qualifiers && new Qualifiers(qualifiers),
+      oldest,
+    }));
+  }
 
   /** Gives the sink the current row of the first `count` scanners, which are in the order of their ranks. */
   resolve(scanners: readonly FileScanner[], count: number): void {
@@ -53,9 +49,9 @@ export class RowResolver {
       const scanner = scanners[from];
       let to = from + 1;
       while (to < count && scanners[to].family === scanner.family) to++;
-      const { qualifiers, oldest } = this.families[scanner.family];
+      const { wanted, oldest } = this.#families[scanner.family];
       if (to - from === 1 && oldest === undefined && scanner.table.rows[scanner.row + PLAIN] === 1) {
-        this.#putsOnly(scanner, qualifiers);
+        this.#putsOnly(scanner, wanted);
       } else this.#merged(scanners, from, to);
       from = to;
     }
@@ -63,16 +59,16 @@ export class RowResolver {
   }
 
   /** The common case: one file has the family's cells, and all are puts, so the first of each column wins. */
-  #putsOnly(scanner: FileScanner, qualifiers: FamilyRule["qualifiers"]): void {
-    const { table, row } = scanner;
-    const { cells, keys } = table;
-    let wanted = 0;
+  #putsOnly({ table, row, family }: FileScanner, wanted: Qualifiers | undefined): void {
+    const { cells, keys, rows, block, carriedEnd } = table;
+    const { sink } = this;
+    let next = 0;
     let previousStart = 0;
     let previousEnd = -1;
-    for (let cell = table.rows[row + FIRST_CELL], last = table.rowCellsEnd(row); cell < last; cell += CELL_SIZE) {
+    for (let cell = rows[row + FIRST_CELL], last = table.rowCellsEnd(row); cell < last; cell += CELL_SIZE) {
       const start = cells[cell + QUALIFIER_START];
       const end = cells[cell + QUALIFIER_END];
-      if (qualifiers === undefined) {
+      if (wanted === undefined) {
         const repeats =
           end - start === previousEnd - previousStart &&
           compareSlices(keys, start, end, keys, previousStart, previousEnd) === 0;
@@ -80,15 +76,17 @@ export class RowResolver {
         previousStart = start;
         previousEnd = end;
       } else {
-        let order = 1;
-        for (; order > 0; wanted++) {
-          if (wanted === qualifiers.length) return;
-          order = compareSlices(keys, start, end, qualifiers[wanted], 0, qualifiers[wanted].length);
-          if (order < 0) break;
+        const found = wanted.find(keys, start, end, next);
+        if (found < 0) {
+          next = ~found;
+          continue;
         }
-        if (order < 0) continue;
+        next = found + 1;
       }
-      this.#emit(scanner, cell);
+      if (!this.#started) this.#startRow(table, row);
+      const values = cell < carriedEnd ? table.carried.bytes : block;
+      const timestamp = cells[cell + TIME_HIGH] * 2 ** 32 + (cells[cell + TIME_LOW] >>> 0);
+      sink.cell(family, keys, start, end, values, cells[cell + VALUE_START], cells[cell + VALUE_END], timestamp);
     }
   }
 
@@ -99,13 +97,13 @@ export class RowResolver {
       scanner.cell = scanner.table.rows[scanner.row + FIRST_CELL];
       scanner.cellsEnd = scanner.table.rowCellsEnd(scanner.row);
     }
-    const { qualifiers, oldest } = this.families[scanners[from].family];
+    const { wanted, oldest } = this.#families[scanners[from].family];
     const deletes = this.#deletes;
     deletes.startRow();
     let columnKeys = NO_BYTES;
     let columnStart = 0;
     let columnEnd = -1;
-    let wanted = 0;
+    let next = 0;
     let settled = false;
 
     for (let scanner = least(scanners, from, to); scanner !== undefined; scanner = least(scanners, from, to)) {
@@ -121,13 +119,9 @@ export class RowResolver {
         columnStart = start;
         columnEnd = end;
         deletes.startColumn();
-        let order = qualifiers === undefined ? 0 : 1;
-        for (; qualifiers !== undefined && order > 0; wanted++) {
-          if (wanted === qualifiers.length) return;
-          order = compareSlices(keys, start, end, qualifiers[wanted], 0, qualifiers[wanted].length);
-          if (order < 0) break;
-        }
-        settled = order !== 0;
+        const found = wanted === undefined ? 0 : wanted.find(keys, start, end, next);
+        next = found < 0 ? ~found : found + 1;
+        settled = found < 0;
       }
 
       if (cells[cell + TYPE] !== PUT) deletes.add(cells, cell);
@@ -140,12 +134,14 @@ export class RowResolver {
     }
   }
 
+  #startRow({ keys, rows }: CellTable, row: number): void {
+    this.#started = true;
+    this.sink.startRow(keys, rows[row + KEY_START], rows[row + KEY_END]);
+  }
+
   #emit({ table, row, family }: FileScanner, cell: number): void {
     const { cells, keys } = table;
-    if (!this.#started) {
-      this.#started = true;
-      this.sink.startRow(keys, table.rows[row + KEY_START], table.rows[row + KEY_END]);
-    }
+    if (!this.#started) this.#startRow(table, row);
     this.sink.cell(
       family,
       keys,
@@ -192,56 +188,6 @@ function compareCells(a: FileScanner, b: FileScanner): number {
 
 function sequenceIdOf({ sequenceId, table, cell }: FileScanner): number {
   return sequenceId >= 0 ? sequenceId : table.sequenceIds[cell >> CELL_SHIFT];
-}
-
-/** The markers met so far in one family of a row. Those of the whole family have no qualifier, and so come first. */
-class Deletes {
-  #family = false;
-  #familyHigh = 0;
-  #familyLow = 0;
-  /** The halves of each timestamp, in turn. */
-  #familyVersions: number[] = [];
-  #column = false;
-  #version = false;
-  #versionHigh = 0;
-  #versionLow = 0;
-
-  startRow(): void {
-    this.#family = false;
-    if (this.#familyVersions.length > 0) this.#familyVersions = [];
-  }
-
-  startColumn(): void {
-    this.#column = false;
-    this.#version = false;
-  }
-
-  add(cells: CellTable["cells"], cell: number): void {
-    const type = cells[cell + TYPE];
-    const high = cells[cell + TIME_HIGH];
-    const low = cells[cell + TIME_LOW];
-    if (type === DELETE_COLUMN) this.#column = true;
-    else if (type === DELETE_FAMILY_VERSION) this.#familyVersions.push(high, low);
-    else if (type === DELETE_VERSION) {
-      this.#version = true;
-      this.#versionHigh = high;
-      this.#versionLow = low;
-    } else if (type === DELETE_FAMILY && !this.#family) {
-      this.#family = true;
-      this.#familyHigh = high;
-      this.#familyLow = low;
-    }
-  }
-
-  hides(cells: CellTable["cells"], cell: number): boolean {
-    const high = cells[cell + TIME_HIGH];
-    const low = cells[cell + TIME_LOW];
-    if (this.#column || (this.#version && high === this.#versionHigh && low === this.#versionLow)) return true;
-    if (this.#family && compareTimes(high, low, this.#familyHigh, this.#familyLow) <= 0) return true;
-    const versions = this.#familyVersions;
-    for (let i = 0; i < versions.length; i += 2) if (versions[i] === high && versions[i + 1] === low) return true;
-    return false;
-  }
 }
 
 function mobError({ table, row, source }: FileScanner, cell: number): Error {

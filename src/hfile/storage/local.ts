@@ -4,7 +4,7 @@ import { AccessDeniedError, MissingFileError, type Storage, type Tuning } from "
 
 /** Opens a file for each read, so that an abandoned scan has nothing to close. */
 export class LocalStorage implements Storage {
-  readonly tuning: Tuning = { requestBytes: 1 << 20, gapBytes: 16 << 10, readAhead: 2, retries: false };
+  readonly tuning: Tuning = { requestBytes: 2 << 20, gapBytes: 16 << 10, readAhead: 2, retries: false };
 
   constructor(private readonly root: string) {}
 
