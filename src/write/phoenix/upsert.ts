@@ -3,6 +3,7 @@ import type { Value } from "../../columnar/vector.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { PhoenixOptions } from "../../datasource/phoenix/options.js";
 import { tenantValue } from "../../datasource/phoenix/tenant.js";
+import { dataColumn } from "../../phoenix/indexes/layout.js";
 import { columnName, findColumn, visibleColumns } from "../../phoenix/names.js";
 import { defaultValue } from "../../phoenix/sql/defaults.js";
 import { viewFilters } from "../../phoenix/sql/view.js";
@@ -14,7 +15,7 @@ export interface Upsert {
   readonly table: PhoenixTable;
   /** The table's column for each column of a batch. */
   readonly positions: readonly number[];
-  /** What every row holds: the tenant's id, and the values that a view's WHERE fixes. */
+  /** What every row holds: the tenant's id, the values that a view's WHERE fixes, and some defaults. */
   readonly constants: ReadonlyMap<number, Value>;
   /** The ROW_TIMESTAMP column was left out. It ends `positions`, and the writer adds it to each batch. */
   readonly stampsRows: boolean;
@@ -26,6 +27,10 @@ export function planUpsert(table: PhoenixTable, names: readonly string[], option
   const constants = fixedValues(table);
   const tenant = tenantValue(table, options.tenantId);
   if (tenant !== undefined) constants.set(table.primaryKey[0], tenant);
+  for (const position of defaultsToStore(table)) {
+    if (positions.includes(position) || constants.has(position)) continue;
+    constants.set(position, defaultValue(table.columns[position]));
+  }
   const rowTimestamp = table.columns.findIndex((column) => column.rowTimestamp);
   const stampsRows = rowTimestamp >= 0 && !positions.includes(rowTimestamp);
   if (stampsRows) positions.push(rowTimestamp);
@@ -56,6 +61,16 @@ function fixedValues(table: PhoenixTable): Map<number, Value> {
     else throw readOnly(table);
   }
   return values;
+}
+
+/** The server copies a column that is absent from a single cell into an index as a null, which hides its DEFAULT. */
+function defaultsToStore(table: PhoenixTable): number[] {
+  if (!table.singleCell) return [];
+  const covered = table.indexes
+    .flatMap((index) => index.table.columns)
+    .filter(({ cell }) => cell !== undefined)
+    .map((column) => dataColumn(table, column));
+  return table.columns.flatMap((column, position) => (column.defaultValue && covered.includes(column) ? position : []));
 }
 
 function readOnly(view: PhoenixTable): UnsupportedError {

@@ -47,6 +47,13 @@ describe("indexes", { concurrency: 3 }, () => {
     ]);
   });
 
+  test("a DEFAULT that an index covers under single-cell storage is not a null there", async () => {
+    const table = await createTable("(K INTEGER PRIMARY KEY, CITY VARCHAR, N INTEGER DEFAULT 7) IMMUTABLE_ROWS=true");
+    const index = await createIndex(table, "(CITY) INCLUDE (N)");
+    await save(table, ["K", "CITY"], [[1, "Bern"]]);
+    assert.deepEqual(await byCity(table, index), [[1, "Bern", 7]]);
+  });
+
   for (const [what, definition] of [
     ["a single cell", `${CITIES} IMMUTABLE_ROWS=true`],
     ["a DEFAULT", "(K INTEGER PRIMARY KEY, CITY VARCHAR DEFAULT 'Bern', N INTEGER)"],

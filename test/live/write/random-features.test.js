@@ -83,9 +83,11 @@ async function checkFeatures(random, features) {
   for (const { name, on, leading, columns: held } of indexes) {
     await checkIndex({ table: on, index: name, columns: held.map(({ sql }) => sql), orderBy: leading.sql, tenantId });
     const at = columns.indexOf(leading);
-    const value = expected.find((row) => row[at] !== null)[at];
+    // Spark compares a decimal with text as doubles, which no index can answer.
+    const value = leading.type.name === "DECIMAL" ? null : random.pick(expected)[at];
     const matching = expected.filter((row) => serialize(row[at]) === serialize(value));
-    const filtered = load().filter(col(`\`${leading.field}\``).equalTo(value));
+    const indexed = col(`\`${leading.field}\``);
+    const filtered = load().filter(value === null ? indexed.isNull() : indexed.equalTo(value));
     assert.deepEqual(
       await tuplesOf(filtered, held),
       sorted(matching.map((row) => held.map((column) => row[columns.indexOf(column)]))),

@@ -99,7 +99,7 @@ describe("views and tenants", async () => {
 
   test("a row that the view would not show is refused", async () => {
     for (const [column, value, message] of [
-      ["KIND", "b", /KIND.*only rows where it is "a"/],
+      ["KIND", "b", /KIND.*only rows where it is 'a'/],
       ["STATE", 2, /STATE.*only rows where it is 1/],
       ["STATE", null, /STATE.*only rows where it is 1/],
     ]) {
