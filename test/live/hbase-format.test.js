@@ -50,6 +50,18 @@ const stored = async (table) =>
     ({ row, family, qualifier, value }) => `${text(row)} ${text(family)}:${text(qualifier)}=${text(value)}`,
   );
 
+const table = await createTable(["m"]);
+const catalog = catalogOf(table, { id: ["string"], n: ["smallint", "f:n"], note: ["string", "g:note"] });
+await hbase.put(table, [
+  { row: "a", family: "f", qualifier: "n", value: Uint8Array.of(0, 1) },
+  { row: "a", family: "f", qualifier: "day 1", value: "x" },
+  { row: "a", family: "g", qualifier: Uint8Array.of(0xff, 0x5c), value: "" },
+  { row: "b", family: "f", qualifier: "day 2", value: "y" },
+  { row: "y", family: "f", qualifier: "a first", value: "z" },
+  { row: "y", family: "f", qualifier: "n", value: "" },
+  { row: "z", family: "g", qualifier: "note", value: "long ".repeat(2000) },
+]);
+
 test("every type has the bytes of HBase's Bytes class: live, in a snapshot and when saved", async () => {
   const values = {
     boolean: [true, false, true],
@@ -147,18 +159,6 @@ test("filters never change the rows, live or from a snapshot", async () => {
   });
   await Promise.all(checks);
 });
-
-const table = await createTable(["m"]);
-const catalog = catalogOf(table, { id: ["string"], n: ["smallint", "f:n"], note: ["string", "g:note"] });
-await hbase.put(table, [
-  { row: "a", family: "f", qualifier: "n", value: Uint8Array.of(0, 1) },
-  { row: "a", family: "f", qualifier: "day 1", value: "x" },
-  { row: "a", family: "g", qualifier: Uint8Array.of(0xff, 0x5c), value: "" },
-  { row: "b", family: "f", qualifier: "day 2", value: "y" },
-  { row: "y", family: "f", qualifier: "a first", value: "z" },
-  { row: "y", family: "f", qualifier: "n", value: "" },
-  { row: "z", family: "g", qualifier: "note", value: "long ".repeat(2000) },
-]);
 
 test("a row is there if it has a mapped cell, whatever is selected", async () => {
   const frame = load({ catalog, zkUrl });

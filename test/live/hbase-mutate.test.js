@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { resetCounters, tableCounters } from "#dist/hbase/counters.js";
-import { bytes, clientOf, column, text, writeRow } from "#test/support/hbase.js";
+import { breakConnections, bytes, clientOf, column, text, writeRow } from "#test/support/hbase.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { seededRandom } from "#test/support/random.js";
 
@@ -93,6 +93,18 @@ test("what cannot be written fails plainly", async () => {
   };
   await assert.rejects(write(table, aborting, { signal: stop.signal }), /mine/);
   assert.deepEqual(await stored("e"), []);
+});
+
+test("requests whose connections break are sent again", async () => {
+  await client.mutate(table, { batchRows: 10 }, async (mutator) => {
+    for (let i = 100; i < 400; i++) {
+      writeRow(mutator, `f${i}`, { a: "1" });
+      if (!mutator.full) continue;
+      await mutator.drain();
+      if (i < 200) breakConnections(client);
+    }
+  });
+  assert.equal((await stored("f")).length, 300);
 });
 
 test("each key's order holds while regions move and split", async () => {

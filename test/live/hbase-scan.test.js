@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { resetCounters, tableCounters } from "#dist/hbase/counters.js";
 import { ALL_KEYS, containsKey, mergeRanges, pointRange } from "#dist/hbase/key-range.js";
-import { bytes, clientOf, column, range, readRows, text, textSink } from "#test/support/hbase.js";
+import { breakConnections, bytes, clientOf, column, range, readRows, text, textSink } from "#test/support/hbase.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { seededRandom } from "#test/support/random.js";
 
@@ -156,20 +156,6 @@ test("stock filters", async () => {
   assert.deepEqual(keysOnly, ["0001 0:a=", "0002 0:a=", "0009 0:a="]);
 });
 
-test("a heartbeat with no rows is not the end", async () => {
-  // The pattern backtracks, so that the server's time for a reply, half the timeout, runs out between rows.
-  const slow = { kind: "row", op: "=", comparator: { kind: "regex", pattern: "^(?:.?){11}(?:.?){11}x|^1000" } };
-  const filter = { kind: "list", operator: "or", filters: [slow] };
-  const hasty = clientOf(zkUrl, { "hbase.client.scanner.timeout.period": "600" });
-  resetCounters();
-  while (counters.heartbeats === 0 && filter.filters.length < 1000) {
-    filter.filters.push(...filter.filters, ...filter.filters);
-    const rows = await readRows(hasty.scan(table, { ranges: [range("0751", "")], families, filter }));
-    assert.deepEqual(rows, [rowOf("1000")]);
-  }
-  assert.ok(counters.heartbeats > 0);
-});
-
 test("a reader that stalls past its lease, with half a row received, gets each row once and whole", async () => {
   resetCounters();
   const reader = cellByCell.scan(table, { ranges: [range("0390", "0410")], families });
@@ -185,7 +171,6 @@ test("a reader that stalls past its lease, with half a row received, gets each r
 });
 
 test("leaving, failing and aborting close the scanner", async () => {
-  const scannersBefore = await phoenix.call("Scanners.count", { table });
   const stop = new AbortController();
   const ways = [
     async (steps) => {
@@ -208,8 +193,30 @@ test("leaving, failing and aborting close the scanner", async () => {
     while (counters.openScanners > 0) await sleep(10);
     // The first reply, the one asked for ahead, and the closing.
     assert.equal(counters.requests, 3);
-    assert.equal(await phoenix.call("Scanners.count", { table }), scannersBefore);
+    assert.equal(await phoenix.call("Scanners.count", { table }), 0);
   }
+});
+
+// The next two tests may leave scanners to their leases, so they come after those that count them.
+test("a heartbeat with no rows is not the end", async () => {
+  // The pattern backtracks, so that the server's time for a reply, half the timeout, runs out between rows.
+  const slow = { kind: "row", op: "=", comparator: { kind: "regex", pattern: "^(?:.?){11}(?:.?){11}x|^1000" } };
+  const filter = { kind: "list", operator: "or", filters: [slow] };
+  const hasty = clientOf(zkUrl, { "hbase.client.scanner.timeout.period": "600" });
+  resetCounters();
+  while (counters.heartbeats === 0 && filter.filters.length < 1000) {
+    filter.filters.push(...filter.filters, ...filter.filters);
+    const rows = await readRows(hasty.scan(table, { ranges: [range("0751", "")], families, filter }));
+    assert.deepEqual(rows, [rowOf("1000")]);
+  }
+  assert.ok(counters.heartbeats > 0);
+});
+
+test("a scan goes on when its connections break", async () => {
+  const own = clientOf(zkUrl, { "hbase.client.scanner.max.result.size": "20000" });
+  resetCounters();
+  assert.deepEqual(await readRows(own.scan(table, everything), () => breakConnections(own)), ALL_ROWS);
+  assert.ok(counters.scans > 8);
 });
 
 test("a missing table or family, and a wrong root znode, fail at once", async () => {
@@ -227,7 +234,9 @@ test("a missing table or family, and a wrong root znode, fail at once", async ()
   await assert.rejects(elsewhere.regions(table), { name: "ConfigurationError", message: /no HBase under \/other/ });
 });
 
-test("HBase's own registry serves in place of ZooKeeper", async () => {
+const beforeHBase25 = phoenix.version.startsWith("5.1") && "region servers are a registry only from HBase 2.5";
+
+test("HBase's own registry serves in place of ZooKeeper", { skip: beforeHBase25 }, async () => {
   const [host, port] = (await hbase.regions(table))[0].server.split(/[,:]/);
   const direct = clientOf(`jdbc:phoenix+rpc:${host}:${port}`);
   assert.deepEqual(await readRows(direct.scan(table, everything)), ALL_ROWS);

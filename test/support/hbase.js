@@ -12,6 +12,11 @@ export function clientOf(zkUrl, conf) {
   return hbaseClient(resolveAddress({ zkUrl, conf }));
 }
 
+/** Hangs up on every server, as a network might. */
+export function breakConnections(client) {
+  for (const { socket } of client.cluster.connections.values()) socket.destroy();
+}
+
 /** A RowSink that keeps each row as `key 0:a=value 1:b=value`, with the family's position before the colon. */
 export function textSink() {
   const rows = [];

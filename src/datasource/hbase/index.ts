@@ -31,7 +31,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
   const options = hbaseOptions(reference);
   const { catalog, snapshot } = options;
   const store = await openStore(options, reference.conf);
-  const families = checkFamilies(catalog, await store.descriptor());
+  const families = await familiesToReadWhole(store, catalog);
   return {
     name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
     liveTable: store.live ? catalog.table : undefined,
@@ -50,6 +50,20 @@ async function openStore(
   if (root === undefined) throw new ConfigurationError('A snapshot needs the option "rootDir": HBase\'s root folder.');
   const { openSnapshotStore } = await import("../cells/snapshot.js");
   return openSnapshotStore({ rootDir: root, name: snapshot, conf }, [catalog.table]);
+}
+
+/** All of the table's if any cell makes a row, else none. */
+async function familiesToReadWhole(store: CellStore, catalog: Catalog): Promise<string[]> {
+  const places = catalog.columns.map(({ place }) => place);
+  const anyCell = places.includes("remaining") || !places.includes("cell");
+  try {
+    const families = checkFamilies(catalog, await store.descriptor());
+    return anyCell ? families : [];
+  } catch (error) {
+    // A user who may only read the table is denied its descriptor. The scan itself will find a wrong family.
+    if (anyCell || !(error instanceof ConfigurationError)) throw error;
+    return [];
+  }
 }
 
 async function planScan(
@@ -100,8 +114,7 @@ function chooseCells(
   });
   const remaining = columns.findIndex(({ place }) => place === "remaining");
   if (needsCell && !decoded.includes(remaining)) return { fetched: decoded, wholeFamilies: [] };
-  const anyCell = remaining >= 0 || columns.every(({ place }) => place === "key");
-  return { fetched: [...columns.keys()], wholeFamilies: anyCell ? families : [] };
+  return { fetched: [...columns.keys()], wholeFamilies: families };
 }
 
 export function readPartition(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncIterable<Batch> {
