@@ -91,7 +91,10 @@ export function sameExpression(a: Expression, b: Expression): boolean {
   const hole: Expression = { kind: "attribute", id: 0, type: a.type, nullable: true };
   const shape = (expression: Expression): unknown => ({ ...mapChildren(expression, () => hole), ...hole });
   const others = childExpressions(b);
-  return isDeepStrictEqual(shape(a), shape(b)) && childExpressions(a).every((x, i) => sameExpression(x, others[i]));
+  const pairsWith = (list: readonly Expression[]): boolean =>
+    childExpressions(a).every((x, i) => sameExpression(x, list[i]));
+  if (!isDeepStrictEqual(shape(a), shape(b))) return false;
+  return pairsWith(others) || (a.kind === "call" && ["+", "*", "="].includes(a.name) && pairsWith(others.toReversed()));
 }
 
 export function mapChildPlans(plan: Plan, rewrite: (child: Plan) => Plan): Plan {

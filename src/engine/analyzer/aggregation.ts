@@ -29,6 +29,7 @@ export class Aggregation {
     });
     this.sets = sets?.map((set) => [...new Set(set.map((key) => positions[key]))]);
     this.inputNames = new Map(input.plan.output.map(({ id, name }) => [id, name]));
+    for (const { expression, name } of input.columns) this.inputNames.set(expression.id, name);
     this.output = this.keys.map((key) => {
       const name = (key.kind === "attribute" && this.inputNames.get(key.id)) || "key";
       return newAttribute(context, { name, type: key.type, nullable: key.nullable || sets !== undefined });
@@ -43,7 +44,7 @@ export class Aggregation {
   }
 
   readonly lift = (expression: Expression): Expression => {
-    if (expression.kind === "literal") return expression;
+    if (expression.kind === "literal" && !this.keys.includes(expression)) return expression;
     const key = this.keyReference(expression);
     if (key !== undefined) return key;
     if (expression.kind === "aggregate") return this.aggregateReference(expression);

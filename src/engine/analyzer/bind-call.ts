@@ -8,7 +8,7 @@ import { castTo, functionKind, literal, resolveAggregate, resolveCall } from "..
 import { balanced, call } from "../sql/terms.js";
 import type { Interval, Term, TermOf } from "../sql/tree.js";
 import { contains, idsOf, referencesOf } from "../traverse.js";
-import { at, bind, expandStar, mistake, type Site } from "./bind.js";
+import { at, bind, expandStar, mistake, type Site, unknownAsFalse } from "./bind.js";
 import { mapInTurn } from "./context.js";
 import { isGenerator } from "./generators.js";
 import { matchesOf, ownLayers } from "./lookup.js";
@@ -95,6 +95,9 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
         resolveCall("and", [resolveCall(">=", [value, lower]), resolveCall("<=", [value, upper])]),
       );
     }
+    case "not":
+      if (args.length !== 1 || args[0].kind !== "inSubquery") return undefined;
+      return unknownAsFalse(resolveCall(name, [await bind(args[0], { ...site, clause: "NOT IN" })]), site);
     case "struct":
       return bindStruct(term, site);
     case "in":

@@ -24,6 +24,8 @@ export interface Site {
   readonly clause: string;
   readonly allowsAggregates?: boolean;
   readonly allowsWindows?: boolean;
+  /** The key of the grouping that a term spells, where that must win over the aliases inside it. */
+  readonly asKey?: (term: Term) => Promise<Expression | undefined>;
   /** Receives what each column term is called in a generated name. */
   readonly names?: Map<Term, string>;
 }
@@ -48,6 +50,8 @@ export function mistake(message: string, term: Term): AnalysisError {
 }
 
 export async function bind(term: Term, site: Site): Promise<Expression> {
+  const key = site.asKey && (await site.asKey(term));
+  if (key) return key;
   switch (term.kind) {
     case "column":
       return bindColumn(term, site);
@@ -81,8 +85,9 @@ export async function bind(term: Term, site: Site): Promise<Expression> {
       return bindWindow(term, site);
     case "scalarSubquery":
     case "exists":
-    case "inSubquery":
       return bindSubquery(term, site);
+    case "inSubquery":
+      return unknownAsFalse(await bindSubquery(term, site), site);
     case "star":
       throw mistake(`[INVALID_USAGE_OF_STAR_OR_REGEX] A * cannot be used here, in ${site.clause}.`, term);
     case "order":
@@ -166,6 +171,12 @@ export function ordinal(term: Term, columns: Layer, clause: string): Expression 
   const column = columns[Number(term.value) - 1];
   if (column !== undefined) return column.expression;
   throw mistake(`${clause} ${term.value} is not a position from 1 to ${columns.length}.`, term);
+}
+
+/** As an item of a SELECT, Spark's IN or NOT IN over a subquery is false where the standard's is null. */
+export function unknownAsFalse(test: Expression, { clause }: Site): Expression {
+  if (clause !== "SELECT" || !test.nullable) return test;
+  return { ...functions.resolveCall("coalesce", [test, functions.literal(false, BOOLEAN)]), nullable: true };
 }
 
 async function bindSubquery(term: TermOf<"scalarSubquery" | "exists" | "inSubquery">, site: Site): Promise<Expression> {

@@ -1,6 +1,6 @@
 // Relations with no input.
 import { batchOf } from "../../columnar/builder.js";
-import { BIGINT, type Field } from "../../columnar/types.js";
+import { BIGINT, type Field, typeName } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { openSource } from "../../datasource/formats.js";
@@ -55,14 +55,13 @@ export async function analyzeValues({ rows }: RelationOf<"values">, context: Con
     if (row.length === rows[0].length) return mapInTurn(row, (term) => bind(term, site));
     throw mistake(`This row of VALUES has ${row.length} columns, and the first has ${rows[0].length}.`, row[0]);
   });
-  const fields = rows[0].map((term, i): Field => {
-    const cells = bound.map((row) => row[i]);
-    const type = commonType(
-      cells.map((cell) => cell.type),
-      `Column ${i + 1} of VALUES`,
-    );
-    const name = term.kind === "alias" ? term.names[0] : `col${i + 1}`;
-    return { name, type, nullable: cells.some((cell) => cell.nullable) };
+  const fields = rows[0].map((_, i): Field => {
+    const types = bound.map((row) => row[i].type);
+    const type = commonType(types, `Column ${i + 1} of VALUES`);
+    if (type.kind !== "string" && types.some(({ kind }) => kind === "string")) {
+      throw mistake(`[INVALID_INLINE_TABLE] Column ${i + 1} of VALUES mixes string and ${typeName(type)}.`, rows[0][i]);
+    }
+    return { name: `col${i + 1}`, type, nullable: bound.some((row) => row[i].nullable) };
   });
   const typed = bound.map((row) => row.map((cell, i) => castTo(cell, fields[i].type)));
   const constantRow = (row: readonly Expression[]): Scope | undefined => constantRows([row], fields, context);

@@ -18,7 +18,7 @@ import {
   type Site,
   siteIn,
 } from "./bind.js";
-import { hasAggregate } from "./bind-call.js";
+import { hasAggregate, isGroupLevel } from "./bind-call.js";
 import { type Context, mapInTurn } from "./context.js";
 import { bindGenerator, type Generator, isGenerator } from "./generators.js";
 import { findColumn } from "./lookup.js";
@@ -43,7 +43,17 @@ export async function analyzeSelect(select: Select, context: Context): Promise<S
   const lift = aggregation?.lift ?? ((expression: Expression) => expression);
 
   const keyColumns = site.layers.flat().filter(({ expression }) => aggregation?.keyReference(expression));
-  const havingSite = { ...site, clause: "HAVING", layers: [keyColumns, items, ...site.layers], allowsWindows: false };
+  const asKey = async (term: Term): Promise<Expression | undefined> => {
+    const written = await bind(term, siteIn(context, input, "HAVING")).catch(() => undefined);
+    return written && aggregation?.keyReference(written) && written;
+  };
+  const havingSite: Site = {
+    ...site,
+    clause: "HAVING",
+    layers: [keyColumns, items, ...site.layers],
+    allowsWindows: false,
+    asKey: keys.some(({ kind }) => kind !== "attribute") ? asKey : undefined,
+  };
   const having = select.having && lift(await bindCondition(select.having, havingSite));
   if (having && traverse.hasWindow(having)) throw new AnalysisError("A window function cannot be used in HAVING.");
 
@@ -62,7 +72,7 @@ export async function analyzeSelect(select: Select, context: Context): Promise<S
   const toColumn = (expression: Expression): Expression => {
     const column = columns[items.findIndex((item) => traverse.sameExpression(item.expression, expression))];
     if (column !== undefined) return column.expression;
-    return expression.kind === "aggregate" ? expression : traverse.mapChildren(expression, toColumn);
+    return isGroupLevel(expression) ? expression : traverse.mapChildren(expression, toColumn);
   };
   const orderLayers = [items, ...site.layers, ...input.earlier];
   const orderSite = { ...site, clause: "ORDER BY", layers: orderLayers, allowsAggregates: isGrouped };
@@ -139,17 +149,15 @@ function passedOn(term: Term, { context, input, layers }: Site): Named | undefin
 }
 
 async function bindKeys({ keys, refersToItems }: Grouping, items: readonly Item[], site: Site): Promise<Expression[]> {
-  if (keys === "all") {
-    const plain = items.map(({ expression }) => expression).filter((one) => !hasAggregate(one));
-    return plain.filter((one) => traverse.referencesOf([one]).size > 0 && !traverse.hasWindow(one));
-  }
+  const isPlain = (expression: Expression): boolean => !hasAggregate(expression) && !traverse.hasWindow(expression);
+  if (keys === "all") return items.map(({ expression }) => expression).filter(isPlain);
   const layers = refersToItems ? [...site.layers, items] : site.layers;
   const keySite = { ...site, clause: "GROUP BY", layers, allowsAggregates: false, allowsWindows: false };
   const bound = await mapInTurn(keys, async (term) => {
     if (term.kind === "star") return expandStar(term, site).map(({ expression }) => expression);
     const item = items.find((one) => one.term === term)?.expression;
     const key = item ?? (refersToItems ? ordinal(term, items, "GROUP BY") : undefined) ?? (await bind(term, keySite));
-    if (hasAggregate(key) || traverse.hasWindow(key)) {
+    if (!isPlain(key)) {
       throw mistake("[GROUP_BY_AGGREGATE] A key of a grouping cannot hold an aggregate or a window function.", term);
     }
     return key;

@@ -55,6 +55,10 @@ export const cases = [
     SELECT sum(id) AS total FROM staff GROUP BY dept ORDER BY dept DESC
     SELECT dept FROM staff GROUP BY dept ORDER BY sum(id) DESC, dept
     SELECT 1 AS one FROM staff HAVING true
+    SELECT id + 1 AS id, count(*) AS n FROM staff GROUP BY 1 + id HAVING id + 1 > 5
+    SELECT 'x' AS k, count(*) AS n FROM staff WHERE id < 0 GROUP BY ALL
+    SELECT 'x' AS k, dept, count(*) AS n FROM staff GROUP BY ROLLUP (k, dept)
+    SELECT dept, count(*) AS n FROM staff GROUP BY ROLLUP (dept) ORDER BY grouping(dept) DESC, dept, n
     SELECT 1 AS one FROM staff HAVING count(*) > 3
     SELECT count(*) FILTER (WHERE dept = 10) AS a, sum(id) AS b, b * 2 AS c FROM staff
     SELECT dept, name, count(*) AS n, grouping(dept) AS g, grouping_id() AS i FROM staff GROUP BY ROLLUP (dept, name)
@@ -91,6 +95,7 @@ export const cases = [
     SELECT id FROM staff WHERE EXISTS (SELECT 1 FROM depts WHERE depts.dept = staff.dept AND title < name)
     SELECT title FROM depts WHERE NOT EXISTS (SELECT * FROM staff WHERE staff.dept = depts.dept)
     SELECT id FROM staff WHERE dept IN (SELECT CAST(dept AS bigint) FROM depts) OR id = 6
+    SELECT id, dept IN (SELECT dept FROM depts) AS a, dept NOT IN (SELECT dept FROM depts WHERE id < 4) AS b FROM staff
     SELECT id FROM staff WHERE dept NOT IN (SELECT dept FROM depts)
     SELECT id FROM staff WHERE (id, dept) IN (SELECT id, dept FROM depts)
     SELECT dept, count(*) AS n FROM staff s GROUP BY dept HAVING count(*) > (SELECT count(*) FROM depts d WHERE d.dept = s.dept)
@@ -149,6 +154,7 @@ export const cases = [
     SELECT id FROM staff WHERE rank() OVER (ORDER BY id) = 1
     SELECT sum(count(*)) FROM staff
     SELECT rank() FROM staff
+    SELECT * FROM VALUES (1), ('2')
     SELECT count(staff.*) FROM staff
     SELECT rank() OVER () FROM staff
     SELECT id FROM staff WHERE dept
