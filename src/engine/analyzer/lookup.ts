@@ -23,7 +23,7 @@ function hasQualifier({ qualifier }: Named, written: readonly string[]): boolean
 }
 
 /** Every column of a layer that the parts may mean, each once. */
-export function matchesIn(layer: Layer, parts: readonly string[]): Match[] {
+function matchesIn(layer: Layer, parts: readonly string[]): Match[] {
   const find = (qualifier: readonly string[], name: string, fields: readonly string[]): Match[] => {
     let found = layer.filter((column) => sameName(column.name, name) && hasQualifier(column, qualifier));
     found = found.filter((column, i) => found.findIndex(({ identity }) => identity === column.identity) === i);

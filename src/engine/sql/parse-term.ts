@@ -18,7 +18,7 @@ const CLAUSE_WORDS = new Set(
 );
 /** These are columns only before a token of `AFTER_COLUMN`, so that a missing operand is a syntax error. */
 const RESERVED = new Set("AND AS ELSE FROM HAVING JOIN OR SELECT THEN UNION WHEN WHERE".split(" "));
-const AFTER_COLUMN = new Set(", . ) = == <=> <> != < <= > >= AS BETWEEN FROM IN IS LIKE".split(" "));
+const AFTER_COLUMN = new Set(", . ) = == <=> <> != < <= > >= AS BETWEEN FROM IN IS LIKE THEN".split(" "));
 
 const COMPARISONS = new Map(Object.entries({ "==": "=", "<>": "!=", "!<": ">=", "!>": "<=" }));
 const BINARY_LEVELS = [["|"], ["^"], ["&"], ["<<", ">>", ">>>"], ["+", "-", "||"], ["*", "/", "%", "DIV"]];

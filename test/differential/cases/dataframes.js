@@ -1,4 +1,5 @@
-// The DataFrame API, and the text of show().
+// The DataFrame API, and the text of show() and printSchema().
+import { printed } from "#test/quick/sql/support.js";
 
 /** Where PySpark spells a call in another way than the Java API does. */
 const PYTHON = [
@@ -225,6 +226,11 @@ export const cases = [
   ...[[2], [1, false], [3, 3], [0], [2, 6, true], [20, false, true]].map((show) => ({
     sql: "SELECT id, s AS `名\n`, X'00ff' AS b, NULL FROM texts WHERE id > 3 ORDER BY id",
     show,
+  })),
+  ...["numbers", "times", "lists"].map((name) => ({
+    run: async ({ spark, table }) =>
+      spark.createDataFrame([[await printed(() => table(name).printSchema())]], "tree string"),
+    python: `spark.range(1).select(F.lit(table("${name}")._jdf.schema().treeString()).alias("tree"))`,
   })),
   { sql: "SELECT * FROM staff WHERE id < 0", show: true },
   { sql: "SELECT * FROM staff WHERE id < 0", show: [20, true, true] },

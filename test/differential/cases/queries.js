@@ -23,7 +23,7 @@ export const cases = [
     VALUES 1, 2.5
     SELECT * FROM range(2, 11, 3) r JOIN range(6) USING (id)
     TABLE depts
-    SELECT from, to, CASE 'a' WHEN from THEN 1 END AS value FROM VALUES ('a', 'b') AS t(from, to) WHERE (from IN ('a'))
+    SELECT from, to, CASE 'a' WHEN from THEN 1 END AS value FROM VALUES ('a', 'b') AS t(from, to) WHERE (from = 'a')
     SELECT trim(LEADING 'A' FROM name) AS a, substring(name FROM 2 FOR 1) AS b, position('n' IN name) AS c, extract(YEAR FROM hired) AS d, overlay(name PLACING '_' FROM 2) AS e FROM staff
     SELECT d + INTERVAL 1 MONTH AS a, d - INTERVAL '2' DAY AS b, d + INTERVAL 90 MINUTES AS c, ts - INTERVAL '1 day 2 hours' AS e, INTERVAL 1 YEAR + ts AS f FROM times WHERE id < 5
     SELECT DATE '2024-01-31' + INTERVAL 1 MONTH AS a, TIMESTAMP '2024-03-01 00:00:00' - INTERVAL 1.5 SECONDS AS b, current_date = to_date(current_timestamp) AS c
