@@ -9,6 +9,7 @@ import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { seededRandom } from "#test/support/random.js";
 import {
   cellText,
+  compressionsOf,
   ENCODINGS,
   exportSnapshot,
   hfilesOf,
@@ -21,7 +22,7 @@ import {
 const phoenix = await usePhoenix();
 const { hbase, rootDir } = phoenix;
 
-const COMPRESSIONS = ["NONE", "GZ", "SNAPPY", "LZ4", "ZSTD"];
+const COMPRESSIONS = compressionsOf(phoenix);
 const HOUR = 3_600_000;
 
 const encodingFamilies = (settings) =>

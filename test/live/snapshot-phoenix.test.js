@@ -6,7 +6,7 @@ import { openSnapshot } from "#dist/hfile/index.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { seededRandom } from "#test/support/random.js";
 import { randomRows, randomTable, selectRows, sorted, upsertRows } from "#test/support/random-tables.js";
-import { ENCODINGS, SMALL_FILES } from "#test/support/snapshots.js";
+import { compressionsOf, ENCODINGS, SMALL_FILES } from "#test/support/snapshots.js";
 
 const phoenix = await usePhoenix();
 const { hbase, rootDir, zkUrl } = phoenix;
@@ -39,7 +39,7 @@ async function createNumbered() {
 }
 
 describe("snapshots of Phoenix tables", { concurrency: 3 }, () => {
-  ["NONE", "GZ", "SNAPPY", "LZ4", "ZSTD"].forEach((compression, i) => {
+  compressionsOf(phoenix).forEach((compression, i) => {
     const encoding = ENCODINGS[(i + 3) % ENCODINGS.length];
     test(`a random table in ${encoding} and ${compression}, after updates, deletes and a split`, async () => {
       const random = seededRandom(40 + i);

@@ -12,6 +12,11 @@ export const FIXTURE_ROOT = fileURLToPath(new URL("../fixtures/snapshots/root", 
 
 export const ENCODINGS = ["NONE", "PREFIX", "DIFF", "FAST_DIFF", "ROW_INDEX_V1"];
 
+/** HBase 2.4 can write only two without Hadoop's native library. */
+export function compressionsOf({ version }) {
+  return version === "5.1.3" ? ["NONE", "GZ"] : ["NONE", "GZ", "SNAPPY", "LZ4", "ZSTD"];
+}
+
 /** Table settings under which files stay as they are, blocks may be tiny, and a small index has several levels. */
 export const SMALL_FILES = {
   COMPACTION_ENABLED: false,
@@ -32,10 +37,14 @@ export function cellText({ row, family, qualifier, timestamp, value }) {
 }
 
 /** Reads every partition in turn. By default it takes all keys and all families. */
-export async function readCells(rootDir, name, { conf, ranges = [ALL_KEYS], families, mayHold, onStep, signal } = {}) {
+export async function readCells(
+  rootDir,
+  name,
+  { conf, ranges = [ALL_KEYS], families, phoenix, mayHold, onStep, signal } = {},
+) {
   const snapshot = await openSnapshot({ rootDir, name, conf });
   families ??= snapshot.descriptor.families.map((family) => ({ name: Buffer.from(family.name) }));
-  const { spec, partitions } = await planSnapshotScan(snapshot, { ranges, families });
+  const { spec, partitions } = await planSnapshotScan(snapshot, { ranges, families }, phoenix);
   const cells = [];
   let row;
   let held;

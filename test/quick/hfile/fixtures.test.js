@@ -31,7 +31,7 @@ const load = (table, snapshot, options) =>
       ...options,
     })
     .load();
-const orderKey = (id) => Uint8Array.of(0x80, 0, 0, id);
+const rowKey = (id) => Uint8Array.of(0x80, 0, 0, id);
 
 async function bytesRead(read) {
   const before = storageCounters().bytes;
@@ -71,7 +71,9 @@ test("a table that Phoenix 5.1 may have served must be told its rule, for the ro
   const { rows } = expectedFixture("visits");
   const visits = load("VISITS", "visits", { rootDir });
   await assert.rejects(visits.collect(), /Set phoenix.table.ttl.enabled to true/);
-  assert.deepEqual(await visits.filter("ID < 4").collect(), rows.slice(0, 2));
+  const phoenix = { emptyCell: { family: "0", qualifier: new Uint8Array(4) } };
+  const agreed = await readCells(rootDir, "visits", { phoenix, ranges: [{ start: rowKey(1), stop: rowKey(4) }] });
+  assert.deepEqual([...new Set(agreed.map((cell) => cell.slice(0, 8)))], ["80000001", "80000003"]);
   assert.deepEqual(
     await load("VISITS", "visits", { rootDir, phoenixConfigs: "phoenix.table.ttl.enabled=true" }).collect(),
     rows,
@@ -112,7 +114,7 @@ test("the files of other families and other regions are never opened", async () 
   const snapshot = await openSnapshot({ rootDir: root, name: "orders" });
   const kept = snapshot.regions[1].files.find(({ family }) => family === "B").name.split(".")[0];
   for (const path of await hfilesOf(root, "orders")) if (!path.endsWith(kept)) rmSync(join(root, "archive", path));
-  const options = { families: [{ name: Buffer.from("B") }], ranges: [pointRange(orderKey(100))] };
+  const options = { families: [{ name: Buffer.from("B") }], ranges: [pointRange(rowKey(100))] };
   const expected = expectedFixture("orders").cells.filter((cell) => cell.startsWith("80000064 B "));
   assert.equal(expected.length, 1);
   assert.deepEqual(await readCells(root, "orders", options), expected);
