@@ -28,6 +28,7 @@ async function runInput(sandbox: Sandbox): Promise<void> {
   const lines = createInterface({ input: process.stdin, output: interactive ? process.stdout : undefined });
   let pending = "";
   let open = true;
+  let hadInput = false;
   lines.on("close", () => {
     open = false;
   });
@@ -37,12 +38,15 @@ async function runInput(sandbox: Sandbox): Promise<void> {
   };
   prompt();
   for await (const line of lines) {
+    hadInput = true;
     const { statements, rest } = splitStatements(`${pending}${line}\n`);
     pending = rest;
     for (const statement of statements) await run(sandbox, statement);
     prompt();
   }
   if (pending && !interactive) await run(sandbox, pending);
+  // Started in the background, with nothing on stdin, it serves until it gets a signal.
+  if (!interactive && !hadInput) await new Promise(() => setInterval(() => {}, 2 ** 30));
 }
 
 let sandbox: Sandbox | undefined;
