@@ -14,6 +14,7 @@ function show(value: unknown): string {
 /** A failure ends a script, but not a session at the keyboard. */
 async function run(sandbox: Sandbox, statement: string): Promise<void> {
   try {
+    if (statement.includes("\uFFFD")) throw new Error(`The input must be UTF-8, and this is not: ${statement}`);
     const { columns, rows, count } = await sandbox.sql(statement);
     if (columns.length > 0) console.log(columns.map(({ name }) => name).join("\t"));
     for (const row of rows) console.log(row.map(show).join("\t"));
