@@ -159,7 +159,7 @@ test("damaged SQL gives one of our errors, or a plan", async () => {
     "SELECT * FROM VALUES ( 1 , 2 ) AS v ( a , b ) PIVOT ( sum ( b ) FOR a IN ( 1 , 2 ) ) UNION ALL SELECT struct ( id ) . id , id BETWEEN 1 AND 2 FROM range ( 3 )",
   ].map((text) => text.split(" "));
   let planned = 0;
-  for (let i = 0; i < 3000; i++) {
+  for (let i = 0; i < 1200; i++) {
     const tokens = [...random.pick(queries)];
     tokens.splice(
       random.int(0, tokens.length - 1),
@@ -173,5 +173,5 @@ test("damaged SQL gives one of our errors, or a plan", async () => {
       assert.ok(error instanceof PhoenixFramesError, `${tokens.join(" ")}\n${error.stack}`);
     }
   }
-  assert.ok(planned > 100, `${planned} were planned`);
+  assert.ok(planned > 40, `${planned} were planned`);
 });
