@@ -5,6 +5,13 @@ import { didYouMean } from "../common/nearest.js";
 /** An option that is `true` or `false`, in any letter case. */
 export const booleanOption = z.stringbool({ truthy: ["true"], falsy: ["false"], error: "it must be true or false" });
 
+export const textOption = z.string().regex(/\S/, "it is empty");
+
+/** The name of the map column that holds a row's other cells: `true` for `CELLS`, `false` for none. */
+export const wideRowOption = textOption
+  .transform((given) => (/^true$/i.test(given) ? "CELLS" : /^false$/i.test(given) ? undefined : given))
+  .optional();
+
 /** An option that is a whole number from 1 up. */
 export const countOption = z
   .string()

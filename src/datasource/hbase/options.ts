@@ -2,19 +2,17 @@ import { z } from "zod";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { TableDescriptor } from "../../hbase/cells.js";
-import { booleanOption, countOption, parseOptions } from "../options.js";
+import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
 import { type Catalog, parseCatalog } from "./catalog.js";
 
-const text = z.string().regex(/\S/, "it is empty");
-
 const schema = z
   .object({
-    catalog: text,
-    zkUrl: text.optional(),
-    snapshot: text.optional(),
-    rootDir: text.optional(),
-    wideRow: text.default("false"),
+    catalog: textOption,
+    zkUrl: textOption.optional(),
+    snapshot: textOption.optional(),
+    rootDir: textOption.optional(),
+    wideRow: wideRowOption,
     batchSize: countOption.optional(),
     deleteNulls: booleanOption.default(false),
     // Jobs written for hbase-spark give these two, which change nothing here.
@@ -28,8 +26,7 @@ const schema = z
 
 export function hbaseOptions({ options }: TableReference) {
   const { catalog, wideRow, ...rest } = parseOptions("hbase", schema, options);
-  const mapName = /^(true|false)$/i.test(wideRow) ? (/^t/i.test(wideRow) ? "CELLS" : undefined) : wideRow;
-  return { ...rest, catalog: parseCatalog(catalog, mapName) };
+  return { ...rest, catalog: parseCatalog(catalog, wideRow) };
 }
 
 /** The table's families, which must include all that the catalog names. */

@@ -1,6 +1,5 @@
 import { mapColumns } from "../../columnar/predicate.js";
-import type { Field } from "../../columnar/types.js";
-import { AnalysisError } from "../../common/errors.js";
+import { AnalysisError, ConfigurationError } from "../../common/errors.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import { fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
 import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
@@ -13,18 +12,17 @@ import { planScan } from "./plan-scan.js";
 
 export { readPartition } from "./read-partition.js";
 
-const WIDE_ROW_FIELD: Field = { name: "CELLS", type: WIDE_ROW_TYPE, nullable: false };
-
 export async function openSource(reference: TableReference): Promise<Source> {
   const opened = await openTable(reference);
   const { table, options } = opened;
   const positions = chooseColumns(opened, reference.columns);
   const fields = fieldsOf(table, positions, options);
   if (options.wideRow) {
-    const taken = new Set(fields.map(({ name }) => name.toUpperCase()));
-    let { name } = WIDE_ROW_FIELD;
-    while (taken.has(name)) name += "_";
-    fields.push({ ...WIDE_ROW_FIELD, name });
+    const name = options.wideRow;
+    if (fields.some((field) => field.name.toUpperCase() === name.toUpperCase())) {
+      throw new ConfigurationError(`${fullName(table)} has a column ${name}, so give "wideRow" another name.`);
+    }
+    fields.push({ name, type: WIDE_ROW_TYPE, nullable: false });
     positions.push(table.columns.length);
   }
   const store = await openStore(opened);

@@ -1,28 +1,26 @@
 import { z } from "zod";
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { parsePhoenixUrl } from "../../hbase/url.js";
-import { booleanOption, countOption, parseOptions } from "../options.js";
+import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
-
-const text = z.string().regex(/\S/, "it is empty");
 
 const schema = z
   .object({
-    table: text,
-    zkUrl: text.optional(),
-    jdbcUrl: text.optional(),
+    table: textOption,
+    zkUrl: textOption.optional(),
+    jdbcUrl: textOption.optional(),
     tenantId: z.string().min(1, "it is empty").optional(),
     dateAsTimestamp: booleanOption.default(false),
     doNotMapColumnFamily: booleanOption.default(false),
     skipNormalizingIdentifier: booleanOption.default(false),
     phoenixConfigs: z.string().optional(),
     batchSize: countOption.optional(),
-    dynamicColumns: text.optional(),
-    snapshot: text.optional(),
-    rootDir: text.optional(),
-    catalogSnapshot: text.optional(),
-    ddl: text.optional(),
-    wideRow: booleanOption.default(false),
+    dynamicColumns: textOption.optional(),
+    snapshot: textOption.optional(),
+    rootDir: textOption.optional(),
+    catalogSnapshot: textOption.optional(),
+    ddl: textOption.optional(),
+    wideRow: wideRowOption,
     useIndexes: booleanOption.default(true),
   })
   .refine((given) => !(given.zkUrl && given.jdbcUrl), 'Give the option "zkUrl" or "jdbcUrl", not both.')
