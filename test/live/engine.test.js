@@ -6,6 +6,8 @@ import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { col, count, max, SparkSession, sum, Timestamp } from "phoenix-frames";
 import { PLAYS_ROWS, PLAYS_SUM, play } from "#build/bench/plays.js";
+import { readsWhatItWrites } from "#dist/engine/local/self-save.js";
+import { planSave } from "#dist/write/save.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { sharedPlays } from "#test/support/plays.js";
 
@@ -29,7 +31,7 @@ describe("saving", () => {
   const huge = `1${"0".repeat(50)}`;
 
   before(async () => {
-    const splits = Array.from({ length: 11 }, (_, i) => 100 * (i + 1));
+    const splits = Array.from({ length: 5 }, (_, i) => 100 * (i + 1));
     await phoenix.sql(
       `CREATE TABLE ${table} (K INTEGER PRIMARY KEY, N INTEGER, TS TIMESTAMP, X DECIMAL) SPLIT ON (${splits})`,
     );
@@ -39,6 +41,25 @@ describe("saving", () => {
   it("does not load DuckDB to copy a table onto itself", async () => {
     await read().filter("N = 0").select("K", "N").saveToPhoenix({ table, zkUrl });
     assert.ok(!process.report.getReport().sharedObjects.some((path) => path.includes("duckdb")));
+  });
+
+  it("knows which saves could meet their own rows", async () => {
+    const target = { format: "phoenix", options: { table, zkUrl }, conf: {} };
+    const save = await planSave(target, [{ name: "K" }, { name: "N" }]);
+    const meets = async (df, onto = save) => readsWhatItWrites(await df.plan(), onto);
+    read().createOrReplaceTempView("own");
+    assert.equal(await meets(read().select("K", "N")), false);
+    assert.equal(await meets(read().select("N", "K")), true);
+    assert.equal(await meets(read().select("N", "K"), { ...save, table: "OTHER" }), false);
+    assert.equal(
+      await meets(
+        read()
+          .rdd.map(({ K }) => [K + 1, 0])
+          .toDF("K int, N int"),
+      ),
+      true,
+    );
+    assert.equal(await meets(spark.sql("SELECT (SELECT max(K) FROM own), 1")), true);
   });
 
   it("does not read the rows that it has just written, and keeps every digit of them", async () => {

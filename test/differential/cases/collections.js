@@ -45,7 +45,9 @@ export const cases = [
     `SELECT id, ${name}(a) FROM lists`,
     `SELECT id, ${name}(m) FROM lists`,
   ]),
-  "SELECT id, explode(array(r, NULL)) FROM lists",
+  ...["explode", "inline", "inline_outer"].map(
+    (name) => `SELECT id, ${name}(if(id > 1, array(r, NULL), NULL)) FROM lists`,
+  ),
   "SELECT a, r FROM lists ORDER BY a, r",
   "SELECT a, r FROM lists ORDER BY r DESC, a DESC",
   "SELECT r, count(*) AS n FROM lists GROUP BY r",

@@ -68,6 +68,11 @@ export const cases = [
     "times",
     "d < ts; d = '2024-02-29'; ts > '2021-03-14'; d >= TIMESTAMP '2021-01-03 00:00:01'; ts < DATE '2000-01-02'; d + n; d - 1; 1 + d; coalesce(d, ts)",
   ),
+  over(
+    "texts",
+    "concat(NULL, s); coalesce(NULL, NULL); NULL = NULL; NULL IN (1); length(NULL); size(NULL); if(NULL, 1, 2); abs(NULL); year(NULL)",
+    { nullable: false },
+  ),
   ...failing("extremes", "t + t; s * s; i + 1; l - 1; -i; abs(l); l div -1; w + 1; w * 10; w / 0.1"),
   ...failing("numbers", "1 / i; 1 / d; 1 / m; 1 % i; m % 0; i div 0; pmod(i, 0); i + 'x'; raise_error('stop')"),
   ...failing(

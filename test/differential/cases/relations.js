@@ -33,6 +33,13 @@ export const cases = [
   "SELECT id, (SELECT count(*) FROM staff s WHERE s.dept = d.dept) AS n, (SELECT max(pay) FROM staff) / 3 AS top FROM depts d",
   "SELECT name FROM staff s WHERE pay > (SELECT avg(pay) FROM staff WHERE dept = s.dept)",
   "SELECT id, array_contains(array(1, 9), (SELECT max(id) FROM staff)) AS a, array_remove(array(id, 9), (SELECT max(id) FROM staff)) AS b FROM depts",
+  "SELECT id, dept IN (SELECT dept FROM depts) AS a, dept NOT IN (SELECT dept FROM depts) AS b, NOT (id > 0 AND dept IN (SELECT dept FROM depts)) AS c FROM staff",
+  "SELECT s.id, d.id AS other FROM staff s LEFT JOIN depts d ON s.dept = d.dept AND d.id IN (SELECT id FROM numbers WHERE b)",
+  "SELECT id FROM range(0, 30, 1, 1) WHERE rand(3) < 0.3",
+  {
+    run: ({ spark }) => spark.range(100).sample(false, 0.3, 7),
+    python: "spark.range(0, 100, 1, 1).sample(False, 0.3, 7)",
+  },
   { sql: "SELECT (SELECT dept FROM depts) FROM staff", fails: true },
   "SELECT s FROM digits WHERE s RLIKE '^[0-9]+$' AND int(s) > 10",
   "SELECT s FROM digits WHERE s RLIKE '^[0-9]+$' AND int(s) = id + 11",

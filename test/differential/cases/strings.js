@@ -1,7 +1,7 @@
 import { failing, over, textsOf, valuesOf } from "../harness/expressions.js";
 
 const PATTERNS =
-  String.raw`l+|^\w+$|.$|\d\.\d|[a-c&&[^b]]|(?i)hello|(?i:h)ELLO|\s\S|[^\W\d]+|\p{Lu}|\p{Punct}+|\bo|(?s)e.o|(?m)^one|(?m)e$|\Q5%\E|\x{1F600}|(a)\1|(?<=a).|[\-,]|a+?|x*$|\h|[]a]|\z`.split(
+  String.raw`l+|^\w+$|.$|\d\.\d|[a-c&&[^b]]|(?i)hello|(?i:h)ELLO|\s\S|[^\W\d]+|\p{Lu}|\p{Punct}+|\b[oÉe]|(?s)e.o|(?m)^one|(?m)e$|\Q5%\E|\x{1F600}|(a)\1|(?<=a).|[\-,]|a+?|x*$|\h|[]a]|\z`.split(
     "|",
   );
 const quoted = (pattern) => `'${pattern.replaceAll("\\", "\\\\")}'`;
@@ -86,7 +86,7 @@ export const cases = [
   over(textsOf("Tymczak|Pfister|Ashcraft|1a|é|a b-c d"), "soundex(v); initcap(v)"),
   over(
     "texts",
-    "url_encode(s); url_decode(url_encode(s)); elt(id % 2 + 1, s, n); str_to_map(p); str_to_map('a=1;b=2=3', ';', '=')",
+    "url_encode(s); url_decode(url_encode(s)); elt(id % 2 + 1, s, n); str_to_map(s, 'z'); str_to_map(p, ';'); str_to_map('a=1;b=2=3', ';', '=')",
   ),
   over(
     valuesOf(DOCUMENTS.map((text) => quoted(text).replace(/(?<!^)'(?!$)/g, "\\'"))),

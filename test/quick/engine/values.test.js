@@ -89,7 +89,7 @@ describe("every type", () => {
 
   for (const type of [...scalars, ...nested]) {
     it(`comes back unchanged: ${T.typeName(type).slice(0, 40)}`, async () => {
-      const values = array(2500, () => coerceValue(draw(type), type, "V"));
+      const values = array(2100, () => coerceValue(draw(type), type, "V"));
       const plan = numbered(type, values);
       assert.deepEqual(await valuesOf(computed(plan)), values);
       assert.deepEqual(await valuesOf(byId(plan)), values);

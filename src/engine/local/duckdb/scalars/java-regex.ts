@@ -2,6 +2,8 @@
 import { UnsupportedError, ValueError } from "../../../../common/errors.js";
 
 const LINE_ENDS = String.raw`\n\r\x85\u2028\u2029`;
+/** What `\b` takes for part of a word, on Java 17. */
+const WORD = String.raw`[\p{L}\p{Nd}\p{Mn}_]`;
 const END = String.raw`(?=(?:\r\n|(?<!\r)\n|[\r\x85\u2028\u2029])?$)`;
 
 /** What goes between brackets. The capital of an escape is its complement. */
@@ -30,8 +32,8 @@ const ANCHORS: Readonly<Record<string, string>> = {
   A: "^",
   z: "$",
   Z: END,
-  b: String.raw`\b`,
-  B: String.raw`\B`,
+  b: `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`,
+  B: `(?:(?<=${WORD})(?=${WORD})|(?<!${WORD})(?!${WORD}))`,
   R: String.raw`(?:\r\n|[\n-\r\x85\u2028\u2029])`,
 };
 

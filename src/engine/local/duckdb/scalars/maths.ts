@@ -95,7 +95,21 @@ function roundToEven(value: number): number {
   return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }
 
+/** A population's central moment, in standard deviations. */
+function standardMoment(values: readonly number[], order: number): number | null {
+  const average = (of: (value: number) => number): number =>
+    values.reduce((sum, value) => sum + of(value), 0) / values.length;
+  const mean = values[0] + average((value) => value - values[0]);
+  const variance = average((value) => (value - mean) ** 2);
+  return variance === 0 ? null : average((value) => (value - mean) ** order) / variance ** (order / 2);
+}
+
 export const maths: Scalars = {
+  skewness: () => (values: number[]) => standardMoment(values, 3),
+  kurtosis: () => (values: number[]) => {
+    const moment = standardMoment(values, 4);
+    return moment === null ? null : moment - 3;
+  },
   ...each(
     "+ try_add",
     decimalOperator(false, (a, b, scale) => ({ unscaled: a + b, scale })),

@@ -1,9 +1,9 @@
 // Aggregate and window functions.
-import { BIGINT, type DataType, decimalType } from "../../../../columnar/types.js";
+import { arrayType, BIGINT, type DataType, decimalType } from "../../../../columnar/types.js";
 import { isNested } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
-import { fail, groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType } from "./text.js";
+import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType } from "./text.js";
 
 export interface Aggregation {
   readonly name: string;
@@ -75,17 +75,13 @@ export const aggregates: Readonly<Record<string, Translator>> = {
     return `coalesce(${apply("list", [value], { where: present(args), distinct })}, [])`;
   }),
   ...each("stddev_samp stddev_pop var_samp var_pop", variance),
-  kurtosis: ({ args, apply }) => apply("kurtosis_pop", args),
-  // DuckDB's is the sample's skewness, and Spark's the population's.
-  skewness: ({ args: [x], apply }) => {
-    const n = apply("count", [x]);
-    const varies = `${apply("covar_pop", [x, x])} > 0`;
-    return `CASE WHEN ${varies} THEN CASE WHEN ${n} = 2 THEN 0 ELSE ${apply("skewness", [x])} * (${n} - 2) / sqrt(${n} * (${n} - 1e0)) END END`;
-  },
+  // DuckDB's own lose all their digits where the mean is large, and fail on NaN.
+  ...each<Translator>("skewness kurtosis", ({ name, args, type, apply, scalar }) =>
+    scalar(name, [apply("list", args, { where: present(args) })], [arrayType(type)], type),
+  ),
   corr: ({ args, apply }) => {
     const [xx, yy] = args.map((arg) => apply("covar_samp", [arg, arg], { where: present(args) }));
-    const constant = fail("DIVIDE_BY_ZERO", "A correlation needs columns that vary.");
-    return `CASE WHEN ${xx} * ${yy} = 0 THEN ${constant} ELSE ${apply("covar_samp", args)} / sqrt(${xx} * ${yy}) END`;
+    return `${apply("covar_samp", args)} / nullif(sqrt(${xx} * ${yy}), 0)`;
   },
   ...each("median percentile percentile_approx", percentile),
 };

@@ -110,10 +110,11 @@ const LONGEST_REPEATED = 160;
 export function fill(template: string, args: readonly string[]): string {
   const uses = args.map(() => 0);
   for (const [, slot] of template.matchAll(SLOT)) uses[Number(slot)]++;
-  // A lambda's body can hold no subquery and no window.
+  // A lambda's body runs for each element, and can hold no subquery and no window.
   const inLambda = template.includes("lambda");
   const costly = (arg: string, i: number): boolean =>
-    (uses[i] > 1 && (arg.length > LONGEST_REPEATED || isVolatile(arg))) || (inLambda && /SELECT|OVER/.test(arg));
+    (uses[i] > 1 && (arg.length > LONGEST_REPEATED || isVolatile(arg))) ||
+    (inLambda && (/SELECT|OVER/.test(arg) || isVolatile(arg)));
   if (!args.some(costly)) return template.replace(SLOT, (_, slot) => args[slot]);
   const body = template.replace(SLOT, (_, slot) => `struct_extract(v, 'f${slot}')`);
   return `list_transform([${sqlStruct(args)}], lambda v: ${body})[1]`;
