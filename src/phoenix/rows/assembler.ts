@@ -23,6 +23,8 @@ export interface RowLayout {
   readonly defaults?: readonly (Vector | undefined)[];
   /** The column, of `WIDE_ROW_TYPE`, that takes the cells not listed in `families`. */
   readonly remaining?: number;
+  /** Leave out a row that has none but `incidental` and unlisted cells, as if those had not been fetched. */
+  readonly dropIncidentalRows?: boolean;
   /** Throws if a cell that is not listed shows the layout to be wrong. */
   readonly checkUnlisted?: (family: Uint8Array, qualifier: Uint8Array, start: number, end: number) => void;
   /** Ends the message about bytes that do not fit the layout. */
@@ -41,6 +43,7 @@ export interface FamilyLayout {
 /** A cell with no `column` and no `slots` is known, but not decoded. */
 export interface CellLayout extends Partial<ValueLayout> {
   readonly qualifier: Uint8Array;
+  readonly incidental?: boolean;
   /** The values packed into it, under single-cell storage. */
   readonly slots?: readonly (ValueLayout & { readonly slot: number })[];
   /** More slots than this show the layout to be wrong. */
@@ -88,6 +91,8 @@ interface Link {
   readonly next: Link | undefined;
   /** The next link is the same cell, for another column. */
   readonly repeats: boolean;
+  /** 0 if it is incidental, else 1. */
+  readonly weight: number;
 }
 
 /** A number of its own for an encoded qualifier or a name of up to three bytes; for any other, -1. */
@@ -112,6 +117,9 @@ class RowAssembler implements RowSink {
   private readonly keyCopier = new WordCopier();
   /** By row of the batch, the first error of a row that may yet prove to be foreign. */
   private readonly faults = new Map<number, Error>();
+  private readonly dropped = new Set<number>();
+  /** Zero until the row has shown that it exists. */
+  private weight = 0;
   private family = -1;
   private link: Link | undefined = undefined;
 
@@ -124,6 +132,7 @@ class RowAssembler implements RowSink {
 
   startRow(key: Uint8Array, start: number, end: number): void {
     this.family = -1;
+    this.weight = 0;
     this.keyLength = end - start;
     this.keyCopier.copy(key, start, end, this.key, 0);
     try {
@@ -153,6 +162,7 @@ class RowAssembler implements RowSink {
       return;
     }
     this.link = link.next;
+    this.weight += link.weight;
     try {
       link.decode?.(value, valueStart, valueEnd, link.builder);
     } catch (error) {
@@ -174,6 +184,7 @@ class RowAssembler implements RowSink {
       const order = compareSlices(link.qualifier, 0, link.qualifier.length, qualifier, qualifierStart, qualifierEnd);
       if (order > 0) break;
       if (order < 0) continue;
+      this.weight += link.weight;
       try {
         link.decode?.(value, valueStart, valueEnd, link.builder);
       } catch (error) {
@@ -197,6 +208,7 @@ class RowAssembler implements RowSink {
 
   endRow(): void {
     const { builders } = this;
+    if (this.weight === 0 && this.layout.dropIncidentalRows) this.dropped.add(this.length);
     const length = ++this.length;
     this.remaining?.endNested();
     for (let column = 0; column < builders.length; column++) {
@@ -208,11 +220,16 @@ class RowAssembler implements RowSink {
   takeBatch(): Batch {
     const batch = { length: this.length, columns: this.builders.map((builder) => builder.finish()) };
     this.length = 0;
-    if (this.faults.size === 0) return batch;
-    for (const [row, error] of this.faults) if (!this.layout.isForeign?.(selectRows(batch, [row]))) throw error;
-    const sound = Array.from({ length: batch.length }, (_, row) => row).filter((row) => !this.faults.has(row));
-    this.faults.clear();
-    return selectRows(batch, sound);
+    const { faults, dropped } = this;
+    for (const [row, error] of faults) {
+      if (!this.layout.isForeign?.(selectRows(batch, [row]))) throw error;
+      dropped.add(row);
+    }
+    if (dropped.size === 0) return batch;
+    const kept = Array.from({ length: batch.length }, (_, row) => row).filter((row) => !dropped.has(row));
+    faults.clear();
+    dropped.clear();
+    return selectRows(batch, kept);
   }
 
   private fillAbsent(column: number): void {
@@ -241,7 +258,16 @@ class RowAssembler implements RowSink {
       const repeats = next !== undefined && compareBytes(qualifier, next.qualifier) === 0;
       const decode = cell.slots === undefined ? cell.decode : this.unpacker(cell);
       const code = repeats ? 0 : Math.max(shortCode(qualifier, 0, qualifier.length), 0);
-      next = { qualifier, code, name, decode, builder: this.builders[column], next, repeats };
+      next = {
+        qualifier,
+        code,
+        name,
+        decode,
+        builder: this.builders[column],
+        next,
+        repeats,
+        weight: cell.incidental ? 0 : 1,
+      };
     }
     return next;
   }

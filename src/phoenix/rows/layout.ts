@@ -46,6 +46,7 @@ export function tableLayout(table: PhoenixTable, positions: readonly number[], o
       column?.cell && column.defaultValue !== undefined ? vectorOf(types[i], [defaultValue(column)]) : undefined,
     ),
     remaining: wide ? positions.indexOf(table.columns.length) : undefined,
+    dropIncidentalRows: fromDdl && !wide,
     checkUnlisted: fromDdl ? unlistedCellCheck(table, wide) : undefined,
     advice: fromDdl ? DDL_ADVICE : undefined,
     isForeign: foreignRowTest(table, positions, types),
@@ -89,12 +90,18 @@ function cellsOf(
       const value = { name, column: positions.indexOf(position), decode: decoderFor(column) };
       if (slot === undefined) cells.push({ qualifier, ...value });
       else slots.push({ slot, ...value });
-    } else if (whole && slot === undefined) cells.push({ qualifier });
+    } else if (whole && slot === undefined) cells.push({ qualifier, incidental: true });
   }
   if (slots.length > 0 || (whole && slotCount > 0)) {
-    cells.push({ qualifier: SINGLE_CELL_QUALIFIER, slots, maxSlots: fromDdl ? slotCount : undefined });
+    cells.push({
+      qualifier: SINGLE_CELL_QUALIFIER,
+      slots,
+      incidental: slots.length === 0,
+      maxSlots: fromDdl ? slotCount : undefined,
+    });
   }
-  if (whole || family === table.emptyCell.family) cells.push({ qualifier: table.emptyCell.qualifier });
+  const incidental = family !== table.emptyCell.family;
+  if (whole || !incidental) cells.push({ qualifier: table.emptyCell.qualifier, incidental });
   return cells;
 }
 

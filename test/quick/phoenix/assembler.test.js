@@ -124,6 +124,21 @@ test("a row of a sibling view, whose cell has another type, is dropped; the view
   await assert.rejects(read(view, [row("a", "tags", halfBad)]), /Row a of T, column V .* not UTF-8/);
 });
 
+test("checking a DDL fetches more cells, but gives the same rows", async () => {
+  const rows = [
+    { key: "a", cells: [["0", Q1, "wanted"]] },
+    { key: "b", cells: [["0", Q2, "unwanted"]] },
+    { key: "c", cells: [EMPTY] },
+  ];
+  for (const fromDdl of [false, true]) {
+    const layout = tableLayout(table("A VARCHAR, B VARCHAR"), [0, 1], { fromDdl });
+    assert.deepEqual(await assemble(layout, rows), [
+      ["a", "wanted"],
+      ["c", null],
+    ]);
+  }
+});
+
 test("keys and cells that contradict a DDL point to catalogSnapshot", async () => {
   const plain = tableFromDdl("CREATE TABLE T (K TINYINT PRIMARY KEY, A INTEGER)");
   const key = hex("81");
