@@ -96,8 +96,7 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
       );
     }
     case "not":
-      if (args.length !== 1 || args[0].kind !== "inSubquery") return undefined;
-      return unknownAsFalse(resolveCall(name, [await bind(args[0], { ...site, clause: "NOT IN" })]), site);
+      return args.length === 1 && testsSubquery(args[0]) ? bindNegation(term, site) : undefined;
     case "struct":
       return bindStruct(term, site);
     case "in":
@@ -216,4 +215,21 @@ function addInterval(instant: Expression, { months, micros, hasTime }: Interval,
   const unit = literal(months === 0 ? "MICROSECOND" : "MONTH", STRING);
   const sum = resolveCall("timestampadd", [unit, literal(amount, BIGINT), instant]);
   return kind === "string" ? castTo(sum, STRING) : sum;
+}
+
+function testsSubquery(term: Term): boolean {
+  return (
+    term.kind === "inSubquery" ||
+    (term.kind === "call" && /^(and|or|not)$/.test(term.name) && term.args.some(testsSubquery))
+  );
+}
+
+/** Spark moves a NOT down to each IN over a subquery, before it takes an unknown answer for false. */
+async function bindNegation(not: Call, site: Site): Promise<Expression> {
+  const [test] = not.args;
+  if (test.kind !== "call")
+    return unknownAsFalse(resolveCall("not", [await bind(test, { ...site, clause: "NOT IN" })]), site);
+  if (test.name === "not") return bind(test.args[0], site);
+  const args = test.args.map((arg) => ({ ...not, args: [arg] }));
+  return bind({ ...test, name: test.name === "and" ? "or" : "and", args }, site);
 }

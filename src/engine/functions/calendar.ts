@@ -51,7 +51,7 @@ export function parseTimestamp(text: string): Timestamp | undefined {
   return instant === undefined ? undefined : timestampOf(instant + Math.floor(micros / 1000), (micros % 1000) * 1000);
 }
 
-export class Zone {
+class Zone {
   /** @param offsetAt how far the zone's clocks are ahead of UTC at an instant, in milliseconds */
   constructor(readonly offsetAt: (instant: number) => number) {}
 

@@ -18,7 +18,7 @@ export { castTo, constantOf, literal, resolveCast } from "./casts.js";
 export { isOrderable, sameType, widerType } from "./coercion.js";
 export { resolveCase } from "./operators.js";
 
-export type FunctionKind = "scalar" | "aggregate" | "window";
+type FunctionKind = "scalar" | "aggregate" | "window";
 
 const conversions: Family = {
   ...each<Resolver>("boolean tinyint smallint int bigint float double string binary date timestamp", (name, args) =>
@@ -87,7 +87,7 @@ export function resolveCall(name: string, args: readonly Expression[]): Expressi
   return (FAMILIES.scalar.get(known) as Resolver)(known, args);
 }
 
-export interface AggregateOptions {
+interface AggregateOptions {
   readonly distinct?: boolean;
   readonly ignoreNulls?: boolean;
   readonly filter?: Expression;

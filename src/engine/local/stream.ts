@@ -11,7 +11,7 @@ import type { Expression } from "../expression.js";
 import { toPredicate } from "../optimizer/predicates.js";
 import type { Plan } from "../plan.js";
 
-export interface StreamOptions {
+interface StreamOptions {
   readonly threads: number;
   readonly signal?: AbortSignal;
   /** Whether the rows must come in the table's order. */

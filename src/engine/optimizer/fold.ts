@@ -7,8 +7,8 @@ import type { Value } from "../../columnar/vector.js";
 import type { Expression } from "../expression.js";
 import { MILLIS_PER_DAY, startOfDay } from "../functions/calendar.js";
 import { microsOf, timestampOfMicros } from "../functions/cast-value.js";
+import { dateParser } from "../functions/date-pattern.js";
 import { constantOf, literal } from "../functions/index.js";
-import { dateParser } from "../local/duckdb/scalars/date-pattern.js";
 import { mapChildren } from "../traverse.js";
 
 /** What would fail, such as an overflow, is left for the engine to report. */

@@ -25,6 +25,7 @@ export const cases = [
   "SELECT name, pay FROM staff ORDER BY pay DESC, id LIMIT 3 OFFSET 2",
   "SELECT id FROM range(10000) ORDER BY id % 100, id DESC LIMIT 5",
   "SELECT name FROM staff WHERE dept IN (SELECT dept FROM depts)",
+  "SELECT name FROM staff WHERE NOT (dept IN (SELECT dept FROM depts WHERE dept > 10) OR id = 1)",
   "SELECT name FROM staff WHERE dept NOT IN (SELECT dept FROM depts)",
   "SELECT name FROM staff WHERE dept NOT IN (SELECT dept FROM depts WHERE dept > 10)",
   "SELECT name FROM staff WHERE (dept, id) NOT IN (SELECT dept, id FROM depts)",
@@ -33,7 +34,7 @@ export const cases = [
   "SELECT id, (SELECT count(*) FROM staff s WHERE s.dept = d.dept) AS n, (SELECT max(pay) FROM staff) / 3 AS top FROM depts d",
   "SELECT name FROM staff s WHERE pay > (SELECT avg(pay) FROM staff WHERE dept = s.dept)",
   "SELECT id, array_contains(array(1, 9), (SELECT max(id) FROM staff)) AS a, array_remove(array(id, 9), (SELECT max(id) FROM staff)) AS b FROM depts",
-  "SELECT id, dept IN (SELECT dept FROM depts) AS a, dept NOT IN (SELECT dept FROM depts) AS b, NOT (id > 0 AND dept IN (SELECT dept FROM depts)) AS c FROM staff",
+  "SELECT id, dept IN (SELECT dept FROM depts) AS a, dept NOT IN (SELECT dept FROM depts) AS b, NOT (id > 0 AND dept IN (SELECT dept FROM depts)) AS c, NOT (id < 0 OR dept NOT IN (SELECT dept FROM depts)) AS d FROM staff",
   "SELECT s.id, d.id AS other FROM staff s LEFT JOIN depts d ON s.dept = d.dept AND d.id IN (SELECT id FROM numbers WHERE b)",
   "SELECT id FROM range(0, 30, 1, 1) WHERE rand(3) < 0.3",
   {

@@ -1,6 +1,7 @@
 // Values on their way through DuckDB: each comes back as it went in, or is an error that names it.
 import assert from "node:assert/strict";
 import { after, describe, it } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Timestamp, ValueError } from "phoenix-frames";
 import { coerceValue } from "#dist/columnar/coerce.js";
 import * as T from "#dist/columnar/types.js";
@@ -176,5 +177,19 @@ describe("what Phoenix holds and DuckDB does not", () => {
     plan.output[1].type = T.STRING;
     plan.batches[0].columns[1].type = T.STRING;
     assert.deepEqual(await valuesOf(computed(plan)), await valuesOf(plan));
+  });
+});
+
+describe("an input that keeps the engine waiting", () => {
+  it("adds no row, and no error from one", async () => {
+    const plan = numbered(T.arrayType(T.STRING), [["a"], ["b", null]]);
+    const [batch] = plan.batches;
+    plan.batches[Symbol.asyncIterator] = async function* () {
+      for (let i = 0; i < 2; i++) yield await sleep(100, batch);
+    };
+    const size = resolveCall("coalesce", [resolveCall("size", [column(plan, 1)]), literal(0, T.INT)]);
+    const condition = resolveCall(">", [resolveCall("/", [literal(1, T.INT), size]), literal(0, T.INT)]);
+    const rows = { kind: "filter", child: plan, condition, output: plan.output };
+    assert.deepEqual(await valuesOf(rows), [["a"], ["b", null], ["a"], ["b", null]]);
   });
 });

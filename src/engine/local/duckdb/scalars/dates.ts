@@ -4,8 +4,8 @@ import type { Value } from "../../../../columnar/vector.js";
 import { ValueError } from "../../../../common/errors.js";
 import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../../functions/calendar.js";
 import { castError, castValue, microsOf } from "../../../functions/cast-value.js";
+import { dateFormatter, dateParser, WEEKDAYS } from "../../../functions/date-pattern.js";
 import { each } from "../../../functions/signature.js";
-import { dateFormatter, dateParser, WEEKDAYS } from "./date-pattern.js";
 import { remembering, type Scalar, type Scalars } from "./scalar.js";
 
 const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";

@@ -1,8 +1,7 @@
-import { BIGINT, BOOLEAN, DOUBLE, INT } from "../../../../columnar/types.js";
+import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
 import type { Attribute, Expression } from "../../../expression.js";
-import { literal, resolveCall } from "../../../functions/index.js";
 import type { Plan } from "../../../plan.js";
-import { hasSubquery, idsOf, mapChildren, referencesOf } from "../../../traverse.js";
+import { hasSubquery, idsOf, referencesOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
 import { subqueriesOf } from "../../walk.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
@@ -47,11 +46,7 @@ export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string 
       const resort = ordered && subqueriesOf(plan).length > 0 && isSorted(plan.child);
       const rows = resort ? `FROM (SELECT *, row_number() OVER () AS position ${from(plan.child)})` : from(plan.child);
       const order = resort ? " ORDER BY position" : "";
-      if (plan.kind === "project")
-        return `${select(
-          plan.expressions.map((one) => sql(decided(one))),
-          plan.output,
-        )} ${rows}${order}`;
+      if (plan.kind === "project") return `${select(plan.expressions.map(sql), plan.output)} ${rows}${order}`;
       return `${all} ${filterSql(rows, conditionSql(plan.condition, scope))}${order}`;
     }
     case "aggregate":
@@ -105,13 +100,6 @@ export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string 
     default:
       throw new TypeError(`A ${plan.kind} node always streams.`);
   }
-}
-
-/** In a select list Spark's `IN (subquery)` is false where SQL's is null, and so is its `NOT IN`. */
-function decided(expression: Expression): Expression {
-  const tested = expression.kind === "call" && expression.name === "not" ? expression.args[0] : expression;
-  if (tested.kind !== "inSubquery") return mapChildren(expression, decided);
-  return resolveCall("coalesce", [expression, literal(false, BOOLEAN)]);
 }
 
 function isSorted(plan: Plan): boolean {
