@@ -95,10 +95,11 @@ describe("reading", { concurrency: 2 }, () => {
       [2, null, null],
     ]);
     assert.deepEqual(await read(dynamic, { columns: [0], filters: [compare(2, "=", 7)] }), [[1]]);
-    const wide = await openPhoenix({ table, zkUrl, wideRow: "true" });
+    await assert.rejects(openPhoenix({ table, zkUrl, wideRow: "true" }), /has a column CELLS/);
+    const wide = await openPhoenix({ table, zkUrl, wideRow: "rest" });
     assert.deepEqual(
       wide.fields.map(({ name }) => name),
-      ["K", "CELLS", "CELLS_"],
+      ["K", "CELLS", "rest"],
     );
     assert.deepEqual((await readSource(wide, { columns: [0, 2] })).rows, [
       [1, new Map([["0:EXTRA", Uint8Array.of(0x80, 0, 0, 7)]])],
