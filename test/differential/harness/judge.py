@@ -1,4 +1,4 @@
-"""Answers cases with real PySpark: one JSON request a line on standard input, and one answer a line on standard output."""
+"""Answers cases with real PySpark: a JSON request on each line of standard input, and an answer on each of output."""
 
 import base64
 import datetime
