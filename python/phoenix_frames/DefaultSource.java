@@ -18,6 +18,7 @@ import org.apache.spark.sql.connector.read.SupportsPushDownRequiredColumns;
 import org.apache.spark.sql.connector.write.LogicalWriteInfo;
 import org.apache.spark.sql.connector.write.WriteBuilder;
 import org.apache.spark.sql.execution.datasources.v2.python.PythonDataSourceV2;
+import org.apache.spark.sql.execution.datasources.v2.python.PythonScan;
 import org.apache.spark.sql.execution.datasources.v2.python.PythonScanBuilder;
 import org.apache.spark.sql.execution.datasources.v2.python.PythonWriteBuilder;
 import org.apache.spark.sql.sources.Filter;
@@ -112,9 +113,23 @@ public class DefaultSource implements TableProvider {
     }
 
     public Scan build() {
-      PythonScanBuilder builder = new PythonScanBuilder(newSource(), PYTHON_SOURCE, columns, options);
+      PythonDataSourceV2 source = newSource();
+      PythonScanBuilder builder = new PythonScanBuilder(source, PYTHON_SOURCE, columns, options);
       builder.pushFilters(filters);
-      return builder.build();
+      return new PhoenixScan(source, columns, options, builder.pushedFilters());
+    }
+  }
+
+  static class PhoenixScan extends PythonScan {
+    private final Filter[] pushed;
+
+    PhoenixScan(PythonDataSourceV2 source, StructType columns, CaseInsensitiveStringMap options, Filter[] pushed) {
+      super(source, PYTHON_SOURCE, columns, options, pushed);
+      this.pushed = pushed;
+    }
+
+    public String description() {
+      return "PushedFilters: " + Arrays.toString(pushed);
     }
   }
 }

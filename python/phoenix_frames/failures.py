@@ -7,6 +7,8 @@ from typing import Any
 from .errors import MARK, PhoenixFramesError
 
 _WRAPPERS = re.compile(r"Job aborted due to stage failure: |Lost task \S+ in stage \S+ \(TID \d+\) \([^)]*\): ")
+#: What a few of Spark's functions let through from Java, with no SQLSTATE.
+_BAD_VALUE = re.compile(r"java\.(lang\.(IllegalArgument|Arithmetic|NumberFormat)|util\.\w*Format|time\.)")
 _ADVICE_AGAINST_ANSI = re.compile(r" If necessary set \S+ to \S+ to bypass this error\.| SQLSTATE: .*")
 
 
@@ -24,7 +26,8 @@ def describe(error: BaseException) -> dict[str, Any]:
         state = re.search(r"SQLSTATE: (\w{5})", text)
         if state and text.startswith("[") and "Traceback (most recent" not in text:
             return {"kind": "spark", "message": _headline(text), "sqlState": state[1]}
-    return {"kind": "spark", "message": _headline(texts[-1]), "sqlState": None}
+    bad_value = bool(causes) and _BAD_VALUE.match(causes[-1].getClass().getName()) is not None
+    return {"kind": "spark", "message": _headline(texts[-1]), "sqlState": "22000" if bad_value else None}
 
 
 def _java_causes(error: BaseException) -> list[Any]:

@@ -6,14 +6,14 @@ import { after, before, describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
 import { SparkSession } from "phoenix-frames";
 import { usePhoenix } from "#test/support/phoenix.js";
-import { ensurePython, needsPython } from "#test/support/python.js";
+import { needsPython } from "#test/support/python.js";
 import { scratchFolder } from "#test/support/snapshots.js";
 import {
   createPlays,
   driverProcessesOf,
   isExecutor,
   MASTER,
-  SPARK_TIMEOUT,
+  SPARK_TIMEOUT, sparkEnv,
   waitUntilGone,
 } from "#test/support/spark.js";
 import { dataFrames } from "./suites/data-frames.js";
@@ -48,7 +48,7 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
     const phoenix = await usePhoenix();
     const scratch = realpathSync(scratchFolder());
     mkdirSync(join(scratch, "events"));
-    Object.assign(process.env, { PYSPARK_PYTHON: await ensurePython(), TMPDIR: scratch });
+    Object.assign(process.env, await sparkEnv(), { TMPDIR: scratch });
     const settings = {
       "phoenix.zkUrl": phoenix.zkUrl,
       "fs.s3a.secret.key": SECRET,

@@ -3,8 +3,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
-import { ensurePython, needsPython } from "#test/support/python.js";
-import { driverProcessesOf, MASTER, SPARK_TIMEOUT, waitUntil, waitUntilGone } from "#test/support/spark.js";
+import { needsPython } from "#test/support/python.js";
+import { driverProcessesOf, MASTER, SPARK_TIMEOUT, sparkEnv, waitUntil, waitUntilGone } from "#test/support/spark.js";
 
 async function startProgram(t, body) {
   const code = `import { SparkSession } from "phoenix-frames";
@@ -12,7 +12,7 @@ async function startProgram(t, body) {
     ${body}`;
   const program = spawn(process.execPath, ["--input-type=module", "-e", code], {
     cwd: fileURLToPath(new URL(".", import.meta.url)),
-    env: { ...process.env, PYSPARK_PYTHON: await ensurePython() },
+    env: { ...process.env, ...(await sparkEnv()) },
     stdio: ["pipe", "pipe", "inherit"],
   });
   t.after(() => program.kill("SIGKILL"));

@@ -9,7 +9,7 @@ import { col, count, SparkSession, sum, Timestamp } from "phoenix-frames";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { ensurePython, needsPython } from "#test/support/python.js";
 import { scratchFolder } from "#test/support/snapshots.js";
-import { createPlays, MASTER, SPARK_TIMEOUT } from "#test/support/spark.js";
+import { createPlays, MASTER, SPARK_TIMEOUT, sparkEnv } from "#test/support/spark.js";
 
 const run = promisify(execFile);
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
@@ -57,7 +57,7 @@ describe("PySpark with the installed package", { skip: needsPython(), timeout: S
     const example = [path("../../examples/pyspark/watch_time.py"), "--master", MASTER, "--zk-url", zkUrl];
     example.push("--table", tables.plays, "--output", tables.output, "--snapshot", tables.plays, rootDir);
     const given = { ...tables, master: MASTER, zkUrl, example, report: join(scratch, "report.json") };
-    const env = { PYTHONPATH: installed, PYSPARK_PYTHON: python, SPARK_HOME: home, SPARK_SCALA_VERSION: "2.13" };
+    const env = { ...(await sparkEnv()), PYTHONPATH: installed, SPARK_HOME: home, SPARK_SCALA_VERSION: "2.13" };
     const options = { cwd: scratch, env: { ...process.env, ...env, SPARK_LOCAL_IP: "127.0.0.1" }, maxBuffer: 1 << 26 };
     printed = (await run(python, [path("pyspark_queries.py"), JSON.stringify(given)], options)).stdout;
     report = JSON.parse(readFileSync(given.report, "utf8"));
@@ -97,7 +97,7 @@ describe("PySpark with the installed package", { skip: needsPython(), timeout: S
       /GreaterThanOrEqual\(SEEN.*LessThan\(RATIO.*EqualTo\(RAW/,
     ];
     for (const [i, pattern] of pushed.entries()) assert.match(report.filteredPlans[i], pattern);
-    assert.match(report.oneUserPlan, /ReadSchema: struct<USER_ID:bigint,SECONDS:int>/);
+    assert.match(report.oneUserPlan, /BatchScan phoenix \w+\[USER_ID#\w+, SECONDS#\w+\] PushedFilters: .*EqualTo\(USER_ID,7\)/);
     assert.deepEqual([report.oneUserPartitions, report.allPartitions], [1, 4]);
   });
 

@@ -15,7 +15,10 @@ from pyspark.sql.functions import col, lit
 import phoenix_frames
 
 given = json.loads(sys.argv[1])
-spark = SparkSession.builder.master(given["master"]).config("spark.sql.shuffle.partitions", 2).getOrCreate()
+settings = {"spark.sql.shuffle.partitions": "2", "spark.task.maxFailures": "1", "spark.ui.enabled": "false"}
+spark = SparkSession.builder.master(given["master"]).config(map=settings).getOrCreate()
+# The format must be found by a session that is already in use.
+spark.sql("SELECT 1").collect()
 phoenix_frames.register(spark)
 
 
@@ -28,7 +31,7 @@ def save(frame: DataFrame, table: str, mode: str = "overwrite") -> None:
 
 
 def ids(frame: DataFrame) -> list[int]:
-    return sorted(row[0] for row in frame.select("ID").collect())
+    return sorted(row[0] for row in frame.collect())
 
 
 def plan(frame: DataFrame) -> str:
@@ -55,16 +58,17 @@ filters: list[Column] = [
     & (col("RATIO") < 0.5)
     & (col("RAW") == lit(b"\x00\xff")),
 ]
+filtered = [types.filter(condition).select("ID") for condition in filters]
 
 save(types, given["copy"], "append")
 report = {
     "schema": types.schema.simpleString(),
-    "filtered": [ids(types.filter(condition)) for condition in filters],
-    "filteredPlans": [plan(types.filter(condition)) for condition in filters],
+    "filtered": [ids(frame) for frame in filtered],
+    "filteredPlans": [plan(frame) for frame in filtered],
     "oneUserPlan": plan(one_user),
     "oneUserPartitions": one_user.rdd.getNumPartitions(),
     "allPartitions": plays.rdd.getNumPartitions(),
-    "oneUser": one_user.count(),
+    "oneUser": len(one_user.collect()),
     "allAfterFilter": plays.count(),
     "twoFilters": plays.filter("USER_ID < 3").union(plays.filter("USER_ID >= 195")).count(),
     "noRows": plays.filter("USER_ID > 5 AND USER_ID < 6").count(),

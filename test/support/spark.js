@@ -2,8 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { setTimeout } from "node:timers/promises";
 import { uniqueName } from "./phoenix.js";
+import { ensurePython } from "./python.js";
 
 export const MASTER = "local-cluster[2,1,1024]";
+
+/** The environment of a Spark that lives for a minute: compiling its code well would cost more than it saves. */
+export async function sparkEnv() {
+  return { PYSPARK_PYTHON: await ensurePython(), JAVA_TOOL_OPTIONS: "-XX:TieredStopAtLevel=1 -XX:-UsePerfData" };
+}
 
 /** Only a hang takes this long. */
 export const SPARK_TIMEOUT = 20 * 60_000;
