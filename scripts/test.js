@@ -1,9 +1,10 @@
 // Runs the suites under test/: all of them, or the folders and files named. Those that need Phoenix share one sandbox.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
+import { join, relative } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { run } from "node:test";
+import { spec } from "node:test/reporters";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -21,7 +22,7 @@ const names = process.argv.slice(2);
 const files = (names.length > 0 ? names : ["."]).flatMap(testFiles).sort();
 if (files.length === 0) throw new Error(`There are no tests in ${names.join(", ")}.`);
 
-const env = { ...process.env };
+const { env } = process;
 let sandbox;
 if (!env.PHOENIX_SANDBOX && files.some((file) => !file.startsWith(join("test", "quick")))) {
   const { startTestSandbox } = await import("#test/support/phoenix.js");
@@ -38,8 +39,18 @@ if (files.some((file) => PYTHON_SUITES.some((suite) => file.startsWith(join("tes
 }
 
 // Most tests wait for a server much of the time, so even two cores have room for three files.
-const concurrency = Math.min(availableParallelism() + 1, 6);
-const flags = ["--test", "--test-reporter=spec", `--test-concurrency=${concurrency}`];
-const [status] = await once(spawn(process.execPath, [...flags, ...files], { stdio: "inherit", env }), "exit");
+const tests = run({ files, concurrency: Math.min(availableParallelism() + 1, 6) });
+const seconds = new Map();
+tests.on("test:complete", ({ name, details }) => {
+  const file = relative(".", name);
+  if (files.includes(file)) seconds.set(file, details.duration_ms / 1000);
+});
+tests.on("test:fail", ({ todo }) => {
+  if (!todo) process.exitCode = 1;
+});
+await pipeline(tests, new spec(), process.stdout, { end: false });
 await sandbox?.stop();
-process.exitCode = status ?? 1;
+
+const slowest = [...seconds].filter(([, time]) => time >= 10).sort((a, b) => b[1] - a[1]);
+if (slowest.length > 0) console.log("\nThe slowest files:");
+for (const [file, time] of slowest) console.log(`${time.toFixed(0).padStart(5)} s  ${file}`);

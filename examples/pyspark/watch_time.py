@@ -12,10 +12,9 @@ It expects these tables, which `npm run example -- pyspark` creates and fills in
 
 import argparse
 
+import phoenix_frames
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F  # noqa: N812
-
-import phoenix_frames
 
 parser = argparse.ArgumentParser(description="Sums the time watched in each country.")
 parser.add_argument("--master", default="local[*]")

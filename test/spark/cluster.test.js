@@ -13,7 +13,8 @@ import {
   driverProcessesOf,
   isExecutor,
   MASTER,
-  SPARK_TIMEOUT, sparkEnv,
+  SPARK_TIMEOUT,
+  sparkEnv,
   waitUntilGone,
 } from "#test/support/spark.js";
 import { dataFrames } from "./suites/data-frames.js";

@@ -7,7 +7,10 @@ import { usePhoenix } from "#test/support/phoenix.js";
 import { needsPython } from "#test/support/python.js";
 import { MASTER, SPARK_TIMEOUT, sparkEnv } from "#test/support/spark.js";
 
-it("the pipeline example saves the same rows on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, async () => {
+it("the pipeline example saves the same rows on two executors", {
+  skip: needsPython(),
+  timeout: SPARK_TIMEOUT,
+}, async () => {
   const example = fileURLToPath(import.meta.resolve("#build/examples/pipeline/main.js"));
   const env = { ...process.env, PHOENIX_SANDBOX: (await usePhoenix()).address, ...(await sparkEnv()) };
   const [onSpark, here] = await Promise.all(

@@ -97,7 +97,10 @@ describe("PySpark with the installed package", { skip: needsPython(), timeout: S
       /GreaterThanOrEqual\(SEEN.*LessThan\(RATIO.*EqualTo\(RAW/,
     ];
     for (const [i, pattern] of pushed.entries()) assert.match(report.filteredPlans[i], pattern);
-    assert.match(report.oneUserPlan, /BatchScan phoenix \w+\[USER_ID#\w+, SECONDS#\w+\] PushedFilters: .*EqualTo\(USER_ID,7\)/);
+    assert.match(
+      report.oneUserPlan,
+      /BatchScan phoenix \w+\[USER_ID#\w+, SECONDS#\w+\] PushedFilters: .*EqualTo\(USER_ID,7\)/,
+    );
     assert.deepEqual([report.oneUserPartitions, report.allPartitions], [1, 4]);
   });
 

@@ -9,10 +9,9 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
+import phoenix_frames
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql.functions import col, lit
-
-import phoenix_frames
 
 given = json.loads(sys.argv[1])
 settings = {"spark.sql.shuffle.partitions": "2", "spark.task.maxFailures": "1", "spark.ui.enabled": "false"}

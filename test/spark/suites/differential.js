@@ -6,14 +6,17 @@ import { answerHere, assertSameAnswer } from "../../differential/harness/compare
 const STRIDE = Number(process.env.SPARK_CASE_STRIDE ?? 20);
 
 /** On more than one partition, Spark's own answers to these vary. */
-const BY_CHANCE = /first|last|any_value|collect_|array_agg|_by\(|duplicates|monotonically|rand|sample|limit|offset|coalesce\(\d/i;
+const BY_CHANCE =
+  /first|last|any_value|collect_|array_agg|_by\(|duplicates|monotonically|rand|sample|limit|offset|coalesce\(\d/i;
 
 const files = await loadCaseFiles();
 
 /** test/differential holds the local engine to PySpark's answers; this holds the SQL that we print to the same. */
 export function differential(shared) {
   for (const { name, cases, tables } of files) {
-    for (const testCase of cases.filter(({ sql, python }) => !BY_CHANCE.test(sql ?? python)).filter((_, i) => i % STRIDE === 0)) {
+    for (const testCase of cases
+      .filter(({ sql, python }) => !BY_CHANCE.test(sql ?? python))
+      .filter((_, i) => i % STRIDE === 0)) {
       it(`${name}: ${(testCase.sql ?? testCase.python).replace(/\s+/g, " ").slice(0, 120)}`, async () => {
         const [onSpark, here] = await Promise.all(
           [shared.spark, shared.local].map((session) => {
