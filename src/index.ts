@@ -1,11 +1,14 @@
 export { Timestamp } from "./columnar/timestamp.js";
 export type { Value } from "./columnar/vector.js";
 export {
+  AccessDeniedError,
   AnalysisError,
   ConfigurationError,
   ConnectionError,
   CorruptDataError,
+  type ErrorCode,
   ExecutionError,
+  LimitError,
   ParseError,
   PhoenixFramesError,
   UnsupportedError,

@@ -1,5 +1,21 @@
+/** One for each public class. Messages may be reworded; codes are not. */
+export type ErrorCode =
+  | "ERR_PHOENIX_FRAMES"
+  | "ERR_CONFIGURATION"
+  | "ERR_ACCESS_DENIED"
+  | "ERR_ANALYSIS"
+  | "ERR_PARSE"
+  | "ERR_UNSUPPORTED"
+  | "ERR_VALUE"
+  | "ERR_LIMIT"
+  | "ERR_CONNECTION"
+  | "ERR_CORRUPT_DATA"
+  | "ERR_EXECUTION";
+
 /** The base of every error that the library raises. Subclasses follow what the caller can do about it. */
 export class PhoenixFramesError extends Error {
+  readonly code: ErrorCode = "ERR_PHOENIX_FRAMES";
+
   constructor(message: string, options?: ErrorOptions) {
     super(message, options);
     this.name = new.target.name;
@@ -7,43 +23,76 @@ export class PhoenixFramesError extends Error {
 }
 
 /** An option, address or setting is missing or wrong: change it. */
-export class ConfigurationError extends PhoenixFramesError {}
+export class ConfigurationError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_CONFIGURATION";
+}
+
+/** Credentials are missing, expired or refused, or their user lacks a permission: log in, or have it granted. */
+export class AccessDeniedError extends ConfigurationError {
+  override readonly code: ErrorCode = "ERR_ACCESS_DENIED";
+}
 
 /** The program names something that does not exist, or mixes types: change the query. */
-export class AnalysisError extends PhoenixFramesError {}
+export class AnalysisError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_ANALYSIS";
+}
 
 /** SQL or DDL text is malformed. The message points at the place. */
-export class ParseError extends AnalysisError {}
+export class ParseError extends AnalysisError {
+  override readonly code: ErrorCode = "ERR_PARSE";
+}
 
 /** We would have to guess. The message names the feature and the way out. */
-export class UnsupportedError extends PhoenixFramesError {}
+export class UnsupportedError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_UNSUPPORTED";
+}
 
 /** A value does not fit its column, type or operation: change the data. */
-export class ValueError extends PhoenixFramesError {}
+export class ValueError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_VALUE";
+}
+
+/** Something is larger or deeper than a stated limit: make it smaller. The message gives the limit. */
+export class LimitError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_LIMIT";
+}
 
 /** A server or store refused, or did not answer in time, and retries ran out: trying later may help. */
-export class ConnectionError extends PhoenixFramesError {}
+export class ConnectionError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_CONNECTION";
+}
 
 /** Stored bytes are missing, cut short or malformed. The message names the file and offset, or the table and row. */
-export class CorruptDataError extends PhoenixFramesError {}
+export class CorruptDataError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_CORRUPT_DATA";
+}
 
 /** A job failed for a reason of the engine's own, such as a full disk or a lost executor. */
-export class ExecutionError extends PhoenixFramesError {}
+export class ExecutionError extends PhoenixFramesError {
+  override readonly code: ErrorCode = "ERR_EXECUTION";
+}
 
+/** A class comes after its base. */
 const classes = [
   PhoenixFramesError,
   ConfigurationError,
+  AccessDeniedError,
   AnalysisError,
   ParseError,
   UnsupportedError,
   ValueError,
+  LimitError,
   ConnectionError,
   CorruptDataError,
   ExecutionError,
   TypeError,
   RangeError,
   ReferenceError,
+  SyntaxError,
 ];
+
+/** A chain of causes may be a ring. */
+const MOST_CAUSES = 16;
 
 /** An error as JSON, to cross a thread or a process. */
 export interface PortableError {
@@ -54,26 +103,28 @@ export interface PortableError {
   readonly stack?: string;
   /** The error's own fields that hold a string, number or boolean. */
   readonly fields: Record<string, unknown>;
-  readonly cause?: PortableError;
+  /** A server's stack trace is a string. */
+  readonly cause?: PortableError | string;
 }
 
-export function toPortableError(thrown: unknown): PortableError {
+export function toPortableError(thrown: unknown, causesLeft = MOST_CAUSES): PortableError {
   const error = asError(thrown);
   const fields = Object.entries(error).filter(([, value]) => ["string", "number", "boolean"].includes(typeof value));
+  const cause = causesLeft > 0 ? error.cause : undefined;
   return {
     className: classes.findLast((known) => error instanceof known)?.name ?? "Error",
     name: error.name,
     message: error.message,
     stack: error.stack,
     fields: Object.fromEntries(fields),
-    cause: error.cause === undefined ? undefined : toPortableError(error.cause),
+    cause: cause === undefined || typeof cause === "string" ? cause : toPortableError(cause, causesLeft - 1),
   };
 }
 
 export function fromPortableError({ className, name, message, stack, fields, cause }: PortableError): Error {
   const ErrorClass = classes.find((known) => known.name === className) ?? Error;
-  const error = new ErrorClass(message, cause ? { cause: fromPortableError(cause) } : undefined);
-  return Object.assign(error, fields, { name }, stack ? { stack } : {});
+  const options = cause ? { cause: typeof cause === "string" ? cause : fromPortableError(cause) } : undefined;
+  return Object.assign(new ErrorClass(message, options), fields, { name }, stack ? { stack } : {});
 }
 
 export function asError(thrown: unknown): Error {

@@ -224,7 +224,7 @@ describe("PostgreSQL", { skip }, () => {
       [{ dbtable: "nobody" }, "AnalysisError", /"nobody" does not exist/],
       [{ query: "SELEC 1" }, "ParseError", /syntax error/],
       [{ query: "SELECT 1 AS a, 2 AS a" }, "AnalysisError", /two columns named a/],
-      [{ dbtable: "t", password: "s3cret but wrong" }, "ConfigurationError", /password authentication failed/],
+      [{ dbtable: "t", password: "s3cret but wrong" }, "AccessDeniedError", /password authentication failed/],
       [{ dbtable: "t", url: `${postgres.url}_not?password=s3cret+%26pass` }, "ConfigurationError", /"postgres_not"/],
       [{ dbtable: "t", sslmode: "require" }, "ConnectionError", /does not support SSL/],
       [{ ...slow, queryTimeout: 1 }, "ConnectionError", /statement timeout/],

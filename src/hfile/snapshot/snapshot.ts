@@ -1,10 +1,16 @@
-import { AnalysisError, ConfigurationError, CorruptDataError, UnsupportedError } from "../../common/errors.js";
+import {
+  AccessDeniedError,
+  AnalysisError,
+  ConfigurationError,
+  CorruptDataError,
+  UnsupportedError,
+} from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { mapConcurrently } from "../concurrently.js";
 import { Malformed, parsing } from "../format/malformed.js";
 import { MovableFile } from "../storage/movable-file.js";
 import { openStorage, type StorageLocation, storageLocation } from "../storage/open.js";
-import { AccessDeniedError, booleanSetting, type Conf, MissingFileError, type Storage } from "../storage/storage.js";
+import { booleanSetting, type Conf, MissingFileError, type Storage } from "../storage/storage.js";
 import { type Manifest, parseDescription, parseManifest } from "./manifest.js";
 import { openStoreFile } from "./store-file.js";
 

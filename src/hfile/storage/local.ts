@@ -1,6 +1,7 @@
 import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { AccessDeniedError, MissingFileError, type Storage, type Tuning } from "./storage.js";
+import { AccessDeniedError } from "../../common/errors.js";
+import { MissingFileError, type Storage, type Tuning } from "./storage.js";
 
 /** Opens a file for each read, so that an abandoned scan has nothing to close. */
 export class LocalStorage implements Storage {

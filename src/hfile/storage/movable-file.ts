@@ -1,5 +1,5 @@
-import { CorruptDataError } from "../../common/errors.js";
-import { AccessDeniedError, MissingFileError, type Storage } from "./storage.js";
+import { AccessDeniedError, CorruptDataError } from "../../common/errors.js";
+import { MissingFileError, type Storage } from "./storage.js";
 
 /** A file that never changes, but may be moved at any moment, as a compaction moves one to the archive. */
 export class MovableFile {

@@ -7,16 +7,9 @@ import {
   type S3ClientConfig,
   type S3ServiceException,
 } from "@aws-sdk/client-s3";
-import { asError, ConfigurationError } from "../../common/errors.js";
+import { AccessDeniedError, asError, ConfigurationError } from "../../common/errors.js";
 import { fillFrom } from "./body.js";
-import {
-  AccessDeniedError,
-  booleanSetting,
-  type Conf,
-  MissingFileError,
-  REMOTE_TUNING,
-  type Storage,
-} from "./storage.js";
+import { booleanSetting, type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
 
 /** A client keeps its connections and credentials, so partitions share one. Idle, it keeps no process alive. */
 const clients = new Map<string, S3Client>();
@@ -100,6 +93,7 @@ export class S3Storage implements Storage {
     if (error.name === "NoSuchBucket") return new ConfigurationError(`There is no S3 bucket "${this.bucket}".`);
     if (status === 404) return new MissingFileError(`There is no file ${place}.`);
     if (status === 401 || status === 403) {
+      // S3 also says this of a missing object, to a caller who may not list the bucket.
       return new AccessDeniedError(`S3 denied access to ${place} (HTTP ${status}, ${error.name}).`);
     }
     if (status >= 300 && status < 500 && status !== 408 && status !== 429 && error.name !== "RequestTimeout") {

@@ -30,9 +30,6 @@ export const REMOTE_TUNING: Tuning = { requestBytes: 8 << 20, gapBytes: 256 << 1
 
 export class MissingFileError extends CorruptDataError {}
 
-/** S3 also says this of a missing object, to a caller who may not list the bucket. */
-export class AccessDeniedError extends ConfigurationError {}
-
 export function wholeNumberSetting(conf: Conf, key: string): number | undefined {
   const text = conf[key];
   if (text === undefined) return undefined;

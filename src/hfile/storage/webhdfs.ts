@@ -1,9 +1,9 @@
 import { get as httpGet, type IncomingMessage } from "node:http";
 import { get as httpsGet } from "node:https";
 import { json } from "node:stream/consumers";
-import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { AccessDeniedError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { fillFrom } from "./body.js";
-import { AccessDeniedError, type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
+import { type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
 
 interface FileStatus {
   readonly pathSuffix: string;

@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import type { ConnectionOptions } from "node:tls";
 import pg from "pg";
 import {
+  AccessDeniedError,
   AnalysisError,
   asError,
   ConfigurationError,
@@ -18,9 +19,9 @@ import type { PostgresAddress } from "./address.js";
 /** By the start of SQLSTATE, the longest first. */
 const ERROR_CLASSES: readonly (readonly [string, typeof PhoenixFramesError])[] = [
   ["42601", ParseError],
-  ["42501", ConfigurationError],
+  ["42501", AccessDeniedError],
   ["42", AnalysisError],
-  ["28", ConfigurationError],
+  ["28", AccessDeniedError],
   ["3D", ConfigurationError],
   ["22", ValueError],
   ["08", ConnectionError],
