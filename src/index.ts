@@ -14,6 +14,7 @@ export {
   UnsupportedError,
   ValueError,
 } from "./common/errors.js";
+export type { ActionOptions, Progress } from "./common/job.js";
 export * from "./dataframe/index.js";
 export type { Broadcast } from "./engine/rdd/broadcast.js";
 export { Graph, type PageRankOptions } from "./graph/graph.js";

@@ -67,3 +67,14 @@ export function buffersOf(batch: Batch): ArrayBuffer[] {
 export function byteSize(batch: Batch): number {
   return buffersOf(batch).reduce((size, buffer) => size + buffer.byteLength, 0);
 }
+
+/** The size of a batch's values, without their offsets, null marks and spare room. */
+export function valueBytes({ columns }: Pick<Batch, "columns">): number {
+  let size = 0;
+  for (const { type, length, values, offsets, children } of columns) {
+    if (children.length > 0) size += valueBytes({ columns: children });
+    else if (offsets.length > 0) size += offsets[length] - offsets[0];
+    else size += length * (type.kind === "bigint" ? 8 : values.BYTES_PER_ELEMENT);
+  }
+  return size;
+}

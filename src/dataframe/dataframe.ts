@@ -3,6 +3,7 @@ import { describeValue } from "../columnar/coerce.js";
 import { rowConverter } from "../columnar/rows.js";
 import type { Batch } from "../columnar/vector.js";
 import { AnalysisError } from "../common/errors.js";
+import { type ActionOptions, runJob, streamJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import { explainPlan } from "../engine/explain.js";
 import type { JoinType, Plan } from "../engine/plan.js";
@@ -21,7 +22,7 @@ import { summary, unpivot, withColumns, without, withRenamed } from "./reshape.j
 import { type Row, rowKeys } from "./rows.js";
 import { type StructType, schemaTree, structTypeOf } from "./schema.js";
 import { showString } from "./show.js";
-import { type ActionOptions, DataFrameWriter, saveRelation } from "./writer.js";
+import { DataFrameWriter, saveRelation } from "./writer.js";
 
 const JOIN_TYPES = new Map<string, JoinType>(
   Object.entries({
@@ -365,8 +366,8 @@ export class DataFrame implements AsyncIterable<Row> {
 
   // Actions
 
-  async schema({ signal }: ActionOptions = {}): Promise<StructType> {
-    return structTypeOf((await this.planAction(signal)).output);
+  async schema(options?: ActionOptions): Promise<StructType> {
+    return structTypeOf((await runJob(options, (signal) => this.planAction(signal))).output);
   }
 
   async columns(options?: ActionOptions): Promise<string[]> {
@@ -378,13 +379,13 @@ export class DataFrame implements AsyncIterable<Row> {
     return (await this.schema(options)).fields.map(({ name, dataType }) => [name, dataType]);
   }
 
-  async printSchema(levels?: number): Promise<void> {
-    console.log(schemaTree((await this.planAction()).output, levels));
+  async printSchema(levels?: number, options?: ActionOptions): Promise<void> {
+    console.log(schemaTree((await runJob(options, (signal) => this.planAction(signal))).output, levels));
   }
 
   /** Prints the plan, with each scan's partitions and ranges and where each filter runs, and resolves to that text. */
-  async explain(_mode?: boolean | string): Promise<string> {
-    const text = await explainPlan(await this.planAction());
+  async explain(_mode?: boolean | string, options?: ActionOptions): Promise<string> {
+    const text = await runJob(options, async (signal) => explainPlan(await this.planAction(signal)));
     console.log(text);
     return text;
   }
@@ -394,25 +395,31 @@ export class DataFrame implements AsyncIterable<Row> {
    * @param truncate the most characters in a cell; true is 20, and false no limit
    */
   show(numRows?: number, truncate?: boolean | number, vertical?: boolean, options?: ActionOptions): Promise<void>;
-  show(truncate: boolean): Promise<void>;
-  async show(...args: [(number | boolean)?, (boolean | number)?, boolean?, ActionOptions?]): Promise<void> {
-    const [first = 20, second = true, vertical = false, { signal } = {}] = args;
+  show(numRows: number, options: ActionOptions): Promise<void>;
+  show(truncate: boolean, options?: ActionOptions): Promise<void>;
+  show(options: ActionOptions): Promise<void>;
+  async show(...args: unknown[]): Promise<void> {
+    const options = typeof args.at(-1) === "object" ? (args.pop() as ActionOptions) : undefined;
+    const [first = 20, second = true, vertical = false] = args as [(number | boolean)?, (boolean | number)?, boolean?];
     const [numRows, cut] =
       typeof first === "boolean" ? [20, first] : [Math.min(Math.max(first, 0), 2 ** 31 - 2), second];
-    const plan = await this.limit(numRows + 1).planAction(signal);
-    const rows = await tuplesOf(this.state.run(plan, signal));
-    console.log(showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical }));
+    const text = await runJob(options, async (signal) => {
+      const plan = await this.limit(numRows + 1).planAction(signal);
+      const rows = await tuplesOf(this.state.run(plan, signal));
+      return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
+    });
+    console.log(text);
   }
 
-  async count({ signal }: ActionOptions = {}): Promise<number> {
-    const [[count]] = await tuplesOf(this.groupBy().count().batches(signal));
+  async count(options?: ActionOptions): Promise<number> {
+    const [[count]] = await runJob(options, (signal) => tuplesOf(this.groupBy().count().batches(signal)));
     return Number(count);
   }
 
   /** All the rows, in memory. To stream them, use `for await`. */
-  async collect({ signal }: ActionOptions = {}): Promise<Row[]> {
+  async collect(options?: ActionOptions): Promise<Row[]> {
     const rows: Row[] = [];
-    for await (const chunk of this.chunks(signal)) for (const row of chunk) rows.push(row);
+    for await (const chunk of this.chunks(options)) for (const row of chunk) rows.push(row);
     return rows;
   }
 
@@ -425,15 +432,15 @@ export class DataFrame implements AsyncIterable<Row> {
     return (await this.take(1, options))[0];
   }
 
-  head(): Promise<Row | undefined>;
+  head(options?: ActionOptions): Promise<Row | undefined>;
   head(count: number, options?: ActionOptions): Promise<Row[]>;
-  head(count?: number, options?: ActionOptions): Promise<Row | Row[] | undefined> {
-    return count === undefined ? this.first() : this.take(count, options);
+  head(count?: number | ActionOptions, options?: ActionOptions): Promise<Row | Row[] | undefined> {
+    return count === undefined || typeof count === "object" ? this.first(count ?? options) : this.take(count, options);
   }
 
-  async tail(count: number, { signal }: ActionOptions = {}): Promise<Row[]> {
+  async tail(count: number, options?: ActionOptions): Promise<Row[]> {
     let rows: Row[] = [];
-    for await (const chunk of this.chunks(signal)) rows = count > 0 ? rows.concat(chunk).slice(-count) : [];
+    for await (const chunk of this.chunks(options)) rows = count > 0 ? rows.concat(chunk).slice(-count) : [];
     return rows;
   }
 
@@ -447,8 +454,13 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** Streams the rows in bounded memory. Leaving the loop stops the work. */
-  async *toLocalIterator({ signal }: ActionOptions = {}): AsyncGenerator<Row> {
-    for await (const chunk of this.chunks(signal)) for (const row of chunk) yield row;
+  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<Row> {
+    for await (const chunk of this.chunks(options)) {
+      for (const row of chunk) {
+        options?.signal?.throwIfAborted();
+        yield row;
+      }
+    }
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Row> {
@@ -464,12 +476,17 @@ export class DataFrame implements AsyncIterable<Row> {
   saveToPhoenix(table: string, options?: PhoenixOptions, action?: ActionOptions): Promise<number>;
   async saveToPhoenix(...args: unknown[]): Promise<number> {
     const named = typeof args[0] === "string" ? { table: args.shift() } : undefined;
-    const [{ conf, signal, ...options } = {}, action] = args as [(PhoenixOptions & ActionOptions)?, ActionOptions?];
+    const [given = {}, action] = args as [(PhoenixOptions & ActionOptions)?, ActionOptions?];
+    const { conf, signal, onProgress, ...options } = given;
     const table = this.state.reference("phoenix", { ...options, ...named } as Settings, conf);
-    return saveRelation(this.state, this.relation, table, action?.signal ?? signal);
+    return saveRelation(this.state, this.relation, table, { signal, onProgress, ...action });
   }
 
-  private async *chunks(signal?: AbortSignal): AsyncGenerator<Row[]> {
+  private chunks(options?: ActionOptions): AsyncGenerator<Row[]> {
+    return streamJob(options, (signal) => this.rowChunks(signal));
+  }
+
+  private async *rowChunks(signal?: AbortSignal): AsyncGenerator<Row[]> {
     const plan = await this.planAction(signal);
     const toRows = rowConverter(rowKeys(plan.output.map(({ name }) => name)));
     for await (const batch of this.state.run(plan, signal)) yield toRows(batch);

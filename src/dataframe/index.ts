@@ -8,4 +8,4 @@ export type { DataFrameNaFunctions } from "./na.js";
 export type { Row } from "./rows.js";
 export type { StructField, StructType } from "./schema.js";
 export { Window, type WindowSpec } from "./window.js";
-export { type ActionOptions, type DataFrameWriter, SaveMode } from "./writer.js";
+export { type DataFrameWriter, SaveMode } from "./writer.js";

@@ -1,5 +1,6 @@
 import { type DataType, isNumeric } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
+import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import type { TableReference } from "../datasource/source.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
@@ -8,11 +9,6 @@ import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import { FormatOptions } from "../session/format-options.js";
 import type { SessionState } from "../session/state.js";
 import { planSave } from "../write/save.js";
-
-export interface ActionOptions {
-  /** Aborting it stops the work, and rejects the action with its reason. */
-  readonly signal?: AbortSignal;
-}
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
 export const SaveMode = {
@@ -40,34 +36,36 @@ export class DataFrameWriter extends FormatOptions {
   }
 
   /** Resolves, to the count of rows, once every row is acknowledged. */
-  async save({ signal }: ActionOptions = {}): Promise<number> {
+  async save(options?: ActionOptions): Promise<number> {
     if (!/^(overwrite|append)$/i.test(this.#mode)) {
       throw new UnsupportedError(
         `The save mode "${this.#mode}" is not supported. Use mode("overwrite") or mode("append"): both upsert.`,
       );
     }
-    return saveRelation(this.state, this.#relation, this.reference(), signal);
+    return saveRelation(this.state, this.#relation, this.reference(), options);
   }
 
   /** Upserts into a table that SQL can name. Columns go by position. */
-  async insertInto(table: string, { signal }: ActionOptions = {}): Promise<number> {
-    return insertInto(this.state, parseTableName(table, this.state.catalog.lookUp), this.#relation, undefined, signal);
+  async insertInto(table: string, options?: ActionOptions): Promise<number> {
+    return insertInto(this.state, parseTableName(table, this.state.catalog.lookUp), this.#relation, undefined, options);
   }
 }
 
 /** @internal */
-export async function saveRelation(
+export function saveRelation(
   state: SessionState,
   relation: Relation,
   table: TableReference,
-  signal?: AbortSignal,
+  options?: ActionOptions,
 ): Promise<number> {
-  const plan = await state.planAction(relation, signal);
-  const save = await planSave(
-    table,
-    plan.output.map(({ name, type }) => ({ name, type })),
-  );
-  return (await state.engine()).save(plan, save, signal);
+  return runJob(options, async (signal) => {
+    const plan = await state.planAction(relation, signal);
+    const save = await planSave(
+      table,
+      plan.output.map(({ name, type }) => ({ name, type })),
+    );
+    return (await state.engine()).save(plan, save, signal);
+  });
 }
 
 /** @internal SQL's INSERT. */
@@ -76,7 +74,7 @@ export function insertInto(
   target: Relation,
   query: Relation,
   columns?: readonly string[] | "byName",
-  signal?: AbortSignal,
+  options?: ActionOptions,
 ): Promise<number> {
   const table = storedTable(target);
   const derive = async (into: DerivedInput): Promise<Relation> => {
@@ -100,7 +98,7 @@ export function insertInto(
     state,
     { kind: "derived", child: target, derive },
     { ...table, options: { ...table.options, ...exact } },
-    signal,
+    options,
   );
 }
 

@@ -1,4 +1,6 @@
-import type { Batch } from "../columnar/vector.js";
+import { type Batch, valueBytes } from "../columnar/vector.js";
+import { onAbort } from "../common/abort.js";
+import { jobOf } from "../common/job.js";
 import { PartitionRead, type ScanState, SMALL_READ_BYTES } from "./partition-read.js";
 import type { Scan } from "./source.js";
 
@@ -36,11 +38,12 @@ export async function* readScanByPartition(
     wake: () => {},
   };
   const open = new Map<PartitionRead, number>();
-  const onAbort = (): void => {
+  const unwatch = onAbort(signal, () => {
     for (const read of open.keys()) read.cancel();
     state.wake();
-  };
-  signal?.addEventListener("abort", onAbort);
+  });
+  const job = jobOf(signal);
+  job?.advance({ totalPartitions: scan.partitions.length });
   try {
     let width = limit === undefined ? mostOpen : 1;
     for (let next = 0; next < scan.partitions.length || open.size > 0; ) {
@@ -66,10 +69,12 @@ export async function* readScanByPartition(
         open.delete(read);
         open.set(read, partition);
       }
-      yield { partition, batch: read.take() };
+      const batch = read.take();
+      if (job?.isWatched) job.advance(batch ? { rows: batch.length, bytes: valueBytes(batch) } : { partitions: 1 });
+      yield { partition, batch };
     }
   } finally {
-    signal?.removeEventListener("abort", onAbort);
+    unwatch();
     for (const read of open.keys()) read.cancel();
   }
 }

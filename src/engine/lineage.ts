@@ -7,7 +7,7 @@ export type RddFunction = (...args: never[]) => unknown;
 export type Lineage =
   | { readonly kind: "parallelize"; readonly items: readonly unknown[]; readonly partitions: number }
   /** A DataFrame's rows, as objects with these keys. Each action analyses the plan anew. */
-  | { readonly kind: "rows"; readonly open: () => Promise<{ plan: Plan; keys: readonly string[] }> }
+  | { readonly kind: "rows"; readonly open: (signal?: AbortSignal) => Promise<{ plan: Plan; keys: readonly string[] }> }
   | { readonly kind: "step"; readonly child: Lineage; readonly step: Step }
   /** The child's items are `[key, value]`. Left out, `partitions` is the child's. */
   | { readonly kind: "reduceByKey"; readonly child: Lineage; readonly fn: RddFunction; readonly partitions?: number }

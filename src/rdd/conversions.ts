@@ -23,8 +23,8 @@ export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: A
 export function rowsLineage(state: SessionState, relation: Relation): Lineage {
   return {
     kind: "rows",
-    async open() {
-      const plan = await state.plan(relation);
+    async open(signal) {
+      const plan = await state.plan(relation, signal);
       return { plan, keys: rowKeys(plan.output.map(({ name }) => name)) };
     },
   };

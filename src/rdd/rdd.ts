@@ -1,10 +1,10 @@
 import { describeValue } from "../columnar/coerce.js";
 import { ValueError } from "../common/errors.js";
+import { type ActionOptions, runJob, streamJob } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import type { SchemaLike } from "../dataframe/local-rows.js";
-import type { ActionOptions } from "../dataframe/writer.js";
 import type { Chunks, Lineage, RddFunction, Step } from "../engine/lineage.js";
-import { applyStep, collectChunks, eachItem } from "../engine/rdd/steps.js";
+import { applyStep, collectChunks } from "../engine/rdd/steps.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import type { SessionState } from "../session/state.js";
 import { checkPartitions, itemsOf, rddRelation, saveRdd } from "./conversions.js";
@@ -96,13 +96,22 @@ export class RDD<T> implements AsyncIterable<T> {
     return (await collectChunks(this.chunks(options))) as T[];
   }
 
-  /** Streams the items, in bounded memory. */
-  [Symbol.asyncIterator](): AsyncIterator<T> {
-    return eachItem(this.chunks()) as AsyncIterator<T>;
+  /** Streams the items in bounded memory. Leaving the loop stops the work. */
+  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+    for await (const chunk of this.chunks(options)) {
+      for (const item of chunk) {
+        options?.signal?.throwIfAborted();
+        yield item as T;
+      }
+    }
   }
 
-  async getNumPartitions({ signal }: ActionOptions = {}): Promise<number> {
-    return (await this.state.engine()).rdds.partitionCount(this.lineage, signal);
+  [Symbol.asyncIterator](): AsyncIterator<T> {
+    return this.toLocalIterator();
+  }
+
+  getNumPartitions(options?: ActionOptions): Promise<number> {
+    return runJob(options, async (signal) => (await this.state.engine()).rdds.partitionCount(this.lineage, signal));
   }
 
   /**
@@ -124,10 +133,13 @@ export class RDD<T> implements AsyncIterable<T> {
   saveToPhoenix(
     table: string,
     columns: readonly string[],
-    options: PhoenixOptions = {},
-    { signal }: ActionOptions = {},
+    given: PhoenixOptions = {},
+    action?: ActionOptions,
   ): Promise<number> {
-    return saveRdd(this.state, this.lineage, { table, columns, options, signal });
+    const { signal, onProgress, ...options } = given as PhoenixOptions & ActionOptions;
+    return runJob({ signal, onProgress, ...action }, (signal) =>
+      saveRdd(this.state, this.lineage, { table, columns, options, signal }),
+    );
   }
 
   /** @internal */
@@ -135,8 +147,8 @@ export class RDD<T> implements AsyncIterable<T> {
     return new RDD(this.state, { kind: "step", child: this.lineage, step });
   }
 
-  private chunks({ signal }: ActionOptions = {}): Chunks {
-    return itemsOf(this.state, this.lineage, signal);
+  private chunks(options?: ActionOptions): Chunks {
+    return streamJob(options, (signal) => itemsOf(this.state, this.lineage, signal));
   }
 }
 

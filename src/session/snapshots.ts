@@ -1,3 +1,4 @@
+import { type ActionOptions, runJob } from "../common/job.js";
 import type { SnapshotInfo } from "../hfile/index.js";
 import { type Settings, sourceSettings, toText } from "./settings.js";
 
@@ -9,7 +10,11 @@ export type { SnapshotInfo };
  * @param rootDir A local path, or an `s3://`, `s3a://` or `webhdfs://` URL.
  * @param conf Settings of the store, such as `fs.s3a.endpoint`.
  */
-export async function listSnapshots(rootDir: string, conf: Settings = {}): Promise<SnapshotInfo[]> {
+export async function listSnapshots(
+  rootDir: string,
+  conf: Settings = {},
+  options?: ActionOptions,
+): Promise<SnapshotInfo[]> {
   const [hfile, { siteConf }] = await Promise.all([import("../hfile/index.js"), import("../hbase/site.js")]);
-  return hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf))));
+  return runJob(options, () => hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf)))));
 }

@@ -1,5 +1,6 @@
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import type { ActionOptions } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
@@ -48,9 +49,10 @@ export class SparkSession {
   /**
    * A statement in Spark's dialect. `?` takes its values from an array, and `:name` from an object.
    * An INSERT starts at once: await the result to know that its rows are saved.
+   * @param options for an INSERT. A query is lazy, and takes them in its action.
    */
-  sql(text: string, parameters?: SqlParameters): DataFrame {
-    return runStatement(this.state, text, parameters);
+  sql(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame {
+    return runStatement(this.state, text, parameters, options);
   }
 
   /** A view, or a Phoenix table at the session's address. */

@@ -1,3 +1,4 @@
+import type { ActionOptions } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
 import { position, select } from "../engine/sql/terms.js";
@@ -35,8 +36,8 @@ export class SQLContext {
     return this.read.format(format).options(options).load();
   }
 
-  sql(text: string, parameters?: SqlParameters): DataFrame {
-    return this.sparkSession.sql(text, parameters);
+  sql(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame {
+    return this.sparkSession.sql(text, parameters, options);
   }
 
   /** These columns of a table, named by Phoenix's rules. With none, all of them. */

@@ -1,6 +1,7 @@
 // What `spark.sql` does with each kind of statement.
 import { type Field, typeName } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
+import type { ActionOptions } from "../common/job.js";
 import { toTerm } from "../dataframe/column.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import { localRelation } from "../dataframe/local-rows.js";
@@ -15,7 +16,12 @@ export type SqlParameters = readonly unknown[] | Readonly<Record<string, unknown
 
 const NOTHING: Relation = { kind: "local", fields: [], batches: [] };
 
-export function runStatement(state: SessionState, text: string, given?: SqlParameters): DataFrame {
+export function runStatement(
+  state: SessionState,
+  text: string,
+  given?: SqlParameters,
+  options?: ActionOptions,
+): DataFrame {
   const { catalog } = state;
   const values = new Map(
     Object.entries(given ?? {}).flatMap(([key, value]) => (value === undefined ? [] : [[key, toTerm(value)] as const])),
@@ -42,7 +48,7 @@ export function runStatement(state: SessionState, text: string, given?: SqlParam
       );
     }
     case "insert":
-      return started(state, insertInto(state, statement.target, statement.query, statement.columns));
+      return started(state, insertInto(state, statement.target, statement.query, statement.columns, options));
     case "create": {
       const { name, definition: body, ifExists } = statement;
       const relation: Relation =

@@ -3,7 +3,9 @@ import { coerceValue } from "../columnar/coerce.js";
 import { valueReader } from "../columnar/rows.js";
 import { type DataType, type Field, isNumeric, typeName } from "../columnar/types.js";
 import type { Batch, Vector } from "../columnar/vector.js";
+import { untilAborted } from "../common/abort.js";
 import { AnalysisError, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
+import { jobOf } from "../common/job.js";
 import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
 import type { Save, SavedColumn, SinkFormat } from "./sink.js";
@@ -34,13 +36,17 @@ export async function planSave(table: TableReference, columns: readonly SavedCol
 export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<number> {
   const sink = await SINKS[save.writer]();
   let written = 0;
+  const job = jobOf(signal);
+  const acknowledge = (rows: number): void => {
+    written += rows;
+    job?.advance({ rowsWritten: rows });
+  };
   try {
-    await sink.writeBatches(
-      save as Save<never>,
-      convertBatches(batches, save.fields),
-      (rows) => (written += rows),
-      signal,
-    );
+    signal?.throwIfAborted();
+    const converted = convertBatches(untilAborted(batches, signal), save.fields);
+    const writes = sink.writeBatches(save as Save<never>, converted, acknowledge, signal);
+    job?.waitFor(writes);
+    await writes;
   } catch (error) {
     if (!(error instanceof PhoenixFramesError)) throw error;
     const message = `${error.message} ${written} ${written === 1 ? "row was" : "rows were"} written by then.`;

@@ -1,6 +1,6 @@
 // Runs RDDs in this process. Users' functions run on the application's thread, which is why closures work.
 import { rowConverter } from "../../columnar/rows.js";
-import type { Chunks, Lineage, RddEngine } from "../lineage.js";
+import type { Chunks, Lineage, RddEngine, RddFunction } from "../lineage.js";
 import type { Partitions } from "../local/partitions.js";
 import type { Plan } from "../plan.js";
 import { pageRank } from "./page-rank.js";
@@ -27,28 +27,41 @@ export class LocalRddEngine implements RddEngine {
   private async plan(lineage: Lineage, signal?: AbortSignal): Promise<Planned> {
     if (lineage.kind === "parallelize") return sliced(lineage.partitions, async () => lineage.items, signal);
     if (lineage.kind === "rows") {
-      const { plan, keys } = await lineage.open();
+      const { plan, keys } = await lineage.open(signal);
       return asRows(await this.partitionsOf(plan, signal), keys);
     }
     const child = await this.plan(lineage.child, signal);
     switch (lineage.kind) {
-      case "step":
+      case "step": {
+        const given = lineage.step;
+        const step =
+          "fn" in given && given.kind !== "mapPartitions" ? { ...given, fn: stoppable(given.fn, signal) } : given;
         return {
           count: child.count,
           async *partitions() {
-            for await (const chunks of child.partitions()) yield applyStep(lineage.step, chunks);
+            for await (const chunks of child.partitions()) yield applyStep(step, chunks);
           },
         };
+      }
       case "reduceByKey":
         return sliced(
           lineage.partitions ?? child.count,
-          () => reduceByKey(concatenate(child, signal), lineage.fn),
+          () => reduceByKey(concatenate(child, signal), stoppable(lineage.fn, signal)),
           signal,
         );
       case "pageRank":
         return sliced(child.count, () => pageRank(concatenate(child, signal), lineage.settings, signal), signal);
     }
   }
+}
+
+/** A chunk of slow calls could outlast an abort by hours. */
+function stoppable(fn: RddFunction, signal?: AbortSignal): RddFunction {
+  if (signal === undefined) return fn;
+  return (...args) => {
+    signal.throwIfAborted();
+    return fn(...args);
+  };
 }
 
 async function* concatenate(planned: Planned, signal?: AbortSignal): Chunks {

@@ -34,7 +34,7 @@ export class Action {
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly signal?: AbortSignal,
+    readonly signal?: AbortSignal,
   ) {
     this.driver = cluster.driver;
   }

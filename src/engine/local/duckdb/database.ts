@@ -149,8 +149,12 @@ export class Database {
       if (this.running.has(query)) this.send({ kind: "cancel", query });
       wake();
     };
-    const feeder = new Feeder(translation.inputs, this.options.threads, cancel, (stream, batch, transfer) =>
-      this.send({ kind: "feed", query, stream, batch }, transfer),
+    const feeder = new Feeder(
+      translation.inputs,
+      this.options.threads,
+      cancel,
+      (stream, batch, transfer) => this.send({ kind: "feed", query, stream, batch }, transfer),
+      signal,
     );
     const receive = (reply: Reply): void => {
       if (reply.kind === "read") feeder.read(reply.input, reply.stream);

@@ -1,4 +1,5 @@
 import { type Batch, buffersOf } from "../../../columnar/vector.js";
+import { controllerWithin } from "../../../common/job.js";
 import type { Scan } from "../../../datasource/source.js";
 import type { Plan } from "../../plan.js";
 import { childPlans } from "../../traverse.js";
@@ -14,14 +15,17 @@ const UNKNOWN_ROWS = 1_000_000;
 export class Feeder {
   private readonly scans = new Map<Plan, Scan>();
   private readonly streams = new Map<number, AsyncGenerator<Batch>>();
-  private readonly closing = new AbortController();
+  private readonly closing: AbortController;
 
   constructor(
     private readonly inputs: Translation["inputs"],
     private readonly threads: number,
     private readonly fail: (error: unknown) => void,
     private readonly send: (stream: number, batch?: Batch, transfer?: ArrayBuffer[]) => void,
-  ) {}
+    signal?: AbortSignal,
+  ) {
+    this.closing = controllerWithin(signal);
+  }
 
   /** Plans the scans first, since their sizes decide which side of a join is held in memory. */
   async plan(): Promise<Input[]> {

@@ -46,7 +46,7 @@ export class RddBuilder {
       return { input: itemsOf(blobs), source: { kind: "chunks" }, steps: [], partitions };
     }
     if (lineage.kind === "rows") {
-      const { plan, keys } = await lineage.open();
+      const { plan, keys } = await lineage.open(this.action.signal);
       const { input, source, partitions } = await this.batchStage(plan);
       return { input, source: { kind: "rows", batches: source, keys }, steps: [], partitions };
     }
