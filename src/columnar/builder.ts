@@ -1,6 +1,6 @@
 import { ByteWriter } from "../common/byte-writer.js";
 import { nanosOfMilli } from "./timestamp.js";
-import type { DataType } from "./types.js";
+import { childTypes, type DataType } from "./types.js";
 import { type Batch, isNull, type NumberArray, type Value, type Vector } from "./vector.js";
 
 const NO_INTS = new Int32Array(0);
@@ -167,12 +167,6 @@ export class VectorBuilder {
       this.validity.set(validity);
     }
   }
-}
-
-function childTypes(type: DataType): DataType[] {
-  if (type.kind === "array") return [type.element];
-  if (type.kind === "map") return [type.key, type.value];
-  return type.kind === "struct" ? type.fields.map((field) => field.type) : [];
 }
 
 function allocateValues({ kind }: DataType, capacity: number): NumberArray {

@@ -50,6 +50,13 @@ export function arrayType(element: DataType): DataType {
   return { kind: "array", element };
 }
 
+/** The types directly inside a type, in the order of a vector's `children`. */
+export function childTypes(type: DataType): DataType[] {
+  if (type.kind === "array") return [type.element];
+  if (type.kind === "map") return [type.key, type.value];
+  return type.kind === "struct" ? type.fields.map((field) => field.type) : [];
+}
+
 /** Spark's name for a type: `smallint`, `decimal(11,4)`, `array<int>`. */
 export function typeName(type: DataType): string {
   switch (type.kind) {

@@ -2,6 +2,7 @@
 import {
   arrayType,
   BIGINT,
+  childTypes,
   type DataType,
   type DecimalType,
   DOUBLE,
@@ -17,12 +18,6 @@ export const isFloating = ({ kind }: DataType): boolean => kind === "float" || k
 export const isDatetime = ({ kind }: DataType): boolean => kind === "date" || kind === "timestamp";
 export const isNested = ({ kind }: DataType): boolean => kind === "array" || kind === "map" || kind === "struct";
 export const hasTimeOfDay = (type: DataType): boolean => type.kind === "date" && type.timeOfDay === true;
-
-export function childTypes(type: DataType): readonly DataType[] {
-  if (type.kind === "array") return [type.element];
-  if (type.kind === "map") return [type.key, type.value];
-  return type.kind === "struct" ? type.fields.map((field) => field.type) : [];
-}
 
 /** Maps cannot be compared, sorted or joined on. */
 export function isOrderable(type: DataType): boolean {

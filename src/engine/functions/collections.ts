@@ -3,6 +3,7 @@ import {
   arrayType,
   BIGINT,
   BOOLEAN,
+  childTypes,
   type DataType,
   INT,
   isIntegral,
@@ -14,7 +15,7 @@ import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { Expression } from "../expression.js";
 import { castTo, literal } from "./casts.js";
-import { childTypes, isOrderable, widerOfTwo } from "./coercion.js";
+import { isOrderable, widerOfTwo } from "./coercion.js";
 import {
   bind,
   call,

@@ -1,7 +1,7 @@
 import { realpath } from "node:fs/promises";
+import { encodeArrow } from "../../columnar/arrow/encode.js";
 import { vectorOf } from "../../columnar/builder.js";
 import { arrayType, BINARY, STRING } from "../../columnar/types.js";
-import { encodeArrow } from "./arrow/encode.js";
 import type { Blobs, Frame, Kept, Storage } from "./dataset.js";
 import type { Driver } from "./driver.js";
 import { LIBRARY_ALIAS, moduleFiles } from "./ship/modules.js";

@@ -5,7 +5,7 @@
 //   floating decimal          string
 //
 // A timestamp marked `millis` needs no carrier, so that mark also stands for Spark's own timestamp.
-import { type DataType, SMALLINT, STRING } from "../../columnar/types.js";
+import { childTypes, type DataType, SMALLINT, STRING } from "../../columnar/types.js";
 import type { Vector } from "../../columnar/vector.js";
 
 export const SPARK_TIMESTAMP: DataType = { kind: "timestamp", millis: true };
@@ -19,12 +19,6 @@ const NANO_TIMESTAMP: DataType = {
 };
 
 const NO_INTS = new Int32Array(0);
-
-export function childTypes(type: DataType): DataType[] {
-  if (type.kind === "array") return [type.element];
-  if (type.kind === "map") return [type.key, type.value];
-  return type.kind === "struct" ? type.fields.map((field) => field.type) : [];
-}
 
 /** The same nesting, with each type at the bottom replaced. */
 export function mapLeaves(type: DataType, replace: (leaf: DataType) => DataType): DataType {

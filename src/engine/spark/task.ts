@@ -5,7 +5,7 @@ import { asBuffer } from "../../common/bytes.js";
 import type { Scan } from "../../datasource/source.js";
 import type { Save } from "../../write/sink.js";
 import type { RddFunction, Step } from "../lineage.js";
-import type { Layout } from "./arrow/codec.js";
+import type { Layout } from "./layout.js";
 import type { PageRankTask } from "./rdd/page-rank-blocks.js";
 import type { PackedFunction, PackedValue } from "./rdd/revive.js";
 import type { PySparkTask } from "./worker/pyspark.js";

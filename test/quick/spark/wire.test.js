@@ -9,8 +9,8 @@ import { toTuples } from "#dist/columnar/rows.js";
 import { firstRows } from "#dist/columnar/select.js";
 import { timestampOf } from "#dist/columnar/timestamp.js";
 import { arrayType, decimalType, FLOATING_DECIMAL, STRING, TIMESTAMP } from "#dist/columnar/types.js";
-import { decodeBatches, encodeBatch } from "#dist/engine/spark/arrow/codec.js";
 import { receive, send } from "#dist/engine/spark/channel.js";
+import { decodeBatches, encodeBatch } from "#dist/engine/spark/layout.js";
 
 const layoutOf = (type, carried) => ({ columns: [{ name: "C", type }], carried });
 const encode = (type, values, carried) =>

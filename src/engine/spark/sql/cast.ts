@@ -1,5 +1,5 @@
-import { type DataType, STRING } from "../../../columnar/types.js";
-import { childTypes, SPARK_TIMESTAMP } from "../carrier.js";
+import { childTypes, type DataType, STRING } from "../../../columnar/types.js";
+import { SPARK_TIMESTAMP } from "../carrier.js";
 import { convert, sparkType, type Term } from "./term.js";
 import { castSql, typeSql } from "./text.js";
 

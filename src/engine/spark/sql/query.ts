@@ -1,8 +1,7 @@
 // A plan as one Spark SQL query, with a subquery for each node. Columns are named by their ids.
-import { type DataType, INT } from "../../../columnar/types.js";
+import { childTypes, type DataType, INT } from "../../../columnar/types.js";
 import type { Attribute, Expression } from "../../expression.js";
 import type { Plan } from "../../plan.js";
-import { childTypes } from "../carrier.js";
 import { columnName, ExpressionPrinter } from "./expression.js";
 import { convert, type Term } from "./term.js";
 import { castSql } from "./text.js";

@@ -1,6 +1,6 @@
 // Moves values between their carriers (see carrier.ts) and Spark's own types, in SQL. What does not fit is an error.
-import { type DataType, typeName } from "../../../columnar/types.js";
-import { childTypes, mapLeaves, needsCarrier } from "../carrier.js";
+import { childTypes, type DataType, typeName } from "../../../columnar/types.js";
+import { mapLeaves, needsCarrier } from "../carrier.js";
 import { castSql, quoteName, quoteText, typeSql } from "./text.js";
 
 /** SQL whose value is in the carrier of `type`. */

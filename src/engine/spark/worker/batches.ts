@@ -3,7 +3,7 @@ import type { Batch } from "../../../columnar/vector.js";
 import { readPartition } from "../../../datasource/formats.js";
 import type { Partition } from "../../../datasource/source.js";
 import { runSave } from "../../../write/save.js";
-import { decodeBatches, encodeBatch } from "../arrow/codec.js";
+import { decodeBatches, encodeBatch } from "../layout.js";
 import { type BatchSink, type BatchSource, fromBlob, toBlob } from "../task.js";
 
 export async function* readBatches(source: BatchSource, input: AsyncIterable<Uint8Array>): AsyncGenerator<Batch> {

@@ -1,7 +1,6 @@
 import { tryCoerceValue } from "../../../columnar/coerce.js";
 import type { Comparison, LikePattern, Predicate } from "../../../columnar/predicate.js";
-import type { Field } from "../../../columnar/types.js";
-import { childTypes } from "../carrier.js";
+import { childTypes, type Field } from "../../../columnar/types.js";
 
 /** One of PySpark's filters, as python/phoenix_frames/filters.py sends it. */
 export interface SparkFilter {

@@ -1,13 +1,6 @@
-import { type DataType, isIntegral, isNumeric } from "../../../../columnar/types.js";
+import { childTypes, type DataType, isIntegral, isNumeric } from "../../../../columnar/types.js";
 import { INTEGER_BITS } from "../../../functions/cast-value.js";
-import {
-  castMayGiveNull,
-  childTypes,
-  hasTimeOfDay,
-  isDatetime,
-  isFloating,
-  isNested,
-} from "../../../functions/coercion.js";
+import { castMayGiveNull, hasTimeOfDay, isDatetime, isFloating, isNested } from "../../../functions/coercion.js";
 import { fill, sqlStruct, sqlType, typed } from "./text.js";
 
 /** Calls a function of scalars/. */

@@ -1,6 +1,6 @@
 // Arrays, maps and structs. `list_position` finds a null, as Spark's set operations do, and `list_contains` does not.
-import type { DataType } from "../../../../columnar/types.js";
-import { childTypes, isNested } from "../../../functions/coercion.js";
+import { childTypes, type DataType } from "../../../../columnar/types.js";
+import { isNested } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import { fail, sortKey, sqlStruct, sqlType } from "./text.js";
 import { type Call, strict, type Translators } from "./translator.js";

@@ -1,11 +1,11 @@
 // Types and values as DuckDB's SQL. No name of the user's appears in it: columns go by id, and fields by position.
 import { nanosOfMilli } from "../../../../columnar/timestamp.js";
-import type { DataType } from "../../../../columnar/types.js";
+import { childTypes, type DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
 import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { microsOf } from "../../../functions/cast-value.js";
-import { childTypes, isFloating, isNested } from "../../../functions/coercion.js";
+import { isFloating, isNested } from "../../../functions/coercion.js";
 import { beyondEngine, fitsNominalType } from "../limits.js";
 
 export const columnName = (id: number): string => (id < 0 ? `n${-id}` : `c${id}`);

@@ -1,6 +1,5 @@
 import duckdb from "@duckdb/node-bindings";
-import type { DataType } from "../../../../columnar/types.js";
-import { childTypes } from "../../../functions/coercion.js";
+import { childTypes, type DataType } from "../../../../columnar/types.js";
 import { sqlType } from "../sql/text.js";
 
 export { duckdb };

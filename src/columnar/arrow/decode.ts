@@ -1,9 +1,8 @@
 import { tableFromIPC } from "@uwdata/flechette";
-import { VectorBuilder } from "../../../columnar/builder.js";
-import type { DataType } from "../../../columnar/types.js";
-import { isNull, type NumberArray, type Vector } from "../../../columnar/vector.js";
-import { ValueError } from "../../../common/errors.js";
-import { childTypes } from "../carrier.js";
+import { ValueError } from "../../common/errors.js";
+import { VectorBuilder } from "../builder.js";
+import { childTypes, type DataType } from "../types.js";
+import { isNull, type NumberArray, type Vector } from "../vector.js";
 import { readDecimal128 } from "./decimal128.js";
 import { type ArrowArray, arrowStream, arrowType } from "./schema.js";
 

@@ -1,7 +1,8 @@
 // A decimal's text to and from Arrow's 128 bits: four little-endian words.
-import { digitCount, formatDecimal, parseDecimal, rescale } from "../../../columnar/decimal.js";
-import type { DecimalType } from "../../../columnar/types.js";
-import { asBuffer } from "../../../common/bytes.js";
+
+import { asBuffer } from "../../common/bytes.js";
+import { digitCount, formatDecimal, parseDecimal, rescale } from "../decimal.js";
+import type { DecimalType } from "../types.js";
 
 const WORD = 2 ** 32;
 const MINUS = 0x2d;

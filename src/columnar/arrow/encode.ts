@@ -1,8 +1,8 @@
-import { badValue } from "../../../columnar/coerce.js";
-import { valueReader } from "../../../columnar/rows.js";
-import { timestampOf } from "../../../columnar/timestamp.js";
-import { typeName } from "../../../columnar/types.js";
-import { isNull, type Vector } from "../../../columnar/vector.js";
+import { badValue } from "../coerce.js";
+import { valueReader } from "../rows.js";
+import { timestampOf } from "../timestamp.js";
+import { typeName } from "../types.js";
+import { isNull, type Vector } from "../vector.js";
 import { writeDecimal128 } from "./decimal128.js";
 import { type ArrowArray, arrowStream, arrowType } from "./schema.js";
 

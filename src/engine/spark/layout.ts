@@ -1,8 +1,8 @@
-import { type DataType, VOID } from "../../../columnar/types.js";
-import type { Batch, Vector } from "../../../columnar/vector.js";
-import { carrierType, fromCarrier, toCarrier } from "../carrier.js";
-import { arrowDecoder } from "./decode.js";
-import { encodeArrow } from "./encode.js";
+import { arrowDecoder } from "../../columnar/arrow/decode.js";
+import { encodeArrow } from "../../columnar/arrow/encode.js";
+import { type DataType, VOID } from "../../columnar/types.js";
+import type { Batch, Vector } from "../../columnar/vector.js";
+import { carrierType, fromCarrier, toCarrier } from "./carrier.js";
 
 /** The columns of rows on their way into or out of Spark. */
 export interface Layout {

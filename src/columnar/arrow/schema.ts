@@ -1,5 +1,5 @@
 import * as arrow from "@uwdata/flechette";
-import type { DataType } from "../../../columnar/types.js";
+import type { DataType } from "../types.js";
 
 /** The Arrow type that Spark uses for a type, down to the names of nested fields. */
 export function arrowType(type: DataType): arrow.DataType {
