@@ -1,9 +1,9 @@
 // Calls: those that the analyser rewrites, and the rest, which the function registry types.
 import { randomInt } from "node:crypto";
+import { startOfDay } from "../../columnar/calendar.js";
 import { Timestamp } from "../../columnar/timestamp.js";
 import { BIGINT, DATE, INT, STRING, TIMESTAMP, TINYINT, typeName } from "../../columnar/types.js";
 import type { AggregateCall, Expression } from "../expression.js";
-import { startOfDay } from "../functions/calendar.js";
 import { castTo, functionKind, literal, resolveAggregate, resolveCall } from "../functions/index.js";
 import { balanced, call } from "../sql/terms.js";
 import type { Interval, Term, TermOf } from "../sql/tree.js";

@@ -1,13 +1,27 @@
 // Spark's ANSI cast of one value.
 
+import {
+  formatDate,
+  formatTimestamp,
+  MILLIS_PER_DAY,
+  parseDate,
+  parseTimestamp,
+  startOfDay,
+} from "../../columnar/calendar.js";
 import { type Decimal, parseDecimal } from "../../columnar/decimal.js";
+import {
+  decimalOf,
+  divideRounding,
+  fitDecimal,
+  formatDouble,
+  roundDecimal,
+  shortestFloat,
+} from "../../columnar/numbers.js";
 import { nanosOfMilli, Timestamp, timestampOf } from "../../columnar/timestamp.js";
 import { type DataType, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { asBuffer, utf8 } from "../../common/bytes.js";
 import { ValueError } from "../../common/errors.js";
-import { formatDate, formatTimestamp, MILLIS_PER_DAY, parseDate, parseTimestamp, startOfDay } from "./calendar.js";
-import { decimalOf, divideRounding, fitDecimal, formatDouble, roundDecimal, shortestFloat } from "./numbers.js";
 
 export const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 

@@ -1,10 +1,11 @@
 // A comparison of a widened column with a constant, turned into one in the column's own type.
+
+import { startOfDay } from "../../columnar/calendar.js";
 import { tryCoerceValue } from "../../columnar/coerce.js";
 import { type Decimal, formatDecimal, parseDecimal } from "../../columnar/decimal.js";
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { type DataType, isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { startOfDay } from "../functions/calendar.js";
 import { asDecimal } from "../functions/coercion.js";
 
 /** Where a constant lies among the values that a column can hold. */

@@ -1,13 +1,14 @@
 // Works out the constants that people write in filters, so that such filters reach the source without an engine.
+
+import { MILLIS_PER_DAY, startOfDay } from "../../columnar/calendar.js";
 import { tryCoerceValue } from "../../columnar/coerce.js";
+import { dateParser } from "../../columnar/date-pattern.js";
 import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import type { Expression } from "../expression.js";
-import { MILLIS_PER_DAY, startOfDay } from "../functions/calendar.js";
 import { microsOf, timestampOfMicros } from "../functions/cast-value.js";
-import { dateParser } from "../functions/date-pattern.js";
 import { constantOf, literal } from "../functions/index.js";
 import { mapChildren } from "../traverse.js";
 

@@ -1,10 +1,10 @@
+import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../../../columnar/calendar.js";
+import { dateFormatter, dateParser, WEEKDAYS } from "../../../../columnar/date-pattern.js";
 import { nanosOfMilli, timestampOf } from "../../../../columnar/timestamp.js";
 import { TIMESTAMP } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { ValueError } from "../../../../common/errors.js";
-import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../../functions/calendar.js";
 import { castError, castValue, microsOf } from "../../../functions/cast-value.js";
-import { dateFormatter, dateParser, WEEKDAYS } from "../../../functions/date-pattern.js";
 import { each } from "../../../functions/signature.js";
 import { remembering, type Scalar, type Scalars } from "./scalar.js";
 

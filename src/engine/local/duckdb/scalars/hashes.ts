@@ -1,12 +1,12 @@
 // Hashes, and the random numbers that Spark seeds with one.
 import { createHash, randomUUID } from "node:crypto";
 import { crc32 } from "@node-rs/crc32";
+import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
+import { decimalOf, roundDecimal } from "../../../../columnar/numbers.js";
 import type { DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
-import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { microsOf } from "../../../functions/cast-value.js";
-import { decimalOf, roundDecimal } from "../../../functions/numbers.js";
 import { type Scalar, type Scalars, takingNulls } from "./scalar.js";
 
 const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));

@@ -1,8 +1,4 @@
 import type { Decimal } from "../../../../columnar/decimal.js";
-import { BIGINT, type DataType, DOUBLE, typeName } from "../../../../columnar/types.js";
-import type { Value } from "../../../../columnar/vector.js";
-import { ValueError } from "../../../../common/errors.js";
-import { castValue, fitInteger, INTEGER_BITS } from "../../../functions/cast-value.js";
 import {
   decimalOf,
   divideRounding,
@@ -10,7 +6,11 @@ import {
   powerOfTen,
   type Rounding,
   roundDecimal,
-} from "../../../functions/numbers.js";
+} from "../../../../columnar/numbers.js";
+import { BIGINT, type DataType, DOUBLE, typeName } from "../../../../columnar/types.js";
+import type { Value } from "../../../../columnar/vector.js";
+import { ValueError } from "../../../../common/errors.js";
+import { castValue, fitInteger, INTEGER_BITS } from "../../../functions/cast-value.js";
 import { each } from "../../../functions/signature.js";
 import type { Scalar, Scalars } from "./scalar.js";
 

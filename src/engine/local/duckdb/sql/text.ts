@@ -1,9 +1,10 @@
 // Types and values as DuckDB's SQL. No name of the user's appears in it: columns go by id, and fields by position.
+
+import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
 import { nanosOfMilli } from "../../../../columnar/timestamp.js";
 import { childTypes, type DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
-import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { microsOf } from "../../../functions/cast-value.js";
 import { isFloating, isNested } from "../../../functions/coercion.js";
 import { beyondEngine, fitsNominalType } from "../limits.js";

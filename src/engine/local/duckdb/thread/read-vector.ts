@@ -1,11 +1,11 @@
 // Copies DuckDB's vectors out, into memory of their own.
 import { vectorOf } from "../../../../columnar/builder.js";
+import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
 import { valueReader } from "../../../../columnar/rows.js";
 import { childTypes, type DataType, type DecimalType, STRING } from "../../../../columnar/types.js";
 import type { NumberArray, Vector } from "../../../../columnar/vector.js";
 import { copySlice } from "../../../../common/bytes.js";
 import { ValueError } from "../../../../common/errors.js";
-import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { duckdb, entryVectors, LONGEST_INLINE, STRING_SIZE, TWO_TO_32 } from "./bindings.js";
 
 const NO_INTS = new Int32Array(0);

@@ -1,10 +1,10 @@
 // Copies vectors into DuckDB's, with a few native calls for each and none for a value.
 import { isUtf8 } from "node:buffer";
 import { vectorOf } from "../../../../columnar/builder.js";
+import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
 import { valueReader } from "../../../../columnar/rows.js";
 import type { DecimalType } from "../../../../columnar/types.js";
 import { isNull, type NumberArray, type Vector } from "../../../../columnar/vector.js";
-import { MILLIS_PER_DAY } from "../../../functions/calendar.js";
 import { beyondEngine } from "../limits.js";
 import { duckdb, entryVectors, LONGEST_INLINE, STRING_SIZE, TWO_TO_32 } from "./bindings.js";
 

@@ -1,6 +1,6 @@
 // Numbers as the JVM rounds and prints them.
-import { type Decimal, digitCount, formatDecimal, parseDecimal } from "../../columnar/decimal.js";
-import type { DecimalType } from "../../columnar/types.js";
+import { type Decimal, digitCount, formatDecimal, parseDecimal } from "./decimal.js";
+import type { DecimalType } from "./types.js";
 
 export type Rounding = "halfUp" | "halfEven" | "down" | "floor" | "ceiling";
 

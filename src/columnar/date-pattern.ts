@@ -1,7 +1,8 @@
 // Spark's datetime patterns, such as `yyyy-MM-dd HH:mm:ss`, in English and UTC.
-import { nanosOfMilli, type Timestamp, timestampOf } from "../../columnar/timestamp.js";
-import { UnsupportedError } from "../../common/errors.js";
+
+import { UnsupportedError } from "../common/errors.js";
 import { MILLIS_PER_DAY, midnightOf, padded, zoneNamed } from "./calendar.js";
+import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 export const WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");

@@ -1,5 +1,5 @@
 // Dates and timestamps as text, by Spark's rules, in UTC and the proleptic Gregorian calendar.
-import { nanosOfMilli, type Timestamp, timestampOf } from "../../columnar/timestamp.js";
+import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
 export const MILLIS_PER_DAY = 86_400_000;
 

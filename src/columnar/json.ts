@@ -1,0 +1,76 @@
+// JSON as Spark reads it. JSON.parse would round long numbers, reorder keys and refuse single quotes.
+import { formatDouble } from "./numbers.js";
+
+/** A string's value, the text of another scalar, an array, or an object's members. */
+export type Json = string | { readonly text: string } | Json[] | { readonly members: [string, Json][] };
+
+const TOKEN =
+  /[ \t\n\r]*("[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?!\d)|(?:true|false|null)\b|[{}[\],:])/sy;
+const ESCAPES: Readonly<Record<string, string>> = {
+  b: "\b",
+  f: "\f",
+  n: "\n",
+  r: "\r",
+  t: "\t",
+  '"': '"',
+  "'": "'",
+  "/": "/",
+  "\\": "\\",
+};
+const DEEPEST = 1000;
+
+function malformed(): never {
+  throw new SyntaxError("The text is not JSON.");
+}
+
+/** Reads the first value of the text. What follows it is ignored, unless the value must be the `whole` text. */
+export function parseJson(text: string, whole = false): Json {
+  TOKEN.lastIndex = 0;
+  const next = (): string => TOKEN.exec(text)?.[1] ?? malformed();
+  const list = <T>(close: string, item: (token: string) => T): T[] => {
+    const items: T[] = [];
+    for (let token = next(); token !== close; token = next()) {
+      items.push(item(items.length === 0 ? token : token === "," ? next() : malformed()));
+    }
+    return items;
+  };
+  const value = (token: string, depth: number): Json => {
+    if (depth > DEEPEST || "]},:".includes(token)) malformed();
+    if (token === "[") return list("]", (first) => value(first, depth + 1));
+    if (token === "{") {
+      const member = (key: string): [string, Json] => [
+        unquote(key),
+        next() === ":" ? value(next(), depth + 1) : malformed(),
+      ];
+      return { members: list("}", member) };
+    }
+    if (/^["']/.test(token)) return unquote(token);
+    return { text: token };
+  };
+  const json = value(next(), 0);
+  return whole && /[^ \t\n\r]/.test(text.slice(TOKEN.lastIndex)) ? malformed() : json;
+}
+
+function unquote(token: string): string {
+  if (!/^["']/.test(token)) malformed();
+  if (!token.includes("\\")) return token.slice(1, -1);
+  return token
+    .slice(1, -1)
+    .replace(/\\(?:u([\da-fA-F]{4})|(.))/gs, (_, hex, letter) =>
+      hex ? String.fromCharCode(Number.parseInt(hex, 16)) : (ESCAPES[letter] ?? malformed()),
+    );
+}
+
+/** As Spark prints it: with no spaces, and a number with a fraction as a double. */
+export function printJson(json: Json): string {
+  if (typeof json === "string")
+    return JSON.stringify(json).replace(/\\(?:u(.{4})|.)/g, (all, hex) => (hex ? `\\u${hex.toUpperCase()}` : all));
+  if (Array.isArray(json)) return `[${json.map(printJson)}]`;
+  if ("text" in json) {
+    const { text } = json;
+    return /^-?\d+[.eE]/.test(text) ? formatDouble(Number(text)) : text === "-0" ? "0" : text;
+  }
+  return `{${json.members.map(([key, member]) => `${printJson(key)}:${printJson(member)}`)}}`;
+}
+
+export const isJsonNull = (json: Json): boolean => typeof json === "object" && "text" in json && json.text === "null";
