@@ -2,12 +2,13 @@ import { execFile, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readdir, readFile, rename, rm } from "node:fs/promises";
+import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
 const SOURCES = fileURLToPath(new URL("../../sandbox/", import.meta.url));
-const CACHE = fileURLToPath(new URL("../../.cache/sandbox/", import.meta.url));
+const CACHE = cacheFolder();
 const VERSIONS = ["5.2.1", "5.1.3"];
 const TOOL_TIMEOUT_MILLIS = 30 * 60_000;
 
@@ -24,6 +25,14 @@ export interface JavaBuild {
   readonly classpath: readonly string[];
   /** The folder of all other classes, which a running cluster loads afresh when they change. */
   readonly commands: string;
+}
+
+/** A clone keeps its own cache. An installed package may be read-only, and is replaced by each install. */
+function cacheFolder(): string {
+  if (existsSync(join(SOURCES, "index.ts"))) return join(SOURCES, "..", ".cache", "sandbox");
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const usual = join(homedir(), process.platform === "darwin" ? "Library/Caches" : ".cache");
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || usual, "phoenix-frames", "sandbox");
 }
 
 /** Says what to install, if the sandbox cannot run on this machine. */
