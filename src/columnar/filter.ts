@@ -20,6 +20,18 @@ export function compileFilter(
 ): (batch: Batch) => Batch {
   const project = (batch: Batch): Batch => (output === undefined ? batch : selectColumns(batch, output));
   if (predicates.length === 0) return project;
+  const select = compileSelection(predicates, types);
+  return (batch) => {
+    const rows = select(batch);
+    return rows.length === batch.length ? project(batch) : selectRows(project(batch), rows);
+  };
+}
+
+/** As `compileFilter`, giving the positions of the rows that pass. They are valid until the next call. */
+export function compileSelection(
+  predicates: readonly Predicate[],
+  types: readonly DataType[],
+): (batch: Batch) => Int32Array {
   const test = compile({ kind: "and", children: predicates }, true, types);
   let rows = new Int32Array(0);
   return (batch) => {
@@ -27,7 +39,7 @@ export function compileFilter(
     const passes = test(batch.columns);
     let kept = 0;
     for (let row = 0; row < batch.length; row++) if (passes(row)) rows[kept++] = row;
-    return kept === batch.length ? project(batch) : selectRows(project(batch), rows.subarray(0, kept));
+    return rows.subarray(0, kept);
   };
 }
 

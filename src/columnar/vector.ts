@@ -32,6 +32,8 @@ export interface Vector {
 export interface Batch {
   readonly length: number;
   readonly columns: readonly Vector[];
+  /** For the partial rows of an aggregate: how many rows of the table they stand for. */
+  readonly sourceRows?: number;
 }
 
 /** A value as the user sees it. A struct is a plain object, and a map a `Map`. */

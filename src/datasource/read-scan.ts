@@ -70,7 +70,8 @@ export async function* readScanByPartition(
         open.set(read, partition);
       }
       const batch = read.take();
-      if (job?.isWatched) job.advance(batch ? { rows: batch.length, bytes: valueBytes(batch) } : { partitions: 1 });
+      if (job?.isWatched)
+        job.advance(batch ? { rows: batch.sourceRows ?? batch.length, bytes: valueBytes(batch) } : { partitions: 1 });
       yield { partition, batch };
     }
   } finally {

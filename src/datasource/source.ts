@@ -1,4 +1,5 @@
 // The contract between engines and the places where rows are kept.
+import type { Aggregation } from "../columnar/aggregate/aggregation.js";
 import type { Predicate } from "../columnar/predicate.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
@@ -24,6 +25,8 @@ export interface Source {
   readonly fields: readonly Field[];
   /** The HBase table that holds the rows, if they are read from region servers: a save to it changes them. */
   readonly liveTable?: string;
+  /** Whether a request may have an `aggregation`. */
+  readonly aggregates?: boolean;
   planScan(request: ScanRequest): Promise<Scan>;
 }
 
@@ -34,6 +37,8 @@ export interface ScanRequest {
   readonly filters: readonly Predicate[];
   /** No more rows than this are wanted, after the filters. A partition stops there; the engine cuts the total. */
   readonly limit?: number;
+  /** Over positions in `columns`. The scan then gives its partial rows, in place of the rows. Never with a limit. */
+  readonly aggregation?: Aggregation;
 }
 
 /** A planned read. It is plain data that `serialize` keeps, so the same read runs on a thread or on an executor. */

@@ -9,7 +9,7 @@ export type Plan = PlanNode & { readonly output: readonly Attribute[] };
 export type JoinType = "inner" | "left" | "right" | "full" | "cross" | "semi" | "anti";
 
 export type PlanNode =
-  /** The output pairs with `request.columns`. */
+  /** The output pairs with `request.columns`, or with the keys and partials of `request.aggregation`. */
   | { readonly kind: "scan"; readonly source: Source; readonly request: ScanRequest }
   /** Rows in this process, from `createDataFrame` or VALUES. A SELECT with no FROM reads one row of no columns. */
   | { readonly kind: "local"; readonly batches: readonly Batch[] }

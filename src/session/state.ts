@@ -10,6 +10,7 @@ import type { Memo } from "../engine/analyzer/context.js";
 import type { Engine } from "../engine/engine.js";
 import { LocalEngine } from "../engine/local/engine.js";
 import { optimize } from "../engine/optimizer/optimize.js";
+import { pushAggregates } from "../engine/optimizer/push-aggregates.js";
 import type { Plan } from "../engine/plan.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { Catalog } from "./catalog.js";
@@ -64,13 +65,18 @@ export class SessionState {
   /** The optimised plan, with the sources' schemas as they are now. */
   async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
     this.checkRunning();
-    const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(optimize(plan), signal));
+    const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(this.optimize(plan), signal));
     try {
-      return optimize(await analyze(relation, { cached: this.cached, signal, collect }));
+      return this.optimize(await analyze(relation, { cached: this.cached, signal, collect }));
     } catch (error) {
       if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
       throw new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.", { cause: error });
     }
+  }
+
+  /** Spark makes partial aggregates of its own. */
+  private optimize(plan: Plan): Plan {
+    return this.threads === undefined ? optimize(plan) : pushAggregates(optimize(plan));
   }
 
   /** As `plan`, once the INSERTs so far have ended. The inputs of an INSERT must use `plan`, or wait for ever. */

@@ -30,11 +30,12 @@ export async function openSource(reference: TableReference): Promise<Source> {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
     fields,
     liveTable: store.live ? table.physicalName : undefined,
-    planScan: ({ columns, filters, limit }) =>
+    aggregates: true,
+    planScan: ({ columns, filters, ...rest }) =>
       planScan(opened, store, {
         columns: columns.map((column) => positions[column]),
         filters: filters.map((filter) => mapColumns(filter, (column) => positions[column])),
-        limit,
+        ...rest,
       }),
   };
 }

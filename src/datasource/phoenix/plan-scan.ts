@@ -42,6 +42,7 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
     outputCount: request.columns.length,
     filters,
     limit: request.limit,
+    aggregation: request.aggregation,
     layout: {
       dateAsTimestamp: options.dateAsTimestamp,
       fromDdl: options.ddl !== undefined,
@@ -129,11 +130,12 @@ async function planIndexScan(
 
 function toScan(cells: CellPlan, spec: Omit<PhoenixSpec, "cells">, lines: readonly string[]): Scan<PhoenixSpec> {
   const limit = spec.limit === undefined ? [] : [`limit ${spec.limit}`];
+  const aggregate = spec.aggregation === undefined ? [] : ["aggregate: worker"];
   return {
     ...cells,
     reader: "phoenix",
     spec: { ...spec, cells: cells.spec },
-    explanation: [...cells.explanation, ...lines, ...limit],
+    explanation: [...cells.explanation, ...lines, ...limit, ...aggregate],
   };
 }
 

@@ -1,5 +1,7 @@
+import type { Aggregation } from "../../columnar/aggregate/aggregation.js";
+import { partialRows } from "../../columnar/aggregate/partial-rows.js";
 import { vectorOf } from "../../columnar/builder.js";
-import { compileFilter } from "../../columnar/filter.js";
+import { compileFilter, compileSelection } from "../../columnar/filter.js";
 import { mapColumns, type Predicate } from "../../columnar/predicate.js";
 import { limitBatches } from "../../columnar/select.js";
 import type { DataType } from "../../columnar/types.js";
@@ -7,7 +9,7 @@ import type { Batch } from "../../columnar/vector.js";
 import type { IndexSource } from "../../phoenix/pushdown/index-choice.js";
 import { fromIndex } from "../../phoenix/pushdown/index-values.js";
 import { mayHoldMatch, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
-import { assembleBatches } from "../../phoenix/rows/assembler.js";
+import { assembleBatches, type RowLayout } from "../../phoenix/rows/assembler.js";
 import { type LayoutOptions, tableLayout } from "../../phoenix/rows/layout.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import type { LivePartition } from "../cells/live.js";
@@ -23,6 +25,8 @@ export interface PhoenixSpec {
   /** Over the table's columns, the tenant's and the view's among them. */
   readonly filters: readonly Predicate[];
   readonly limit?: number;
+  /** Over the decoded columns. */
+  readonly aggregation?: Aggregation;
   readonly layout: LayoutOptions;
   readonly cells: CellSpec;
   readonly skip?: SkipScan;
@@ -43,30 +47,49 @@ export function readPartition(spec: PhoenixSpec, partition: Partition, signal?: 
 }
 
 async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
-  const { positions, cells, skip, index } = spec;
-  const layout = tableLayout(spec.table, positions, spec.layout);
-  const keep = filterOf(spec, layout.types);
+  const layout = tableLayout(spec.table, spec.positions, spec.layout);
+  yield* finisherOf(spec, layout.types)(decodeRows(spec, layout, partition, signal));
+}
+
+async function* decodeRows(
+  spec: PhoenixSpec,
+  layout: RowLayout,
+  partition: Partition,
+  signal?: AbortSignal,
+): AsyncGenerator<Batch> {
+  const { cells, skip, index } = spec;
   const read =
     skip && cells.kind === "live"
       ? readSkipping(cells, partition as LivePartition, skip)
       : await readCells(cells, partition, skip && ((span) => mayHoldMatch(skip, span)));
   for await (const batch of assembleBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
-    yield keep(index ? fromIndexBatch(spec, index, layout.types, batch) : batch);
+    yield index ? fromIndexBatch(spec, index, layout.types, batch) : batch;
   }
 }
 
-/** A long IN list takes time to compile, and a thread may read thousands of one scan's partitions. */
-const compiled = new WeakMap<PhoenixSpec, (batch: Batch) => Batch>();
+/** Filters the decoded rows, and picks the wanted columns or aggregates them. */
+type Finisher = (batches: AsyncIterable<Batch>) => AsyncIterable<Batch>;
 
-function filterOf(spec: PhoenixSpec, types: readonly DataType[]): (batch: Batch) => Batch {
-  let keep = compiled.get(spec);
-  if (keep === undefined) {
-    const { positions, filters, outputCount } = spec;
-    const decoded = filters.map((filter) => mapColumns(filter, (position) => positions.indexOf(position)));
-    keep = compileFilter(decoded, types, [...positions.keys()].slice(0, outputCount));
-    compiled.set(spec, keep);
+/** A long IN list takes time to compile, and a thread may read thousands of one scan's partitions. */
+const finishers = new WeakMap<PhoenixSpec, Finisher>();
+
+function finisherOf(spec: PhoenixSpec, types: readonly DataType[]): Finisher {
+  const finisher = finishers.get(spec) ?? compileFinisher(spec, types);
+  finishers.set(spec, finisher);
+  return finisher;
+}
+
+function compileFinisher(spec: PhoenixSpec, types: readonly DataType[]): Finisher {
+  const { positions, outputCount, aggregation } = spec;
+  const filters = spec.filters.map((filter) => mapColumns(filter, (position) => positions.indexOf(position)));
+  if (aggregation !== undefined) {
+    const select = compileSelection(filters, types);
+    return (batches) => partialRows(batches, select, aggregation, types);
   }
-  return keep;
+  const keep = compileFilter(filters, types, [...positions.keys()].slice(0, outputCount));
+  return async function* (batches) {
+    for await (const batch of batches) yield keep(batch);
+  };
 }
 
 function fromIndexBatch(

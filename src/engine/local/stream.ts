@@ -2,12 +2,13 @@
 import { batchOf, VectorBuilder, vectorOf } from "../../columnar/builder.js";
 import { compileFilter } from "../../columnar/filter.js";
 import type { Predicate } from "../../columnar/predicate.js";
+import { toTuples } from "../../columnar/rows.js";
 import { limitBatches, selectRows } from "../../columnar/select.js";
 import { BIGINT } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
 import { readScan } from "../../datasource/read-scan.js";
 import type { Scan } from "../../datasource/source.js";
-import type { Expression } from "../expression.js";
+import type { AggregateCall, Expression } from "../expression.js";
 import { toPredicate } from "../optimizer/predicates.js";
 import type { Plan } from "../plan.js";
 
@@ -44,7 +45,7 @@ export function streams(plan: Plan): boolean {
     case "union":
       return plan.all && streams(plan.left) && streams(plan.right);
     case "aggregate":
-      return plan.keys.length === 0 && !plan.groupingSets && plan.aggregates.every(countsRows) && streams(plan.child);
+      return plan.keys.length === 0 && !plan.groupingSets && plan.aggregates.every(isCount) && streams(plan.child);
     default:
       return false;
   }
@@ -55,9 +56,18 @@ function isClosed({ child, expressions }: Plan & { kind: "project" }): boolean {
   return expressions.every((one) => one.kind !== "attribute" || positionIn(child, one.id) !== undefined);
 }
 
-function countsRows(call: Expression): boolean {
-  if (call.kind !== "aggregate" || call.name !== "count" || call.distinct || call.filter) return false;
-  return call.args.every((arg) => arg.kind === "literal" && arg.value !== null);
+function isCount(call: Expression): boolean {
+  if (call.kind !== "aggregate" || call.distinct || call.filter) return false;
+  if (call.name === "merge_count") return true;
+  return call.name === "count" && call.args.every((arg) => arg.kind === "literal" && arg.value !== null);
+}
+
+/** What a batch adds to a count: its rows, or the partial counts in them. */
+function counter(call: AggregateCall, child: Plan): (batch: Batch) => bigint {
+  const [arg] = call.args;
+  if (arg.kind !== "attribute") return ({ length }) => BigInt(length);
+  const position = positionIn(child, arg.id) as number;
+  return (batch) => toTuples(batch).reduce((sum, row) => sum + (row[position] as bigint), 0n);
 }
 
 function positionIn({ output }: Plan, id: number): number | undefined {
@@ -121,10 +131,13 @@ async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Ba
       yield* streamPlan(plan.left, options);
       return yield* streamPlan(plan.right, options);
     case "aggregate": {
-      let count = 0;
-      for await (const { length } of streamPlan(plan.child, { ...options, ordered: false })) count += length;
-      const types = plan.aggregates.map(() => BIGINT);
-      yield batchOf(types, [types.map(() => BigInt(count))]);
+      const counters = plan.aggregates.map((call) => counter(call as AggregateCall, plan.child));
+      let counts = counters.map(() => 0n);
+      for await (const batch of streamPlan(plan.child, { ...options, ordered: false })) {
+        counts = counts.map((count, i) => count + counters[i](batch));
+      }
+      const types = counts.map(() => BIGINT);
+      yield batchOf(types, [counts]);
       return;
     }
     default:

@@ -100,7 +100,7 @@ test("the last progress event counts every row, byte and partition, in each engi
   const { name } = fields.find(({ dataType }) => dataType === "string");
   const texts = orders.select(name);
   const bytes = (await texts.collect()).reduce((size, row) => size + Buffer.byteLength(row[name] ?? ""), 0);
-  for (const source of [texts, texts.distinct(), texts.rdd]) {
+  for (const source of [texts, texts.orderBy(name), texts.rdd]) {
     const events = [];
     await source.collect({ onProgress: (progress) => events.push(progress) });
     const expected = { rows: rows.length, bytes, partitions, totalPartitions: partitions, rowsWritten: 0 };

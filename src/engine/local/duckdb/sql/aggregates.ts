@@ -3,7 +3,7 @@ import { arrayType, BIGINT, type DataType, decimalType } from "../../../../colum
 import { isNested } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
-import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType } from "./text.js";
+import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType, typed } from "./text.js";
 
 export interface Aggregation {
   readonly name: string;
@@ -46,6 +46,16 @@ const percentile: Translator = ({ name, args: [x, fraction = "0.5"], apply }) =>
     ? apply("quantile_disc", [x, fraction])
     : apply("quantile_cont", [`CAST(${x} AS DOUBLE)`, fraction]);
 
+/** The sum of partial sums: one column of them, or the low and the high words of bigints. DuckDB adds in 128 bits. */
+function total([sum, high]: readonly string[], apply: Aggregation["apply"]): string {
+  return high === undefined ? apply("sum", [sum]) : `(${apply("sum", [sum])} + ${apply("sum", [high])} * ${2 ** 32})`;
+}
+
+function quotient(sum: string, count: string, summed: DataType, { type, scalar }: Aggregation): string {
+  if (summed.kind !== "decimal") return `CAST(${sum} AS DOUBLE) / ${count}`;
+  return scalar("/", [sum, count], [decimalType(38, summed.scale), BIGINT], type);
+}
+
 export const aggregates: Readonly<Record<string, Translator>> = {
   // DuckDB lets a sum run past 38 digits, and checks only an addition.
   sum: (call) => (call.type.kind === "decimal" ? `${same(call)} + ${sqlLiteral("0", call.type)}` : same(call)),
@@ -60,9 +70,15 @@ export const aggregates: Readonly<Record<string, Translator>> = {
   count_if: ({ args: [test], apply }) => apply("count", [test], { where: test }),
   approx_count_distinct: ({ args: [x], apply }) => apply("count", [x], { distinct: true }),
   avg: (call) => {
-    const { args, types, type, apply, scalar } = call;
+    const { args, types, apply } = call;
     if (types[0].kind !== "decimal") return same(call);
-    return scalar("/", [apply("sum", args), apply("count", args)], [decimalType(38, types[0].scale), BIGINT], type);
+    return quotient(apply("sum", args), apply("count", args), types[0], call);
+  },
+  merge_count: ({ args, apply }) => `coalesce(${total(args, apply)}, 0)`,
+  merge_sum: ({ args, apply }) => total(args, apply),
+  merge_avg: (call) => {
+    const [count, ...sums] = call.args;
+    return quotient(total(sums, call.apply), typed(total([count], call.apply), BIGINT), call.types[1], call);
   },
   ...each("min max", extreme),
   ...each("first last any_value lag lead nth_value", positional),
