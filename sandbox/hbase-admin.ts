@@ -59,6 +59,11 @@ export class HBaseAdmin {
     return this.call("Tables.drop", { table });
   }
 
+  /** Keeps the regions' boundaries. */
+  truncateTable(table: string): Promise<void> {
+    return this.call("Tables.truncate", { table });
+  }
+
   setEnabled(table: string, enabled: boolean): Promise<void> {
     return this.call("Tables.setEnabled", { table, enabled });
   }

@@ -17,11 +17,14 @@ export interface HBaseAddress {
   readonly user: string;
   readonly connectTimeout: number;
   readonly rpcTimeout: number;
+  readonly writeTimeout: number;
   readonly scannerTimeout: number;
   /** The longest that retries go on without progress. */
   readonly operationTimeout: number;
   readonly retries: number;
   readonly pause: number;
+  /** Takes the place of `pause` when a server's queue of calls is full. */
+  readonly overloadPause: number;
   /** The bytes that a scanner asks for at a time. */
   readonly maxResultSize: number;
 }
@@ -40,17 +43,21 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
   refuseSecurity(url, settings);
   const registry = url.registry ?? configuredRegistry(settings);
   const rootNode = url.rootNode ?? settings["zookeeper.znode.parent"]?.trim() ?? "/hbase";
+  const rpcTimeout = wholeNumber(settings, "hbase.rpc.timeout", 60_000);
+  const pause = wholeNumber(settings, "hbase.client.pause", 100, 0);
   return {
     registry: registry === "zk" ? "zookeeper" : "rpc",
     servers: registryServers(registry, url, settings),
     rootNode: `/${rootNode}`.replace(/\/+/g, "/").replace(/\/$/, ""),
     user: settings.HADOOP_USER_NAME || process.env.HADOOP_USER_NAME || loginName(),
     connectTimeout: wholeNumber(settings, "hbase.ipc.client.socket.timeout.connect", 10_000),
-    rpcTimeout: wholeNumber(settings, "hbase.rpc.timeout", 60_000),
+    rpcTimeout,
+    writeTimeout: wholeNumber(settings, "hbase.rpc.write.timeout", rpcTimeout),
     scannerTimeout: wholeNumber(settings, "hbase.client.scanner.timeout.period", 60_000),
     operationTimeout: wholeNumber(settings, "hbase.client.operation.timeout", 1_200_000),
     retries: wholeNumber(settings, "hbase.client.retries.number", 15, 0),
-    pause: wholeNumber(settings, "hbase.client.pause", 100, 0),
+    pause,
+    overloadPause: wholeNumber(settings, "hbase.client.pause.server.overloaded", pause, 0),
     maxResultSize: Math.min(wholeNumber(settings, "hbase.client.scanner.max.result.size", 2 << 20), 128 << 20),
   };
 }

@@ -38,7 +38,7 @@ export class HBaseClient {
     const regions = await this.retrier(`find the HBase table ${table}`).run(() => locator.regions(span));
     return regions
       .filter((region) => clipRanges(ranges, region).length > 0)
-      .map(({ name, start, stop, host }) => ({ name, start, stop, host }));
+      .map(({ name, start, stop, host, enabledAt }) => ({ name, start, stop, host, enabledAt }));
   }
 
   /** Asks the master. A disabled table has a descriptor too. */

@@ -16,6 +16,8 @@ export interface Region extends KeyRange {
   readonly name: string;
   /** Left out while the region has no server. */
   readonly host?: string;
+  /** When its table was last enabled, which tells the table from one that replaced it. Left out if meta does not say. */
+  readonly enabledAt?: number;
 }
 
 /** A region and the server that had it when we last looked. */

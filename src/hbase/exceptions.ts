@@ -1,11 +1,13 @@
 // HBase's exceptions, sorted by what to do next.
 import { asBuffer } from "../common/bytes.js";
 import {
+  AccessDeniedError,
   AnalysisError,
   ConfigurationError,
   ConnectionError,
   CorruptDataError,
   ExecutionError,
+  type PhoenixFramesError,
   UnsupportedError,
   ValueError,
 } from "../common/errors.js";
@@ -35,6 +37,28 @@ export class RetryableError extends ConnectionError {
   }
 }
 
+/** An exception that a server sent: unlike after a time-out or a lost connection, it is done with the request. */
+export class ServerError extends RetryableError {
+  /** Its queue of calls was full. */
+  readonly overloaded: boolean;
+  /** How long a quota asks us to wait. */
+  readonly waitMillis: number;
+
+  constructor(message: string, remedy: Remedy, exception: string, options?: ErrorOptions) {
+    super(message, remedy, options);
+    this.overloaded = exception === "CallQueueTooBigException" || exception === "CallDroppedException";
+    this.waitMillis = exception === "RpcThrottlingException" ? quotaWait(message) : 0;
+  }
+}
+
+const UNIT_MILLIS: Record<string, number> = { hr: 3_600_000, min: 60_000, sec: 1000, ms: 1 };
+
+/** The wait is only in the message, which ends as in "- wait 1min, 5sec, 20ms". */
+function quotaWait(message: string): number {
+  const parts = (message.split(" - wait ")[1] ?? "").matchAll(/(\d+(?:\.\d+)?)(hr|min|sec|ms)/g);
+  return [...parts].reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_MILLIS[unit], 0);
+}
+
 const REMEDIES = new Map<string, Remedy>([
   ["UnknownScannerException", "repeat"],
   ["OutOfOrderScannerNextException", "repeat"],
@@ -43,12 +67,9 @@ const REMEDIES = new Map<string, Remedy>([
   ["MultiActionResultTooLarge", "repeat"],
   ["RetryImmediatelyException", "repeat"],
   ["RegionTooBusyException", "wait"],
-  ["ServerTooBusyException", "wait"],
   ["CallQueueTooBigException", "wait"],
   ["CallDroppedException", "wait"],
   ["RpcThrottlingException", "wait"],
-  ["ThrottlingException", "wait"],
-  ["TimeoutIOException", "wait"],
   ["NotServingRegionException", "relocate"],
   ["RegionMovedException", "relocate"],
   ["RegionOpeningException", "relocate"],
@@ -59,12 +80,12 @@ const REMEDIES = new Map<string, Remedy>([
   ["MasterNotRunningException", "relocate"],
   ["MasterStoppedException", "relocate"],
   ["PleaseHoldException", "relocate"],
-  ["DamagedWALException", "relocate"],
-  ["WALClosedException", "relocate"],
+  // A server of another kind has taken the port of the one that we remember.
+  ["UnknownServiceException", "doubt"],
 ]);
 
-const FAILURES = new Map([
-  ["AccessDeniedException", ConfigurationError],
+const FAILURES = new Map<string, typeof PhoenixFramesError>([
+  ["AccessDeniedException", AccessDeniedError],
   ["NoSuchColumnFamilyException", AnalysisError],
   ["TableNotFoundException", AnalysisError],
   ["TableNotEnabledException", AnalysisError],
@@ -73,13 +94,33 @@ const FAILURES = new Map([
   ["FailedSanityCheckException", ValueError],
   ["RequestTooBigException", ValueError],
   ["RowTooBigException", ValueError],
-  ["SpaceLimitingException", ExecutionError],
-  ["QuotaExceededException", ExecutionError],
-  ["DoNotRetryIOException", ExecutionError],
+  ["ConstraintException", ValueError],
 ]);
 
-/** Phoenix's code for a scan that crosses the boundary of a region. */
-const STALE_BOUNDARY = "ERROR 1108 (XCL08)";
+/** The other kinds of DoNotRetryIOException that a read or a write can meet. */
+const FINAL = new Set([
+  "DoNotRetryIOException",
+  "DoNotRetryRegionException",
+  "CoprocessorException",
+  "IndexBuildingFailureException",
+  "InvalidLabelException",
+  "QuotaExceededException",
+  "SpaceLimitingException",
+  "ThrottlingException",
+  "UnknownProtocolException",
+  "UnknownRegionException",
+]);
+
+/** Passing faults that Phoenix's coprocessors send as a DoNotRetryIOException. */
+const PHOENIX_REMEDIES: readonly [RegExp, Remedy][] = [
+  // A scan crosses the boundary of a region.
+  [/ERROR 1108 \(XCL08\)/, "relocate"],
+  // An index's region is between servers. Index rows are written first, so the table is unchanged.
+  [/ERROR 1121 \(XCL21\)|At least one index write failed/, "wait"],
+];
+
+/** With hbase.rpc.rows.size.threshold.reject. It comes as a plain IOException, but would never pass. */
+const LARGE_BATCH = "Rejecting large batch operation";
 
 /** The error for an exception that a server sent. Inside a batch, servers do not say whether to retry. */
 export function remoteError(server: string, className: string, stackTrace: string, doNotRetry?: boolean): Error {
@@ -90,16 +131,24 @@ export function remoteError(server: string, className: string, stackTrace: strin
   if (summary.includes("Authentication is required")) {
     return new UnsupportedError(`${server} requires authentication, but ${NO_KERBEROS}`, options);
   }
-  const remedy = summary.includes(STALE_BOUNDARY) ? "relocate" : REMEDIES.get(name);
-  if (remedy !== undefined) return new RetryableError(message, remedy, options);
-  const Failure = FAILURES.get(name) ?? (doNotRetry ? ExecutionError : undefined);
+  if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
+  const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(summary))?.[1] ?? REMEDIES.get(name);
+  if (remedy !== undefined) return new ServerError(message, remedy, name, options);
+  const Failure = FAILURES.get(name) ?? (doNotRetry || FINAL.has(name) ? ExecutionError : undefined);
   if (Failure !== undefined) return new Failure(message, options);
-  const passing = doNotRetry === false || name === "IOException" || name === "HBaseIOException";
-  return new RetryableError(message, passing ? "relocate" : "doubt", options);
+  // HBase retries whatever is no DoNotRetryIOException. A coprocessor's own class may be one, for all we know.
+  const passing = doNotRetry === false || /^(java|org\.apache\.hadoop)\./.test(className);
+  return new ServerError(message, passing ? "relocate" : "doubt", name, options);
 }
 
 export function batchError(server: string, { name, value }: { name: string; value: Uint8Array }): Error {
   return remoteError(server, name, asBuffer(value).toString());
+}
+
+/** Whether a server may yet carry out the request that failed so. */
+export function isUnanswered(error: unknown): boolean {
+  if (!(error instanceof RetryableError) || error instanceof ServerError) return false;
+  return (error.cause as NodeJS.ErrnoException | undefined)?.code !== "ECONNREFUSED";
 }
 
 /** Whether the cached place of the region or server that gave this error can no longer be trusted. */

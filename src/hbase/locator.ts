@@ -1,7 +1,9 @@
 import { bytesEqual, compareBytes, compareSlices } from "../common/bytes.js";
+import { ExecutionError } from "../common/errors.js";
 import type { Cluster, Location } from "./cluster.js";
 import { needsRelocation, RetryableError } from "./exceptions.js";
 import { isBeforeStop, type KeyRange } from "./key-range.js";
+import { LateWrites } from "./late-writes.js";
 import { checkTable, findRegion, holeAt, listRegions, type MetaRegion } from "./meta.js";
 
 /** The position of the last of sorted `ranges` that starts at or before a key, or -1. */
@@ -20,11 +22,16 @@ export function floorRange(ranges: readonly KeyRange[], key: Uint8Array, start =
 export class Locator {
   /** Sorted, and not overlapping. */
   private cache: Location[] = [];
+  private enabledAt: number | undefined;
+  /** Here so that it outlasts a save: the next one may have the same keys. */
+  readonly lateWrites: LateWrites;
 
   constructor(
     readonly cluster: Cluster,
     readonly table: string,
-  ) {}
+  ) {
+    this.lateWrites = new LateWrites(Math.min(cluster.address.writeTimeout, cluster.address.operationTimeout));
+  }
 
   cached(key: Uint8Array, start = 0, end = key.length): Location | undefined {
     const location: Location | undefined = this.cache[floorRange(this.cache, key, start, end)];
@@ -35,7 +42,7 @@ export class Locator {
   async locate(key: Uint8Array): Promise<Location> {
     const cached = this.cached(key);
     if (cached !== undefined) return cached;
-    const region = await this.ifEnabled(() => findRegion(this.cluster, this.table, key));
+    const [region] = await this.ifEnabled(async () => [await findRegion(this.cluster, this.table, key)]);
     if (!isAssigned(region)) throw new RetryableError(`The region ${region.name} has no server.`, "wait");
     this.remember(region, [region]);
     return region;
@@ -44,9 +51,10 @@ export class Locator {
   /** The regions that cover `range`, as meta has them now. */
   async regions(range: KeyRange): Promise<MetaRegion[]> {
     const { cluster, table } = this;
-    const { start, regions } = await this.ifEnabled(async () => {
-      const { start } = range.start.length === 0 ? range : await findRegion(cluster, table, range.start);
-      return { start, regions: await listRegions(cluster, table, { start, stop: range.stop }) };
+    let { start } = range;
+    const regions = await this.ifEnabled(async () => {
+      if (start.length > 0) ({ start } = await findRegion(cluster, table, start));
+      return listRegions(cluster, table, { start, stop: range.stop });
     });
     // A split or a merge during the scan of meta can show as a gap or an overlap.
     let stop = start;
@@ -68,11 +76,13 @@ export class Locator {
   }
 
   /** A missing or disabled table explains a failed look-up, so its error comes first. */
-  private async ifEnabled<T>(lookUp: () => Promise<T>): Promise<T> {
+  private async ifEnabled(lookUp: () => Promise<MetaRegion[]>): Promise<MetaRegion[]> {
     const [check, found] = await Promise.allSettled([checkTable(this.cluster, this.table), lookUp()]);
     if (check.status === "rejected") throw check.reason;
     if (found.status === "rejected") throw found.reason;
-    return found.value;
+    if (check.value !== this.enabledAt) this.cache = [];
+    this.enabledAt = check.value;
+    return found.value.map((region) => ({ ...region, enabledAt: check.value }));
   }
 
   private remember({ start, stop }: KeyRange, locations: readonly Location[]): void {
@@ -80,6 +90,20 @@ export class Locator {
     const after = stop.length === 0 ? [] : this.cache.filter((old) => compareBytes(old.start, stop) >= 0);
     this.cache = before.concat(locations, after);
   }
+}
+
+/**
+ * Throws unless a region is of the table with which a job began. A truncated table has the same name and the same
+ * ranges, so a scan would end early in silence, and a save would count rows that are gone.
+ */
+export function checkSameTable(location: Location, enabledAt: number | undefined): void {
+  if (enabledAt === undefined || location.enabledAt === enabledAt) return;
+  if (location.enabledAt === undefined || location.enabledAt < enabledAt) {
+    throw new RetryableError(`The region ${location.name} was looked up before its table was enabled.`, "relocate");
+  }
+  throw new ExecutionError(
+    `The HBase table ${location.table} was truncated, replaced, or disabled for a while, during the job. Run it again.`,
+  );
 }
 
 function isAssigned(region: MetaRegion): region is Location {

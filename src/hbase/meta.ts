@@ -18,16 +18,19 @@ const FAMILIES = [
   { name: utf8("info"), qualifiers: [utf8("regioninfo"), utf8("server")] },
   { name: utf8("table"), qualifiers: [utf8("state")] },
 ];
+const ENABLED = 0;
 const DISABLED = 1;
 const DISABLING = 2;
 
 interface MetaRow {
   readonly key: Uint8Array;
   readonly cells: Map<string, Uint8Array>;
+  /** Of its last cell. */
+  timestamp?: number;
 }
 
-/** Throws unless the table exists and is enabled, or about to be. */
-export async function checkTable(cluster: Cluster, table: string): Promise<void> {
+/** Throws unless the table exists and is enabled, or about to be. Gives the time at which it was enabled. */
+export async function checkTable(cluster: Cluster, table: string): Promise<number | undefined> {
   if (!isTableName(table)) throw new TableNotFoundError(table);
   const [first] = await scanMeta(cluster, { startRow: utf8(table), stopRow: afterTable(table) }, 1);
   if (first === undefined) throw new TableNotFoundError(table);
@@ -35,6 +38,7 @@ export async function checkTable(cluster: Cluster, table: string): Promise<void>
   if (state === DISABLED || state === DISABLING) {
     throw new AnalysisError(`The HBase table ${table} is disabled. Enable it, or read a snapshot of it.`);
   }
+  return first.cells.has("state") && state === ENABLED ? first.timestamp : undefined;
 }
 
 export async function findRegion(cluster: Cluster, table: string, key: Uint8Array): Promise<MetaRegion> {
@@ -93,9 +97,11 @@ function scanMeta(
     const rows: MetaRow[] = [];
     const sink: RowSink = {
       startRow: (key, start, end) => rows.push({ key: new Uint8Array(key.subarray(start, end)), cells: new Map() }),
-      cell(_family, qualifier, qualifierStart, qualifierEnd, value, valueStart, valueEnd) {
+      cell(_family, qualifier, qualifierStart, qualifierEnd, value, valueStart, valueEnd, timestamp) {
         const name = asBuffer(qualifier).toString("latin1", qualifierStart, qualifierEnd);
-        rows[rows.length - 1].cells.set(name, Buffer.from(value.subarray(valueStart, valueEnd)));
+        const row = rows[rows.length - 1];
+        row.cells.set(name, Buffer.from(value.subarray(valueStart, valueEnd)));
+        row.timestamp = timestamp;
       },
       endRow() {},
     };

@@ -17,15 +17,11 @@ export async function multi(
   cluster: Cluster,
   location: Location,
   actions: readonly Input<typeof Action>[],
+  timeout: number,
   cells?: Uint8Array,
 ): Promise<MultiResult> {
   const body = MultiRequest.encode({ regions: [{ region: toRegionSpecifier(location.nameBytes), actions }] });
-  const reply = await cluster.callRegion(location, {
-    method: "Multi",
-    body,
-    cells,
-    timeout: cluster.address.rpcTimeout,
-  }).reply;
+  const reply = await cluster.callRegion(location, { method: "Multi", body, cells, timeout }).reply;
   const server = `The HBase server ${describeServer(location.server)}`;
   const [region] = MultiResponse.decode(reply.body).regions;
   if (region?.exception) throw batchError(server, region.exception);

@@ -1,7 +1,8 @@
 // Streams rows to all regions of a table at once, in bounded memory.
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { ALL_KEYS, type KeyRange } from "./key-range.js";
+import type { Region } from "./cluster.js";
+import { ALL_KEYS } from "./key-range.js";
 import { floorRange, type Locator } from "./locator.js";
 import { Retrier } from "./retry.js";
 import { type ColumnName, RowBatch, RowBuilder } from "./row-batch.js";
@@ -70,7 +71,8 @@ class LaneMutator implements Mutator {
   private readonly row = new RowBuilder();
   private readonly stopper = new AbortController();
   private readonly batchRows: number;
-  private regions: readonly KeyRange[] = [];
+  private regions: readonly Region[] = [];
+  private enabledAt: number | undefined;
   private lanes: Lane[] = [];
   private lanesPerRegion = 1;
   /** Lanes that have a batch to send, and none in flight. */
@@ -96,6 +98,7 @@ class LaneMutator implements Mutator {
     this.regions = await new Retrier(locator.cluster.address, task, this.stopper.signal).run(() =>
       locator.regions(ALL_KEYS),
     );
+    this.enabledAt ??= this.regions[0].enabledAt;
     this.lanesPerRegion = Math.ceil(FEWEST_LANES / this.regions.length);
     const length = this.regions.length * this.lanesPerRegion;
     this.lanes = Array.from({ length }, () => ({ filling: undefined, queue: [], busy: false }));
@@ -186,7 +189,8 @@ class LaneMutator implements Mutator {
     const batch = lane.queue.shift() as RowBatch;
     lane.busy = true;
     try {
-      const regions = await sendBatch(this.locator, batch, { ...this.options, signal: this.stopper.signal });
+      const options = { ...this.options, signal: this.stopper.signal };
+      const regions = await sendBatch(this.locator, batch, options, this.enabledAt);
       if (regions > 1) this.regionsChanged = true;
     } catch (error) {
       this.stop(error);

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type Long from "long";
+import { abortable } from "../common/abort.js";
 import type { Cluster, Location } from "./cluster.js";
 import type { Call } from "./connection.js";
 import { tableCounters } from "./counters.js";
 import { RetryableError } from "./exceptions.js";
 import type { Input } from "./protobuf.js";
-import { abortable } from "./retry.js";
 import { type Scan, ScanRequest, ScanResponse, toRegionSpecifier } from "./rpc-messages.js";
 
 /** One reply of a scanner. A result is a row, or a part of one. It is valid until the next is asked for. */
@@ -61,6 +61,7 @@ class RegionScanner {
   exhausted = false;
   private id: Long | undefined;
   private sequence = 0;
+  private failed = false;
   private call: Call | undefined;
   private readonly counters;
 
@@ -90,7 +91,10 @@ class RegionScanner {
   }
 
   async receive() {
-    const reply = await (this.call as Call).reply;
+    const reply = await (this.call as Call).reply.catch((error) => {
+      this.failed = true;
+      throw error;
+    });
     const response = ScanResponse.decode(reply.body);
     this.call = undefined;
     // The answer for a scanner that is already closed is empty, and must not pass for the end of the region.
@@ -106,6 +110,8 @@ class RegionScanner {
   async close(): Promise<void> {
     const closed = this.closeOnServer().finally(() => this.counters.openScanners--);
     if (this.exhausted) return closed;
+    // The server may be gone, and the retry need not wait to find out.
+    if (this.failed) return;
     const waiting = new AbortController();
     await Promise.race([closed, sleep(CLOSE_WAIT, undefined, waiting).catch(() => {})]);
     waiting.abort();

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { abortable } from "../common/abort.js";
 import { ConnectionError } from "../common/errors.js";
 import type { HBaseAddress } from "./address.js";
-import { RetryableError } from "./exceptions.js";
+import { RetryableError, ServerError } from "./exceptions.js";
 
 /** Multiples of `hbase.client.pause`, as in HBase's own client. */
 const BACKOFF = [1, 2, 3, 5, 10, 20, 40, 100, 100, 100, 100, 200];
@@ -12,6 +13,7 @@ export class Retrier {
   private failures = 0;
   private doubts = 0;
   private firstFailure = 0;
+  private firstDoubt = 0;
 
   /** @param task completes "Could not ...", as in `read T` */
   constructor(
@@ -30,17 +32,19 @@ export class Retrier {
   async recover(error: unknown): Promise<void> {
     this.signal?.throwIfAborted();
     if (!(error instanceof RetryableError)) throw error;
-    const { retries, pause, operationTimeout } = this.address;
-    if (this.failures++ === 0) this.firstFailure = performance.now();
-    if (error.remedy === "doubt") this.doubts++;
-    const atOnce = this.failures === 1 && error.remedy !== "wait";
-    const delay = atOnce ? 0 : pause * BACKOFF[Math.min(this.failures, BACKOFF.length) - 1] * (1 + Math.random() / 10);
-    const late = performance.now() + delay - this.firstFailure > operationTimeout;
-    if (late || this.failures > retries || this.doubts >= DOUBTFUL_ATTEMPTS) {
+    const { retries, operationTimeout, connectTimeout } = this.address;
+    const now = performance.now();
+    if (this.failures++ === 0) this.firstFailure = now;
+    const doubtful = error.remedy === "doubt";
+    if (doubtful && this.doubts++ === 0) this.firstDoubt = now;
+    // Where each attempt ends in a time-out, two are enough.
+    const hopeless = doubtful && (this.doubts >= DOUBTFUL_ATTEMPTS || now - this.firstDoubt > connectTimeout / 2);
+    const delay = this.delayAfter(error);
+    if (hopeless || this.failures > retries || now + delay - this.firstFailure > operationTimeout) {
       const attempts = this.failures === 1 ? "" : `, in ${this.failures} attempts`;
       throw new ConnectionError(`Could not ${this.task}${attempts}: ${error.message}`, { cause: error });
     }
-    if (delay > 0) await sleep(delay, undefined, { signal: this.signal }).catch(() => this.signal?.throwIfAborted());
+    await pause(delay, this.signal);
   }
 
   async run<T>(attempt: () => Promise<T>): Promise<T> {
@@ -52,15 +56,17 @@ export class Retrier {
       }
     }
   }
+
+  private delayAfter(error: RetryableError): number {
+    if (this.failures === 1 && error.remedy !== "wait") return 0;
+    const answer = error instanceof ServerError ? error : undefined;
+    const unit = answer?.overloaded ? this.address.overloadPause : this.address.pause;
+    const backoff = unit * BACKOFF[Math.min(this.failures, BACKOFF.length) - 1];
+    return Math.max(backoff, answer?.waitMillis ?? 0) * (1 + Math.random() / 10);
+  }
 }
 
-/** Stops waiting for `promise` once the signal aborts. */
-export function abortable<T>(promise: Promise<T>, signal?: AbortSignal): Promise<T> {
-  if (signal === undefined) return promise;
-  return new Promise((resolve, reject) => {
-    const abort = () => reject(signal.reason);
-    if (signal.aborted) abort();
-    else signal.addEventListener("abort", abort, { once: true });
-    promise.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
+/** Waits, or rejects with the signal's reason. */
+export async function pause(millis: number, signal?: AbortSignal): Promise<void> {
+  if (millis > 0) await sleep(millis, undefined, { signal }).catch(() => signal?.throwIfAborted());
 }

@@ -2,7 +2,7 @@
 import { ByteWriter } from "../common/byte-writer.js";
 import { copySlice, NO_BYTES } from "../common/bytes.js";
 import { ValueError } from "../common/errors.js";
-import { int32At, sameRow } from "./cell-block.js";
+import { int32At, ROW_OFFSET, rowLength, sameRow } from "./cell-block.js";
 import { MAX_KEY_LENGTH } from "./key-range.js";
 
 export interface ColumnName {
@@ -125,6 +125,12 @@ export class RowBatch {
     this.putCounts.push(row.putCount);
     this.deleteCounts.push(row.deleteCount);
     return true;
+  }
+
+  keyOf(row: number): Uint8Array {
+    const { bytes } = this.cells;
+    const start = this.offsets[row] + ROW_OFFSET;
+    return bytes.subarray(start, start + rowLength(bytes, this.offsets[row]));
   }
 
   /** The cell block of some rows, given in rising order. */

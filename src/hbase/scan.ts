@@ -1,4 +1,6 @@
 // Reads ranges of a table across its regions, picking up after the last whole row whenever a request fails.
+
+import { abortable } from "../common/abort.js";
 import { concatBytes, NO_BYTES } from "../common/bytes.js";
 import { RowReader } from "./cell-block.js";
 import type { CellSelection, RowSink } from "./cells.js";
@@ -6,10 +8,10 @@ import type { Location } from "./cluster.js";
 import { tableCounters } from "./counters.js";
 import { encodeFilter, type Filter } from "./filters.js";
 import { clipRanges, isPoint, type KeyRange } from "./key-range.js";
-import type { Locator } from "./locator.js";
+import { checkSameTable, type Locator } from "./locator.js";
 import { multi } from "./multi.js";
 import { type Results, scanRegion } from "./region-scanner.js";
-import { abortable, Retrier } from "./retry.js";
+import { Retrier } from "./retry.js";
 import { type Attributes, toColumns, toNamedBytes } from "./rpc-messages.js";
 
 /** Plain data. */
@@ -21,6 +23,8 @@ export interface TableScan extends CellSelection {
   readonly limit?: number;
   /** For a reader that may stop early: a first reply of this many rows, and then larger ones. */
   readonly firstRows?: number;
+  /** From the regions that the scan was planned on. With it, the scan fails if the table has been replaced since. */
+  readonly enabledAt?: number;
 }
 
 /** Gets come back whole, however large, so the first batch is small and later ones are sized by what came. */
@@ -44,6 +48,7 @@ export async function* scanTable(
     let location: Location | undefined;
     try {
       location = await abortable(locator.locate(ranges[0].start), signal);
+      checkSameTable(location, scan.enabledAt);
       const within = clipRanges(ranges, location);
       const read = mayGet && within.every(isPoint) ? getRows : scanRows;
       for await (const results of read(locator, location, { ...scan, ranges: within }, reader, signal)) {
@@ -105,7 +110,7 @@ async function* getRows(
     const keys = scan.ranges.slice(next, next + size);
     const actions = keys.map(({ start }, index) => ({ index, get: { row: start, columns, filter } }));
     tableCounters(table).gets += actions.length;
-    const { reply, outcomes } = await abortable(multi(cluster, location, actions), signal);
+    const { reply, outcomes } = await abortable(multi(cluster, location, actions, cluster.address.rpcTimeout), signal);
     // Rows go out in order, so those behind a failed get are asked for again.
     const failed = outcomes.findIndex((outcome) => typeof outcome !== "number");
     if (failed === 0) throw outcomes[0];

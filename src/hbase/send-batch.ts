@@ -1,9 +1,10 @@
 // Gets one batch of rows written, wherever its regions have gone.
 import { setTimeout as sleep } from "node:timers/promises";
+import { describeServer } from "./address.js";
 import { ROW_OFFSET, rowLength } from "./cell-block.js";
 import type { Location } from "./cluster.js";
-import { RetryableError } from "./exceptions.js";
-import type { Locator } from "./locator.js";
+import { isUnanswered, RetryableError } from "./exceptions.js";
+import { checkSameTable, type Locator } from "./locator.js";
 import { multi } from "./multi.js";
 import type { Input } from "./protobuf.js";
 import { Retrier } from "./retry.js";
@@ -22,44 +23,93 @@ export interface SendOptions {
 const PUT = 2;
 const DELETE = 3;
 
-/** Resolves, once every row is written, to the number of regions over which the rows were last spread. */
-export async function sendBatch(locator: Locator, batch: RowBatch, options: SendOptions): Promise<number> {
-  const retrier = new Retrier(locator.cluster.address, `write to the HBase table ${locator.table}`, options.signal);
+/**
+ * Resolves, once every row is written, to the number of regions over which the rows were last spread.
+ * @param enabledAt of the table with which the save began
+ */
+export async function sendBatch(
+  locator: Locator,
+  batch: RowBatch,
+  options: SendOptions,
+  enabledAt?: number,
+): Promise<number> {
+  const { cluster, table, lateWrites } = locator;
+  const retrier = new Retrier(cluster.address, `write to the HBase table ${table}`, options.signal);
   let rows = [...batch.weights.keys()].filter((row) => batch.weights[row] > 0);
-  for (;;) {
-    const groups = await retrier.run(() => groupByRegion(locator, batch, rows));
-    const attributes = await options.attributes?.();
-    options.signal?.throwIfAborted();
-    const failures = new Map<number, unknown>();
-    await Promise.all(
-      [...groups].map(([location, group]) => sendRows(locator, location, batch, group, attributes, failures)),
-    );
-    const written = rows.reduce((sum, row) => sum + (failures.has(row) ? 0 : batch.weights[row]), 0);
-    if (written > 0) {
-      options.acknowledge?.(written);
-      retrier.progress();
+  const keysOf = (some: Iterable<number>) => Array.from(some, (row) => batch.keyOf(row));
+  if (!lateWrites.isEmpty) await lateWrites.outwait(keysOf(rows), options.signal);
+  const unanswered: Unanswered = new Map();
+  try {
+    for (;;) {
+      const groups = await retrier.run(() => groupByRegion(locator, batch, rows, enabledAt));
+      const attributes = await options.attributes?.();
+      options.signal?.throwIfAborted();
+      const failures = new Map<number, unknown>();
+      await Promise.all(
+        [...groups].map(async ([location, group]) => {
+          await sendRows(locator, location, batch, group, attributes, failures);
+          if (failures.size + unanswered.size > 0) noteAnswers(unanswered, location, group, failures);
+        }),
+      );
+      const written = rows.reduce((sum, row) => sum + (failures.has(row) ? 0 : batch.weights[row]), 0);
+      if (written > 0) {
+        options.acknowledge?.(written);
+        retrier.progress();
+      }
+      if (failures.size === 0) {
+        // A delete hides a later put of the same millisecond, so let the server's clock move on.
+        if (batch.deleteCounts.some((count) => count > 0)) await sleep(2);
+        return groups.size;
+      }
+      rows = rows.filter((row) => failures.has(row));
+      await retrier.recover(gravest([...new Set(failures.values())]));
     }
-    if (failures.size === 0) {
-      // A delete hides a later put of the same millisecond, so let the server's clock move on.
-      if (batch.deleteCounts.some((count) => count > 0)) await sleep(2);
-      return groups.size;
-    }
-    rows = rows.filter((row) => failures.has(row));
-    const errors = [...new Set(failures.values())];
-    await retrier.recover(errors.find((error) => !(error instanceof RetryableError)) ?? errors[0]);
+  } finally {
+    lateWrites.add(keysOf(unanswered.keys()));
   }
 }
 
-async function groupByRegion(locator: Locator, batch: RowBatch, rows: readonly number[]) {
+/** For each row that a server may yet write, those servers. */
+type Unanswered = Map<number, Set<string>>;
+
+function noteAnswers(
+  unanswered: Unanswered,
+  location: Location,
+  rows: readonly number[],
+  failures: ReadonlyMap<number, unknown>,
+): void {
+  const server = describeServer(location.server);
+  for (const row of rows) {
+    if (isUnanswered(failures.get(row))) unanswered.set(row, (unanswered.get(row) ?? new Set<string>()).add(server));
+    // A server that has lost the region can write no more to it.
+    else if (!failures.has(row) && !unanswered.get(row)?.has(server)) unanswered.delete(row);
+  }
+}
+
+/** The error that ends the save, or else one that asks for a pause. */
+function gravest(errors: readonly unknown[]): unknown {
+  const final = errors.find((error) => !(error instanceof RetryableError));
+  return final ?? errors.find((error) => (error as RetryableError).remedy === "wait") ?? errors[0];
+}
+
+async function groupByRegion(locator: Locator, batch: RowBatch, rows: readonly number[], enabledAt?: number) {
   const { bytes } = batch.cells;
   const groups = new Map<Location, number[]>();
   for (const row of rows) {
     const start = batch.offsets[row] + ROW_OFFSET;
     const end = start + rowLength(bytes, batch.offsets[row]);
-    const location = locator.cached(bytes, start, end) ?? (await locator.locate(bytes.subarray(start, end)));
+    const location = locator.cached(bytes, start, end) ?? (await locator.locate(batch.keyOf(row)));
     const group = groups.get(location);
     if (group === undefined) groups.set(location, [row]);
     else group.push(row);
+  }
+  for (const location of groups.keys()) {
+    try {
+      checkSameTable(location, enabledAt);
+    } catch (error) {
+      locator.failed(location, error);
+      throw error;
+    }
   }
   return groups;
 }
@@ -91,7 +141,8 @@ async function sendRows(
     locator.failed(location, error);
   };
   try {
-    const { outcomes } = await multi(locator.cluster, location, actions, batch.cellsOf(rows));
+    const { cluster } = locator;
+    const { outcomes } = await multi(cluster, location, actions, cluster.address.writeTimeout, batch.cellsOf(rows));
     for (let i = 0; i < outcomes.length; i++) if (typeof outcomes[i] !== "number") fail(rowOfAction[i], outcomes[i]);
   } catch (error) {
     for (const row of rows) fail(row, error);

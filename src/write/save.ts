@@ -32,7 +32,7 @@ export async function planSave(table: TableReference, columns: readonly SavedCol
   return save;
 }
 
-/** Writes the batches, and resolves to the count of rows. An error of ours says, as does `rowsWritten`, how far it got. */
+/** Writes the batches, and resolves to the count of rows. An error's `rowsWritten` counts those acknowledged. */
 export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<number> {
   const sink = await SINKS[save.writer]();
   let written = 0;
@@ -48,15 +48,18 @@ export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?
     job?.waitFor(writes);
     await writes;
   } catch (error) {
-    if (!(error instanceof PhoenixFramesError)) throw error;
-    const message = `${error.message} ${written} ${written === 1 ? "row was" : "rows were"} written by then.`;
-    throw Object.assign(error, {
-      message,
-      stack: error.stack?.replace(error.message, () => message),
-      rowsWritten: written,
-    });
+    throw withRowsWritten(error, written, error === signal?.reason);
   }
   return written;
+}
+
+/** An error that is not ours keeps its message. A signal's reason may end several saves, and counts for them all. */
+function withRowsWritten(error: unknown, written: number, isReason: boolean): unknown {
+  if (!(error instanceof Error)) return error;
+  Reflect.set(error, "rowsWritten", written + (isReason ? (Reflect.get(error, "rowsWritten") ?? 0) : 0));
+  if (isReason || !(error instanceof PhoenixFramesError)) return error;
+  const message = `${error.message} ${written} ${written === 1 ? "row was" : "rows were"} written by then.`;
+  return Object.assign(error, { message, stack: error.stack?.replace(error.message, () => message) });
 }
 
 /** Whether values of one type can belong in the other. Each is still checked as it is written. */

@@ -49,6 +49,13 @@ public final class Tables {
     }
   }
 
+  public static void truncate(Cluster cluster, Args args) throws Exception {
+    try (Admin admin = cluster.hbase.getAdmin()) {
+      admin.disableTable(args.table());
+      admin.truncateTable(args.table(), true);
+    }
+  }
+
   public static void setEnabled(Cluster cluster, Args args) throws Exception {
     try (Admin admin = cluster.hbase.getAdmin()) {
       if (args.flag("enabled")) admin.enableTable(args.table());

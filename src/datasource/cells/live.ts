@@ -12,6 +12,8 @@ export interface LiveSpec extends CellSelection, ServerOptions {
   readonly kind: "live";
   readonly address: HBaseAddress;
   readonly table: string;
+  /** As the plan's regions had it. */
+  readonly enabledAt?: number;
 }
 
 /** The scan's ranges between two keys. It stays right when regions split or move. */
@@ -32,7 +34,17 @@ export function openLiveStore(address: HBaseAddress, table: string): CellStore {
       const regions = ranges.length === 0 ? [] : await client.regions(table, ranges);
       const partitions = cutRegions(regions, splitPoints, ranges);
       return {
-        spec: { kind: "live", address, table, ranges, families, filter, attributes, firstRows },
+        spec: {
+          kind: "live",
+          address,
+          table,
+          enabledAt: regions[0]?.enabledAt,
+          ranges,
+          families,
+          filter,
+          attributes,
+          firstRows,
+        },
         partitions,
         estimatedBytes: estimateBytes(ranges, splitPoints),
         explanation: [

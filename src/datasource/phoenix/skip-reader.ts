@@ -20,7 +20,8 @@ export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: Ski
 
   async function nextGroups(start: Uint8Array, limit: number, signal?: AbortSignal): Promise<KeyGroup[]> {
     const groups: KeyGroup[] = [];
-    const probe = { ranges: clipRanges(bounds, { start, stop }), families: spec.families, filter: KEYS_ONLY, limit };
+    const { families, enabledAt } = spec;
+    const probe = { ranges: clipRanges(bounds, { start, stop }), families, enabledAt, filter: KEYS_ONLY, limit };
     const startRow = (bytes: Uint8Array, from: number, to: number): void => {
       const key = bytes.subarray(from, to);
       const last = groups.at(-1);

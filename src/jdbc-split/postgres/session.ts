@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import type { ConnectionOptions } from "node:tls";
 import pg from "pg";
+import { abortable } from "../../common/abort.js";
 import {
   AccessDeniedError,
   AnalysisError,
@@ -13,7 +14,6 @@ import {
   ValueError,
 } from "../../common/errors.js";
 import { describeServer } from "../../hbase/address.js";
-import { abortable } from "../../hbase/retry.js";
 import type { PostgresAddress } from "./address.js";
 
 /** By the start of SQLSTATE, the longest first. */

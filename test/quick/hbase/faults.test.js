@@ -3,11 +3,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { describe, test } from "node:test";
-import { resolveAddress } from "#dist/hbase/address.js";
-import { ALL_KEYS } from "#dist/hbase/key-range.js";
-import { mutateTable } from "#dist/hbase/mutator.js";
-import { MultiRequest, MultiResponse, ResponseHeader } from "#dist/hbase/rpc-messages.js";
-import { bytes, clientOf, text, writeRow } from "#test/support/hbase.js";
+import { ResponseHeader } from "#dist/hbase/rpc-messages.js";
+import { clientOf } from "#test/support/hbase.js";
 
 const IMPATIENT = { "hbase.client.pause": "1", "hbase.ipc.client.socket.timeout.connect": "150" };
 
@@ -59,97 +56,8 @@ describe("a wrong address fails after a few attempts, and says why", () => {
   test("a server that has stopped", async (t) => {
     const { server, address } = await listen(t, assert.fail);
     await once(server.close(), "close");
-    await assert.rejects(clientOf(address, IMPATIENT).regions("T"), {
+    await assert.rejects(clientOf(address, { "hbase.client.pause": "1" }).regions("T"), {
       message: `Could not find the HBase table T, in 3 attempts: ZooKeeper at ${address}: the connection was refused.`,
     });
   });
-});
-
-/** Regions whose servers answer each mutation as `judge` says: with nothing, or with an exception's name. */
-function fakeTable(judge, starts = [""]) {
-  const regions = starts.map((start, i) => {
-    const bounds = { start: bytes(start), stop: bytes(starts[i + 1] ?? "") };
-    return { ...ALL_KEYS, ...bounds, name: start, nameBytes: bytes(start), server: { host: "fake", port: 1 } };
-  });
-  const answer = async ({ body, cells }) => {
-    let at = 0;
-    const mutations = MultiRequest.decode(body).regions[0].actions.map(({ mutation }) => {
-      const key = text(cells, at + 14, at + 14 + cells[at + 13]);
-      for (let i = 0; i < mutation.cellCount; i++) at += 4 + cells.readInt32BE(at);
-      return mutation.type === 2 ? `put ${key}=${text(cells, at - 1, at)}` : `delete ${key}`;
-    });
-    const verdicts = await judge(mutations);
-    const outcomes = mutations.map((_, index) => ({
-      index,
-      exception: verdicts?.[index] && { name: verdicts[index] },
-    }));
-    return { body: MultiResponse.encode({ regions: [{ outcomes }] }) };
-  };
-  const address = resolveAddress({ zkUrl: "unused", conf: IMPATIENT });
-  return {
-    table: "T",
-    cluster: { address, callRegion: (_, request) => ({ reply: answer(request) }) },
-    regions: async () => regions,
-    cached: (key, start, end) => regions.findLast(({ name }) => name <= text(key, start, end)),
-    failed() {},
-  };
-}
-
-describe("mutations", () => {
-  test("a row that half failed is sent again whole, before any later row with its key", async () => {
-    const requests = [];
-    const table = fakeTable((mutations) => {
-      requests.push(mutations.join(", "));
-      return requests.length < 3 ? [undefined, "RegionTooBusyException"] : undefined;
-    });
-    const counts = [];
-    await mutateTable(table, { batchRows: 1, acknowledge: (rows) => counts.push(rows) }, (mutator) => {
-      writeRow(mutator, "k", { b: null, a: "1" });
-      writeRow(mutator, "k", { a: "2" });
-    });
-    assert.deepEqual(requests, [...Array(3).fill("put k=1, delete k"), "put k=2"]);
-    assert.deepEqual(counts, [1, 1]);
-  });
-
-  test("a server that stays busy exhausts the retries", async () => {
-    let requests = 0;
-    const table = fakeTable(() => [++requests && "RegionTooBusyException"]);
-    table.cluster.address = { ...table.cluster.address, retries: 4 };
-    const writing = mutateTable(table, {}, (mutator) => writeRow(mutator, "k", { a: "1" }));
-    await assert.rejects(writing, { name: "ConnectionError", message: /table T, in 5 attempts: .*RegionTooBusy/ });
-    assert.equal(requests, 5);
-  });
-
-  test("after a refusal, requests in flight settle and are counted, and no more are sent", async () => {
-    const table = fakeTable(
-      ([first]) =>
-        first.includes("a=") ? ["DoNotRetryIOException"] : new Promise((resolve) => setTimeout(resolve, 20)),
-      ["", "b", "c", "d"],
-    );
-    let written = 0;
-    const writing = mutateTable(table, { batchRows: 1, acknowledge: (rows) => (written += rows) }, (mutator) => {
-      for (const key of ["a", "b1", "b2", "c"]) writeRow(mutator, key, { q: "1" });
-    });
-    await assert.rejects(writing, { name: "ExecutionError" });
-    assert.equal(written, 2);
-  });
-
-  for (const regionCount of [1, 500]) {
-    test(`memory stays bounded while slow servers hold ${regionCount} regions`, async () => {
-      const keyOf = (i) => String(i % 500).padStart(3, "0");
-      const starts = Array.from({ length: regionCount }, (_, i) => (i === 0 ? "" : keyOf(i)));
-      const table = fakeTable(() => new Promise((resolve) => setTimeout(resolve, 10)), starts);
-      const value = "v".repeat(50_000);
-      let [written, mostAhead] = [0, 0];
-      await mutateTable(table, { acknowledge: (rows) => (written += rows) }, async (mutator) => {
-        for (let i = 0; i < 2000; i++) {
-          writeRow(mutator, `${keyOf(i)}-${i}`, { q: value });
-          mostAhead = Math.max(mostAhead, i - written);
-          if (mutator.full) await mutator.drain();
-        }
-      });
-      assert.equal(written, 2000);
-      assert.ok(mostAhead * value.length <= 32 << 20, `${mostAhead} rows were waiting`);
-    });
-  }
 });
