@@ -20,6 +20,8 @@ import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 /** ZooKeeper, HBase and Phoenix in this JVM, set up by the hbase-site.xml on the class path. */
 public final class Cluster {
   public final Configuration conf = HBaseConfiguration.create();
+  public final MiniZooKeeperCluster zooKeeper;
+  /** Null where HBase's servers have processes of their own. */
   public final LocalHBaseCluster servers;
   /** Shared by all commands: do not close it. */
   public final Connection hbase;
@@ -28,7 +30,7 @@ public final class Cluster {
   private final Map<Map<String, String>, Integer> drivers = new ConcurrentHashMap<>();
   private final AtomicInteger driverCount = new AtomicInteger();
 
-  /** Arguments: a scratch folder, and the number of region servers. */
+  /** Arguments: a scratch folder, and the number of region servers. With none, there is no master either. */
   public static void main(String[] args) throws Exception {
     File scratch = new File(args[0]);
     Lifetime.endWithParent(scratch);
@@ -40,17 +42,17 @@ public final class Cluster {
     // A second region server in one JVM aborts without this.
     DefaultMetricsSystem.setMiniClusterMode(true);
     int port = conf.getInt(HConstants.ZOOKEEPER_CLIENT_PORT, 0);
-    MiniZooKeeperCluster zooKeeper = new MiniZooKeeperCluster(conf);
+    zooKeeper = new MiniZooKeeperCluster(conf);
     zooKeeper.addClientPort(port);
     if (zooKeeper.startup(new File(scratch, "zookeeper")) != port) {
       throw new IllegalStateException("ZooKeeper could not listen on port " + port);
     }
-    servers = new LocalHBaseCluster(conf, 1, regionServers);
-    servers.startup();
+    servers = regionServers == 0 ? null : new LocalHBaseCluster(conf, 1, regionServers);
+    if (servers != null) servers.startup();
     hbase = ConnectionFactory.createConnection(conf);
-    jdbcUrl = "jdbc:phoenix:127.0.0.1:" + port + ":/hbase";
+    jdbcUrl = "jdbc:phoenix:" + conf.get(HConstants.ZOOKEEPER_QUORUM) + ":" + port + ":/hbase";
     // The first connection creates the SYSTEM tables.
-    connect(new Properties()).close();
+    if (servers != null) connect(new Properties()).close();
   }
 
   /**
