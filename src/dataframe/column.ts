@@ -5,6 +5,7 @@ import { columnName } from "../engine/analyzer/naming.js";
 import { parseDataType } from "../engine/sql/parse-type.js";
 import { call, cast, columnTerm, literal } from "../engine/sql/terms.js";
 import type { Term } from "../engine/sql/tree.js";
+import type { CastValue, UsedBy } from "./row-types.js";
 import { Window, type WindowSpec } from "./window.js";
 
 /** A JavaScript value that stands for a literal. */
@@ -17,8 +18,16 @@ export type ColumnOrName = Column | string;
 /** A column, or a value. Here a string is text, not a name. */
 export type Operand = Column | Literal;
 
-/** An expression over a DataFrame's columns, with the methods of Spark's Java API. */
-export class Column {
+/** A Column that is true, false or null, and also uses the names that its operands do. */
+export type Condition<Uses extends string, Operands = never> = Column<Uses | UsedBy<Operands>, string, boolean | null>;
+
+/**
+ * An expression over a DataFrame's columns, with the methods of Spark's Java API.
+ *
+ * The parameters tell a typed DataFrame the names that it uses, its own name, and the type of its values. No member
+ * depends on them, so that any Column can be assigned to any other, as in `test = test.and(more)`.
+ */
+export class Column<Uses extends string = string, _Name extends string = string, V = unknown> {
   /** @internal */
   readonly term: Term;
 
@@ -27,204 +36,208 @@ export class Column {
     this.term = term;
   }
 
-  equalTo(other: Operand): Column {
+  equalTo<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("=", other);
   }
 
-  notEqual(other: Operand): Column {
+  notEqual<O extends Operand>(other: O): Condition<Uses, O> {
     return this.equalTo(other).not();
   }
 
   /** Equality under which null equals null: SQL's `<=>`. */
-  eqNullSafe(other: Operand): Column {
+  eqNullSafe<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("<=>", other);
   }
 
-  gt(other: Operand): Column {
+  gt<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply(">", other);
   }
 
-  geq(other: Operand): Column {
+  geq<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply(">=", other);
   }
 
-  lt(other: Operand): Column {
+  lt<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("<", other);
   }
 
-  leq(other: Operand): Column {
+  leq<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("<=", other);
   }
 
   /** Both bounds are included. */
-  between(lower: Operand, upper: Operand): Column {
+  between<L extends Operand, U extends Operand>(lower: L, upper: U): Condition<Uses, L | U> {
     return this.geq(lower).and(this.leq(upper));
   }
 
   /** Takes the values, or one array or Set of them. */
-  isin(...values: readonly (Operand | Iterable<Operand>)[]): Column {
+  isin(...values: readonly (Operand | Iterable<Operand>)[]): Condition<Uses> {
     const [first] = values;
     const list = values.length === 1 && (Array.isArray(first) || first instanceof Set) ? [...first] : values;
     return new Column({ kind: "call", name: "in", args: [this.term, ...list.map(toTerm)] });
   }
 
-  isInCollection(values: Iterable<Operand>): Column {
+  isInCollection(values: Iterable<Operand>): Condition<Uses> {
     return this.isin([...values]);
   }
 
-  isNull(): Column {
+  isNull(): Condition<Uses> {
     return this.apply("isnull");
   }
 
-  isNotNull(): Column {
+  isNotNull(): Condition<Uses> {
     return this.apply("isnotnull");
   }
 
-  isNaN(): Column {
+  isNaN(): Condition<Uses> {
     return this.apply("isnan");
   }
 
-  and(other: Operand): Column {
+  and<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("and", other);
   }
 
-  or(other: Operand): Column {
+  or<O extends Operand>(other: O): Condition<Uses, O> {
     return this.apply("or", other);
   }
 
-  not(): Column {
+  not(): Condition<Uses> {
     return this.apply("not");
   }
 
-  plus(other: Operand): Column {
+  plus<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("+", other);
   }
 
-  minus(other: Operand): Column {
+  minus<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("-", other);
   }
 
-  multiply(other: Operand): Column {
+  multiply<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("*", other);
   }
 
-  divide(other: Operand): Column {
+  divide<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("/", other);
   }
 
-  mod(other: Operand): Column {
+  mod<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("%", other);
   }
 
-  bitwiseAND(other: Operand): Column {
+  bitwiseAND<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("&", other);
   }
 
-  bitwiseOR(other: Operand): Column {
+  bitwiseOR<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("|", other);
   }
 
-  bitwiseXOR(other: Operand): Column {
+  bitwiseXOR<O extends Operand>(other: O): Column<Uses | UsedBy<O>> {
     return this.apply("^", other);
   }
 
   /** `%` is any text, and `_` any character. A backslash escapes them. */
-  like(pattern: ColumnOrName): Column {
+  like<O extends ColumnOrName>(pattern: O): Condition<Uses, O> {
     return this.apply("like", pattern);
   }
 
-  ilike(pattern: ColumnOrName): Column {
+  ilike<O extends ColumnOrName>(pattern: O): Condition<Uses, O> {
     return this.apply("ilike", pattern);
   }
 
-  rlike(pattern: ColumnOrName): Column {
+  rlike<O extends ColumnOrName>(pattern: O): Condition<Uses, O> {
     return this.apply("rlike", pattern);
   }
 
-  contains(text: Operand): Column {
+  contains<O extends Operand>(text: O): Condition<Uses, O> {
     return this.apply("contains", text);
   }
 
-  startsWith(text: Operand): Column {
+  startsWith<O extends Operand>(text: O): Condition<Uses, O> {
     return this.apply("startswith", text);
   }
 
-  endsWith(text: Operand): Column {
+  endsWith<O extends Operand>(text: O): Condition<Uses, O> {
     return this.apply("endswith", text);
   }
 
   /** The first character is at 1. */
-  substr(start: Column | number, length: Column | number): Column {
+  substr(start: Column | number, length: Column | number): Column<Uses> {
     return this.apply("substr", start, length);
   }
 
   /** An array's element, from 0, or a map's value. */
-  getItem(key: Operand): Column {
+  getItem(key: Operand): Column<Uses> {
     return new Column({ kind: "item", child: this.term, key: toTerm(key) });
   }
 
-  getField(name: string): Column {
+  getField(name: string): Column<Uses> {
     return this.getItem(name);
   }
 
   /** The type is named as in SQL: `int`, `decimal(11,4)`, `array<string>`. A value that does not fit is an error. */
-  cast(type: string): Column {
+  cast<Type extends string>(type: Type): Column<Uses, string, CastValue<Type>> {
     return new Column(cast(this.term, parseDataType(type)));
   }
 
   /** As `cast`, with null for a value that does not fit. */
-  try_cast(type: string): Column {
+  try_cast<Type extends string>(type: Type): Column<Uses, string, CastValue<Type>> {
     return new Column(cast(this.term, parseDataType(type), true));
   }
 
   /** A generator, such as `posexplode`, takes a name for each of its columns. */
+  as<N extends string>(name: N): Column<Uses, N, V>;
+  as(name: string | readonly string[], ...more: readonly string[]): Column<Uses>;
   as(name: string | readonly string[], ...more: readonly string[]): Column {
     return new Column({ kind: "alias", child: this.term, names: [name, more].flat() });
   }
 
+  alias<N extends string>(name: N): Column<Uses, N, V>;
+  alias(name: string | readonly string[], ...more: readonly string[]): Column<Uses>;
   alias(name: string | readonly string[], ...more: readonly string[]): Column {
     return this.as(name, ...more);
   }
 
-  name(name: string): Column {
+  name<N extends string>(name: N): Column<Uses, N, V> {
     return this.as(name);
   }
 
-  asc(): Column {
+  asc(): Column<Uses> {
     return this.ordered(false, true);
   }
 
-  asc_nulls_first(): Column {
+  asc_nulls_first(): Column<Uses> {
     return this.ordered(false, true);
   }
 
-  asc_nulls_last(): Column {
+  asc_nulls_last(): Column<Uses> {
     return this.ordered(false, false);
   }
 
-  desc(): Column {
+  desc(): Column<Uses> {
     return this.ordered(true, false);
   }
 
-  desc_nulls_first(): Column {
+  desc_nulls_first(): Column<Uses> {
     return this.ordered(true, true);
   }
 
-  desc_nulls_last(): Column {
+  desc_nulls_last(): Column<Uses> {
     return this.ordered(true, false);
   }
 
   /** Adds a branch to what `when` began. */
-  when(condition: Column, value: Operand): Column {
+  when<C extends Column, O extends Operand>(condition: C, value: O): Column<Uses | UsedBy<C | O>> {
     const open = this.openCase("when");
     return new Column({ ...open, branches: [...open.branches, { when: toTerm(condition), value: toTerm(value) }] });
   }
 
-  otherwise(value: Operand): Column {
+  otherwise<O extends Operand>(value: O): Column<Uses | UsedBy<O>> {
     return new Column({ ...this.openCase("otherwise"), otherwise: toTerm(value) });
   }
 
-  over(window: WindowSpec = Window.partitionBy()): Column {
+  over(window: WindowSpec = Window.partitionBy()): Column<Uses> {
     return new Column({ kind: "window", call: this.term, spec: window.definition });
   }
 

@@ -1,60 +1,71 @@
 import { randomInt } from "node:crypto";
+import type { Readable } from "node:stream";
 import { describeValue } from "../columnar/coerce.js";
 import { rowConverter } from "../columnar/rows.js";
 import type { Batch } from "../columnar/vector.js";
 import { AnalysisError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
-import { didYouMean } from "../common/nearest.js";
 import { explainPlan } from "../engine/explain.js";
-import type { JoinType, Plan } from "../engine/plan.js";
+import type { Plan } from "../engine/plan.js";
 import { parseCondition, parseExpression } from "../engine/sql/parse-statement.js";
-import { call, columnTerm, literal, select } from "../engine/sql/terms.js";
+import { columnTerm, literal, select } from "../engine/sql/terms.js";
 import type { Relation, RelationOf, Term } from "../engine/sql/tree.js";
 import { rowsLineage } from "../rdd/conversions.js";
 import { RDD } from "../rdd/rdd.js";
 import type { Settings } from "../session/settings.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import { type SessionState, tuplesOf } from "../session/state.js";
+import { toArrow } from "./arrow.js";
 import { Column, type ColumnOrName, type Columns, toColumnTerms } from "./column.js";
-import { type Aggregates, RelationalGroupedDataset } from "./grouped.js";
+import { type DanfoFrame, toDanfo } from "./danfo.js";
+import { type Aggregated, type Aggregates, RelationalGroupedDataset } from "./grouped.js";
+import { joined } from "./join.js";
 import { DataFrameNaFunctions } from "./na.js";
 import { summary, unpivot, withColumns, without, withRenamed } from "./reshape.js";
+import type {
+  Checked,
+  ColumnsOf,
+  Combined,
+  Dropped,
+  Flat,
+  Key,
+  Name,
+  NamedColumn,
+  Nullable,
+  Renamed,
+  Selected,
+  Shared,
+  WithColumns,
+} from "./row-types.js";
 import { type Row, rowKeys } from "./rows.js";
 import { type StructType, schemaTree, structTypeOf } from "./schema.js";
 import { showString } from "./show.js";
+import { toStream } from "./to-stream.js";
+import { checkSchema, parseRows, type RowSchema, validated } from "./validation.js";
 import { DataFrameWriter, saveRelation } from "./writer.js";
-
-const JOIN_TYPES = new Map<string, JoinType>(
-  Object.entries({
-    inner: "inner",
-    cross: "cross",
-    outer: "full",
-    full: "full",
-    fullouter: "full",
-    left: "left",
-    leftouter: "left",
-    right: "right",
-    rightouter: "right",
-    semi: "semi",
-    leftsemi: "semi",
-    anti: "anti",
-    leftanti: "anti",
-  } as const),
-);
 
 /**
  * Rows with named, typed columns, and the methods of Spark's Dataset. A transformation is lazy: it gives a new
  * DataFrame at once, and reads nothing. An action returns a promise, and reports a wrong name or type.
+ * `T` is the type of a row. With one, as from `load<Order>()`, a misspelt column fails to compile.
  */
-export class DataFrame implements AsyncIterable<Row> {
+export class DataFrame<out T = Row> implements AsyncIterable<T> {
+  // A method that works on the row type takes it as `R`, from `this`. Were it to use `T`, the compiler could not see
+  // that a DataFrame of more columns is also one of fewer.
+
   // Truly private, so that logging a DataFrame shows no password.
   readonly #state: SessionState;
+  /** The rows before the schema has checked them. */
+  readonly #unchecked: Relation;
+  readonly #schema?: RowSchema<T>;
   readonly #relation: Relation;
 
   /** @internal */
-  constructor(state: SessionState, relation: Relation) {
+  constructor(state: SessionState, relation: Relation, schema?: RowSchema<T>) {
     this.#state = state;
-    this.#relation = relation;
+    this.#unchecked = relation;
+    this.#schema = schema;
+    this.#relation = schema ? validated(relation, schema, "parsed") : relation;
   }
 
   /** @internal */
@@ -68,7 +79,7 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** @internal */
-  with(relation: Relation): DataFrame {
+  with<Result = Row>(relation: Relation): DataFrame<Result> {
     return new DataFrame(this.state, relation);
   }
 
@@ -78,7 +89,7 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** The rows as an RDD of objects. A scan keeps its partitions. */
-  get rdd(): RDD<Row> {
+  get rdd(): RDD<T> {
     return new RDD(this.state, rowsLineage(this.state, this.relation));
   }
 
@@ -90,11 +101,14 @@ export class DataFrame implements AsyncIterable<Row> {
   // Columns
 
   /** This DataFrame's column, which a join tells from the other side's column of the same name. */
-  col(name: string): Column {
-    return new Column(columnTerm(name, this.relation));
+  col<R, N extends Name<R>>(this: DataFrame<R>, name: N): NamedColumn<N> {
+    return new Column(columnTerm(name, this.#unchecked));
   }
 
-  select(...columns: Columns): DataFrame {
+  select<R, const C extends ColumnsOf<R>>(
+    this: DataFrame<R>,
+    ...columns: C & Checked<R, C>
+  ): DataFrame<Selected<R, C>> {
     return this.with(select(this.relation, toColumnTerms(columns)));
   }
 
@@ -109,134 +123,173 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** Adds a column, or replaces the one of that name. */
-  withColumn(name: string, column: Column): DataFrame {
-    return this.withColumns({ [name]: column });
+  withColumn<R, N extends string, C extends Column>(
+    this: DataFrame<R>,
+    name: N,
+    column: C & Checked<R, C>,
+  ): DataFrame<WithColumns<R, Record<N, C>>> {
+    return this.with(this.toDF().withColumns({ [name]: column as Column }).relation);
   }
 
-  withColumns(columns: Readonly<Record<string, Column>>): DataFrame {
-    const terms = Object.entries(columns).map(([name, column]) => {
+  withColumns<R, C extends Readonly<Record<string, Column>>>(
+    this: DataFrame<R>,
+    columns: C & Checked<R, C[keyof C]>,
+  ): DataFrame<WithColumns<R, C>> {
+    const terms = Object.entries<Column>(columns).map(([name, column]) => {
       if (column instanceof Column) return [name, column.term] as const;
       throw new TypeError(`"${name}" needs a Column, not ${describeValue(column)}. Use col(), lit() or expr().`);
     });
     return this.with(withColumns(this.relation, terms));
   }
 
-  withColumnRenamed(from: string, to: string): DataFrame {
+  withColumnRenamed<R, From extends Key<R>, To extends string>(
+    this: DataFrame<R>,
+    from: From,
+    to: To,
+  ): DataFrame<Renamed<R, Record<From, To>>> {
     return this.with(withRenamed(this.relation, from, to));
   }
 
-  withColumnsRenamed(names: Readonly<Record<string, string>>): DataFrame {
-    return Object.entries(names).reduce<DataFrame>((frame, [from, to]) => frame.withColumnRenamed(from, to), this);
+  withColumnsRenamed<R, const Names extends Readonly<Record<string, string>>>(
+    this: DataFrame<R>,
+    names: Names & Checked<R, Column<Key<Names>>>,
+  ): DataFrame<Renamed<R, Names>> {
+    const pairs = Object.entries<string>(names);
+    return this.with(pairs.reduce((relation, [from, to]) => withRenamed(relation, from, to), this.relation));
   }
 
-  drop(...columns: Columns): DataFrame {
+  drop<R, const C extends ColumnsOf<R>>(this: DataFrame<R>, ...columns: C & Checked<R, C>): DataFrame<Dropped<R, C>> {
     return this.with(
       without(
         this.relation,
-        columns.flat().map((one) => (one instanceof Column ? one.term : one)),
+        (columns as Columns).flat().map((one) => (one instanceof Column ? one.term : one)),
       ),
     );
   }
 
-  /** Renames all the columns. */
+  /** Renames all the columns. With no names, it only forgets the row type. */
   toDF(...names: readonly (string | readonly string[])[]): DataFrame {
-    return names.length === 0
-      ? this
-      : this.with({ kind: "alias", child: this.relation, qualifier: [], columns: names.flat() });
+    if (names.length === 0) return this as unknown as DataFrame;
+    return this.with({ kind: "alias", child: this.relation, qualifier: [], columns: names.flat() });
   }
 
   /** Lets `col("name.column")` mean this DataFrame's column. */
-  as(name: string): DataFrame {
-    return this.with({ kind: "alias", child: this.relation, qualifier: [name] });
+  as(name: string): DataFrame<T>;
+  /**
+   * Checks each row that an action reads, and types it. Filters, sorts and limits that follow still run first, in the
+   * source where they can. A row that fails is a ValueError.
+   *
+   * @example await df.as(z.object({ ID: z.bigint(), CITY: z.string().nullable() })).collect();
+   */
+  as<Result>(schema: RowSchema<Result>): DataFrame<Result>;
+  /** States the row type, and checks nothing. */
+  as<Result>(): DataFrame<Flat<Result>>;
+  as(...given: [(string | RowSchema<unknown>)?]): DataFrame<unknown> {
+    if (given.length === 0) return this;
+    if (typeof given[0] === "string") return this.alias(given[0]);
+    return new DataFrame(this.state, this.relation, checkSchema(given[0] as RowSchema<unknown>));
   }
 
-  alias(name: string): DataFrame {
-    return this.as(name);
+  alias(name: string): DataFrame<T> {
+    return this.step({ kind: "alias", qualifier: [name] });
   }
 
   // Rows
 
   /** Takes a Column, or a condition in Spark's SQL: `filter("name not like 'hig%'")`. */
-  filter(condition: Column | string): DataFrame {
+  filter<R, C extends Column | string>(this: DataFrame<R>, condition: C & Checked<R, C>): DataFrame<R>;
+  filter(condition: Column | string): DataFrame<T> {
     if (!(condition instanceof Column) && typeof condition !== "string") {
       throw new TypeError(
         `filter takes a Column or SQL text, not ${describeValue(condition)}. Compare with equalTo(), or use df.rdd.filter.`,
       );
     }
     const term = typeof condition === "string" ? parseCondition(condition, this.state.catalog.lookUp) : condition.term;
-    return this.with({ kind: "filter", child: this.relation, condition: term });
+    return this.step({ kind: "filter", condition: term });
   }
 
-  where(condition: Column | string): DataFrame {
-    return this.filter(condition);
+  where<R, C extends Column | string>(this: DataFrame<R>, condition: C & Checked<R, C>): DataFrame<R> {
+    return this.filter<R, C>(condition);
   }
 
-  limit(count: number): DataFrame {
-    return this.with({ kind: "limit", child: this.relation, limit: literal(count) });
+  limit(count: number): DataFrame<T> {
+    return this.step({ kind: "limit", limit: literal(count) });
   }
 
-  offset(count: number): DataFrame {
-    return this.with({ kind: "limit", child: this.relation, offset: literal(count) });
+  offset(count: number): DataFrame<T> {
+    return this.step({ kind: "limit", offset: literal(count) });
   }
 
-  orderBy(...keys: Columns): DataFrame {
-    return this.with({ kind: "sort", child: this.relation, order: toColumnTerms(keys) });
+  orderBy<R, const C extends ColumnsOf<R>>(this: DataFrame<R>, ...keys: C & Checked<R, C>): DataFrame<R> {
+    return this.step({ kind: "sort", order: toColumnTerms(keys) });
   }
 
-  sort(...keys: Columns): DataFrame {
-    return this.orderBy(...keys);
+  sort<R, const C extends ColumnsOf<R>>(this: DataFrame<R>, ...keys: C & Checked<R, C>): DataFrame<R> {
+    return this.orderBy<R, C>(...keys);
   }
 
   /** It sorts the whole DataFrame, which also sorts each partition. */
-  sortWithinPartitions(...keys: Columns): DataFrame {
-    return this.orderBy(...keys);
+  sortWithinPartitions<R, const C extends ColumnsOf<R>>(this: DataFrame<R>, ...keys: C & Checked<R, C>): DataFrame<R> {
+    return this.orderBy<R, C>(...keys);
   }
 
-  distinct(): DataFrame {
+  distinct(): DataFrame<T> {
     return this.dropDuplicates();
   }
 
   /** Keeps one row, any one, for each value of these columns. With none, whole rows are compared. */
-  dropDuplicates(...columns: readonly (string | readonly string[])[]): DataFrame {
-    const keys = columns.flat().map((name): Term => ({ kind: "column", parts: [name] }));
-    return this.with({ kind: "deduplicate", child: this.relation, keys: keys.length > 0 ? keys : undefined });
+  dropDuplicates<R>(this: DataFrame<R>, ...columns: readonly (Key<R> | readonly Key<R>[])[]): DataFrame<R> {
+    const keys = (columns.flat() as string[]).map((name): Term => ({ kind: "column", parts: [name] }));
+    return this.step({ kind: "deduplicate", keys: keys.length > 0 ? keys : undefined });
   }
 
   /** Keeps each row with this probability. The rows that a seed picks are not those that Spark would. */
-  sample(fraction: number, seed?: number | bigint): DataFrame;
-  sample(withReplacement: boolean, fraction: number, seed?: number | bigint): DataFrame;
-  sample(...args: (boolean | number | bigint | undefined)[]): DataFrame {
+  sample(fraction: number, seed?: number | bigint): DataFrame<T>;
+  sample(withReplacement: boolean, fraction: number, seed?: number | bigint): DataFrame<T>;
+  sample(...args: (boolean | number | bigint | undefined)[]): DataFrame<T> {
     const [withReplacement, fraction, seed = randomInt(2 ** 31)] =
       typeof args[0] === "boolean" ? args : [false, ...args];
     const settings = { withReplacement: Boolean(withReplacement), fraction: Number(fraction), seed: Number(seed) };
-    return this.with({ kind: "sample", child: this.relation, ...settings });
+    return this.step({ kind: "sample", ...settings });
   }
 
-  get na(): DataFrameNaFunctions {
+  get na(): DataFrameNaFunctions<T> {
     return new DataFrameNaFunctions(this);
   }
 
   // Groups
 
-  groupBy(...keys: Columns): RelationalGroupedDataset {
+  groupBy<R, const C extends ColumnsOf<R>>(
+    this: DataFrame<R>,
+    ...keys: C & Checked<R, C>
+  ): RelationalGroupedDataset<R, Selected<R, C>> {
     return new RelationalGroupedDataset(this, toColumnTerms(keys), "groupBy");
   }
 
-  rollup(...keys: Columns): RelationalGroupedDataset {
+  rollup<R, const C extends ColumnsOf<R>>(
+    this: DataFrame<R>,
+    ...keys: C & Checked<R, C>
+  ): RelationalGroupedDataset<R, Nullable<Selected<R, C>>> {
     return new RelationalGroupedDataset(this, toColumnTerms(keys), "rollup");
   }
 
-  cube(...keys: Columns): RelationalGroupedDataset {
+  cube<R, const C extends ColumnsOf<R>>(
+    this: DataFrame<R>,
+    ...keys: C & Checked<R, C>
+  ): RelationalGroupedDataset<R, Nullable<Selected<R, C>>> {
     return new RelationalGroupedDataset(this, toColumnTerms(keys), "cube");
   }
 
   /** Aggregates over all the rows. */
-  agg(...aggregates: Aggregates): DataFrame {
-    return this.groupBy().agg(...aggregates);
+  agg<R, const C extends Aggregates>(
+    this: DataFrame<R>,
+    ...aggregates: C & Checked<R, C>
+  ): DataFrame<Aggregated<R, unknown, C>> {
+    return new RelationalGroupedDataset<R, unknown>(this, [], "groupBy").agg<R, unknown, C>(...aggregates);
   }
 
   /** The count, mean, standard deviation, least and greatest value of numeric and string columns. */
-  describe(...columns: readonly (string | readonly string[])[]): DataFrame {
+  describe<R>(this: DataFrame<R>, ...columns: readonly (Name<R> | readonly Name<R>[])[]): DataFrame {
     return this.with(summary(this.relation, toColumnTerms(columns), ["count", "mean", "stddev", "min", "max"]));
   }
 
@@ -264,81 +317,79 @@ export class DataFrame implements AsyncIterable<Row> {
    * Joins on a condition, or on columns that both sides name, which then come once and first.
    * @param how `inner`, `cross`, `left`, `right`, `full`, `semi` or `anti`, or a spelling such as `left_outer`
    */
-  join(
-    other: DataFrame,
-    on?: Column | string | readonly string[] | readonly Column[] | null,
+  join<R, Other, const On extends Column | readonly Column[] | Shared<R, Other> | readonly Shared<R, Other>[]>(
+    this: DataFrame<R>,
+    other: DataFrame<Other>,
+    on?: (On & Checked<R & Other, On>) | null,
     how = "inner",
   ): DataFrame {
-    const joinType = JOIN_TYPES.get(how.toLowerCase().replaceAll("_", ""));
-    if (joinType === undefined)
-      throw new AnalysisError(`There is no join type "${how}".${didYouMean(how, JOIN_TYPES.keys())}`);
-    const join = { kind: "join", joinType, left: this.relation, right: relationOf(other) } as const;
-    const keys: ColumnOrName[] = on === undefined || on === null ? [] : [on].flat();
-    if (keys.every((key) => typeof key === "string")) return this.with({ ...join, using: keys });
-    return this.with({ ...join, condition: toColumnTerms(keys).reduce((a, b) => call("and", a, b)) });
+    const keys = on === undefined || on === null ? [] : ([on].flat() as ColumnOrName[]);
+    return this.with(joined(this.relation, relationOf(other), keys, how));
   }
 
-  crossJoin(other: DataFrame): DataFrame {
-    return this.join(other, null, "cross");
+  crossJoin(other: DataFrame<unknown>): DataFrame {
+    return this.with(joined(this.relation, relationOf(other), [], "cross"));
   }
 
   /** Matches columns by position, and keeps duplicates. */
-  union(other: DataFrame): DataFrame {
+  union<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.combine("union", other, true);
   }
 
-  unionAll(other: DataFrame): DataFrame {
+  unionAll<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.union(other);
   }
 
-  unionByName(other: DataFrame, allowMissingColumns = false): DataFrame {
+  unionByName<R, Other>(
+    this: DataFrame<R>,
+    other: DataFrame<Other>,
+    allowMissingColumns = false,
+  ): DataFrame<Combined<R, Other>> {
     return this.combine("union", other, true, { allowMissingColumns });
   }
 
-  intersect(other: DataFrame): DataFrame {
+  intersect<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.combine("intersect", other, false);
   }
 
-  intersectAll(other: DataFrame): DataFrame {
+  intersectAll<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.combine("intersect", other, true);
   }
 
-  except(other: DataFrame): DataFrame {
+  except<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.combine("except", other, false);
   }
 
-  exceptAll(other: DataFrame): DataFrame {
+  exceptAll<R, Other>(this: DataFrame<R>, other: DataFrame<Other>): DataFrame<Combined<R, Other>> {
     return this.combine("except", other, true);
   }
 
   /** Calls a function on this DataFrame, to keep a chain readable. */
-  transform(transformation: (frame: DataFrame) => DataFrame): DataFrame {
+  transform<Result>(transformation: (frame: DataFrame<T>) => DataFrame<Result>): DataFrame<Result> {
     return transformation(this);
   }
 
   // Partitions, caches and views
 
-  repartition(partitions: number, ...keys: Columns): DataFrame;
-  repartition(...keys: Columns): DataFrame;
-  repartition(...args: readonly (number | Columns[number])[]): DataFrame {
+  repartition<R, const C extends ColumnsOf<R>>(
+    this: DataFrame<R>,
+    partitions: number,
+    ...keys: C & Checked<R, C>
+  ): DataFrame<R>;
+  repartition<R, const C extends ColumnsOf<R>>(this: DataFrame<R>, ...keys: C & Checked<R, C>): DataFrame<R>;
+  repartition(...args: readonly (number | Columns[number])[]): DataFrame<T> {
     const partitions = typeof args[0] === "number" ? partitionCount(args[0]) : undefined;
     const by = toColumnTerms(args.slice(partitions === undefined ? 0 : 1) as Columns);
-    return this.with({ kind: "repartition", child: this.relation, partitions, by, shuffle: true });
+    return this.step({ kind: "repartition", partitions, by, shuffle: true });
   }
 
-  coalesce(partitions: number): DataFrame {
-    return this.with({
-      kind: "repartition",
-      child: this.relation,
-      partitions: partitionCount(partitions),
-      by: [],
-      shuffle: false,
-    });
+  coalesce(partitions: number): DataFrame<T> {
+    return this.step({ kind: "repartition", partitions: partitionCount(partitions), by: [], shuffle: false });
   }
 
   /** The first action keeps the rows, for this DataFrame and all that are made from it, until `unpersist`. */
   cache(): this {
-    this.state.cache(this.relation);
+    this.state.cache(this.#unchecked);
     return this;
   }
 
@@ -347,7 +398,7 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   unpersist(): this {
-    this.state.uncache(this.relation);
+    this.state.uncache(this.#unchecked);
     return this;
   }
 
@@ -404,7 +455,9 @@ export class DataFrame implements AsyncIterable<Row> {
     const [numRows, cut] =
       typeof first === "boolean" ? [20, first] : [Math.min(Math.max(first, 0), 2 ** 31 - 2), second];
     const text = await runJob(options, async (signal) => {
-      const plan = await this.limit(numRows + 1).planAction(signal);
+      const plan = await this.limit(numRows + 1)
+        .asStored()
+        .planAction(signal);
       const rows = await tuplesOf(this.state.run(plan, signal));
       return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
     });
@@ -412,34 +465,34 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   async count(options?: ActionOptions): Promise<number> {
-    const [[count]] = await runJob(options, (signal) => tuplesOf(this.groupBy().count().batches(signal)));
+    const [[count]] = await runJob(options, (signal) => tuplesOf(this.asStored().groupBy().count().batches(signal)));
     return Number(count);
   }
 
   /** All the rows, in memory. To stream them, use `for await`. */
-  async collect(options?: ActionOptions): Promise<Row[]> {
-    const rows: Row[] = [];
+  async collect(options?: ActionOptions): Promise<T[]> {
+    const rows: T[] = [];
     for await (const chunk of this.chunks(options)) for (const row of chunk) rows.push(row);
     return rows;
   }
 
-  async take(count: number, options?: ActionOptions): Promise<Row[]> {
+  async take(count: number, options?: ActionOptions): Promise<T[]> {
     return this.limit(count).collect(options);
   }
 
   /** Undefined if there is no row. */
-  async first(options?: ActionOptions): Promise<Row | undefined> {
+  async first(options?: ActionOptions): Promise<T | undefined> {
     return (await this.take(1, options))[0];
   }
 
-  head(options?: ActionOptions): Promise<Row | undefined>;
-  head(count: number, options?: ActionOptions): Promise<Row[]>;
-  head(count?: number | ActionOptions, options?: ActionOptions): Promise<Row | Row[] | undefined> {
+  head(options?: ActionOptions): Promise<T | undefined>;
+  head(count: number, options?: ActionOptions): Promise<T[]>;
+  head(count?: number | ActionOptions, options?: ActionOptions): Promise<T | T[] | undefined> {
     return count === undefined || typeof count === "object" ? this.first(count ?? options) : this.take(count, options);
   }
 
-  async tail(count: number, options?: ActionOptions): Promise<Row[]> {
-    let rows: Row[] = [];
+  async tail(count: number, options?: ActionOptions): Promise<T[]> {
+    let rows: T[] = [];
     for await (const chunk of this.chunks(options)) rows = count > 0 ? rows.concat(chunk).slice(-count) : [];
     return rows;
   }
@@ -449,12 +502,12 @@ export class DataFrame implements AsyncIterable<Row> {
   }
 
   /** Calls a function here, in this process, on each row in turn, and waits for a promise that it returns. */
-  async foreach(action: (row: Row) => unknown, options?: ActionOptions): Promise<void> {
+  async foreach(action: (row: T) => unknown, options?: ActionOptions): Promise<void> {
     for await (const row of this.toLocalIterator(options)) await action(row);
   }
 
   /** Streams the rows in bounded memory. Leaving the loop stops the work. */
-  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<Row> {
+  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
     for await (const chunk of this.chunks(options)) {
       for (const row of chunk) {
         options?.signal?.throwIfAborted();
@@ -463,8 +516,23 @@ export class DataFrame implements AsyncIterable<Row> {
     }
   }
 
-  [Symbol.asyncIterator](): AsyncIterator<Row> {
+  [Symbol.asyncIterator](): AsyncIterator<T> {
     return this.toLocalIterator();
+  }
+
+  /** The rows as a Node stream in object mode. It reads only as fast as it is read, and destroying it stops the work. */
+  toStream(options?: ActionOptions): Readable {
+    return toStream(options, (own) => this.chunks(own));
+  }
+
+  /** All the rows as an Arrow IPC stream, for `tableFromIPC`, pyarrow, Polars or `spark.fromArrow`. */
+  toArrow(options?: ActionOptions): Promise<Uint8Array> {
+    return runJob(options, (signal) => toArrow(this.state, this.relation, signal));
+  }
+
+  /** All the rows as a DataFrame of danfojs-node. A bigint becomes a number, and one that would be rounded an error. */
+  toDanfo<Frame extends DanfoFrame = DanfoFrame>(options?: ActionOptions): Promise<Frame> {
+    return runJob(options, (signal) => toDanfo(this.state, this.relation, signal) as Promise<Frame>);
   }
 
   get write(): DataFrameWriter {
@@ -482,33 +550,52 @@ export class DataFrame implements AsyncIterable<Row> {
     return saveRelation(this.state, this.relation, table, { signal, onProgress, ...action });
   }
 
-  private chunks(options?: ActionOptions): AsyncGenerator<Row[]> {
+  private chunks(options?: ActionOptions): AsyncGenerator<T[]> {
     return streamJob(options, (signal) => this.rowChunks(signal));
   }
 
-  private async *rowChunks(signal?: AbortSignal): AsyncGenerator<Row[]> {
-    const plan = await this.planAction(signal);
+  private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {
+    const schema = this.#schema;
+    const plan = await this.state.planAction(this.#unchecked, signal);
     const toRows = rowConverter(rowKeys(plan.output.map(({ name }) => name)));
-    for await (const batch of this.state.run(plan, signal)) yield toRows(batch);
+    for await (const batch of this.state.run(plan, signal)) {
+      const rows = toRows(batch);
+      yield schema ? await parseRows(schema, rows) : (rows as T[]);
+    }
+  }
+
+  /** A step that only picks or moves rows goes before the schema's check, so that it can still reach the source. */
+  private step(step: Step): DataFrame<T> {
+    return new DataFrame(this.state, { ...step, child: this.#unchecked }, this.#schema);
+  }
+
+  /** The checked rows with their stored values, whatever the schema makes of them. */
+  private asStored(): DataFrame {
+    return this.with(this.#schema ? validated(this.#unchecked, this.#schema, "stored") : this.relation);
   }
 
   private planAction(signal?: AbortSignal): Promise<Plan> {
     return this.state.planAction(this.relation, signal);
   }
 
-  private combine(
+  private combine<Result>(
     operator: SetOperation["operator"],
-    other: DataFrame,
+    other: DataFrame<unknown>,
     all: boolean,
     byName?: SetOperation["byName"],
-  ): DataFrame {
+  ): DataFrame<Result> {
     return this.with({ kind: "setOperation", operator, left: this.relation, right: relationOf(other), all, byName });
   }
 }
 
 type SetOperation = RelationOf<"setOperation">;
 
-function relationOf(frame: DataFrame): Relation {
+type WithoutChild<R> = R extends Relation ? Omit<R, "child"> : never;
+type Step = WithoutChild<
+  Extract<Relation, { kind: "alias" | "filter" | "limit" | "sort" | "deduplicate" | "sample" | "repartition" }>
+>;
+
+function relationOf(frame: DataFrame<unknown>): Relation {
   if (frame instanceof DataFrame) return frame.relation;
   throw new TypeError(`A DataFrame is wanted, not ${describeValue(frame)}.`);
 }

@@ -2,9 +2,33 @@
 import { columnTerm, literal } from "../engine/sql/terms.js";
 import type { Term } from "../engine/sql/tree.js";
 import { Column, type Operand, toTerm } from "./column.js";
+import type { NamedBy, UsedBy } from "./row-types.js";
 
 /** A string is a column's name. Any other value is a literal. */
 export type Argument = Operand;
+
+// Each shape passes on the names that its arguments use, for a typed DataFrame to check.
+export type Unary = <const A extends Argument>(column: A) => Column<NamedBy<A>>;
+export type OfColumns = <const A extends readonly (Argument | undefined)[]>(
+  ...columns: A
+) => Column<NamedBy<A[number]>>;
+export type WithValues = <const A extends Argument, V extends (Operand | undefined)[]>(
+  column: A,
+  ...values: V
+) => Column<NamedBy<A> | UsedBy<V>>;
+export type AfterText = <const A extends readonly Argument[]>(
+  text: string,
+  ...columns: A
+) => Column<NamedBy<A[number]>>;
+export type Trimming = <const A extends Argument>(column: A, characters?: Operand) => Column<NamedBy<A>>;
+export type Offsetting = <const A extends Argument>(
+  column: A,
+  offset?: number,
+  fallback?: Operand,
+  ignoreNulls?: boolean,
+) => Column<NamedBy<A>>;
+export type Picking = <const A extends Argument>(column: A, ignoreNulls?: boolean) => Column<NamedBy<A>>;
+export type SortKey = <K extends Column | string>(key: K) => Column<NamedBy<K>>;
 
 export function argumentTerm(argument: Argument): Term {
   return typeof argument === "string" ? columnTerm(argument) : toTerm(argument);
@@ -18,13 +42,13 @@ export function nullary(name: string): () => Column {
   return () => invoke(name, []);
 }
 
-export function unary(name: string): (column: Argument) => Column {
+export function unary(name: string): Unary {
   return (column) => invoke(name, [argumentTerm(column)]);
 }
 
 /** Every string is a column's name. The columns may also come as one array. */
-export function ofColumns(name: string, distinct = false): (...columns: (Argument | undefined)[]) => Column {
-  return (...columns) => {
+export function ofColumns(name: string, distinct = false): OfColumns {
+  return (...columns: readonly (Argument | undefined)[]) => {
     const given = columns.length === 1 && Array.isArray(columns[0]) ? columns[0] : columns;
     return invoke(
       name,
@@ -35,13 +59,14 @@ export function ofColumns(name: string, distinct = false): (...columns: (Argumen
 }
 
 /** A column, and then values, in which a string is text. */
-export function withValues(name: string): (column: Argument, ...values: (Operand | undefined)[]) => Column {
+export function withValues(name: string): WithValues {
   return (column, ...values) => invoke(name, [argumentTerm(column), ...values.map(optionalTerm)]);
 }
 
 /** Text, such as a separator or a format, and then columns. */
-export function afterText(name: string): (text: string, ...columns: Argument[]) => Column {
-  return (text, ...columns) => invoke(name, [toTerm(text), ...columns.flat().map(argumentTerm)]);
+export function afterText(name: string): AfterText {
+  return (text: string, ...columns: readonly Argument[]) =>
+    invoke(name, [toTerm(text), ...columns.flat().map(argumentTerm)]);
 }
 
 export function optionalTerm(value: Operand | undefined): Term | undefined {
@@ -49,17 +74,15 @@ export function optionalTerm(value: Operand | undefined): Term | undefined {
 }
 
 /** `trim(column, characters)` is `trim(characters, column)` in SQL. */
-export function trimming(name: string): (column: Argument, characters?: Operand) => Column {
+export function trimming(name: string): Trimming {
   return (column, characters) => invoke(name, [optionalTerm(characters), argumentTerm(column)]);
 }
 
-export function offsetting(
-  name: string,
-): (column: Argument, offset?: number, fallback?: Operand, ignoreNulls?: boolean) => Column {
+export function offsetting(name: string): Offsetting {
   return (column, offset = 1, fallback = null, ignoreNulls = false) =>
     new Column({ kind: "call", name, args: [argumentTerm(column), literal(offset), toTerm(fallback)], ignoreNulls });
 }
 
-export function picking(name: string): (column: Argument, ignoreNulls?: boolean) => Column {
+export function picking(name: string): Picking {
   return (column, ignoreNulls = false) => new Column({ kind: "call", name, args: [argumentTerm(column)], ignoreNulls });
 }

@@ -12,13 +12,15 @@ import {
   offsetting,
   optionalTerm,
   picking,
+  type SortKey,
   trimming,
   unary,
   withValues,
 } from "./function-builders.js";
+import type { NamedColumn, UsedBy } from "./row-types.js";
 
 /** A column by name, in any letter case. `"t.a"` is qualified, `"s.f"` a struct's field, and `"*"` every column. */
-export function col(name: string): Column {
+export function col<N extends string>(name: N): NamedColumn<N> {
   return new Column(columnTerm(name));
 }
 
@@ -33,7 +35,7 @@ export function expr(text: string): Column {
 }
 
 /** Starts a CASE. Go on with `when` and `otherwise`. */
-export function when(condition: Column, value: Operand): Column {
+export function when<C extends Column, O extends Operand>(condition: C, value: O): Column<UsedBy<C | O>> {
   return new Column({ kind: "case", branches: [{ when: toTerm(condition), value: toTerm(value) }] });
 }
 
@@ -51,12 +53,12 @@ export const column = col;
 
 // Sort keys
 const sortKey = (key: ColumnOrName): Column => new Column(toColumnTerms([key])[0]);
-export const asc = (key: ColumnOrName): Column => sortKey(key).asc();
-export const asc_nulls_first = (key: ColumnOrName): Column => sortKey(key).asc_nulls_first();
-export const asc_nulls_last = (key: ColumnOrName): Column => sortKey(key).asc_nulls_last();
-export const desc = (key: ColumnOrName): Column => sortKey(key).desc();
-export const desc_nulls_first = (key: ColumnOrName): Column => sortKey(key).desc_nulls_first();
-export const desc_nulls_last = (key: ColumnOrName): Column => sortKey(key).desc_nulls_last();
+export const asc: SortKey = (key) => sortKey(key).asc();
+export const asc_nulls_first: SortKey = (key) => sortKey(key).asc_nulls_first();
+export const asc_nulls_last: SortKey = (key) => sortKey(key).asc_nulls_last();
+export const desc: SortKey = (key) => sortKey(key).desc();
+export const desc_nulls_first: SortKey = (key) => sortKey(key).desc_nulls_first();
+export const desc_nulls_last: SortKey = (key) => sortKey(key).desc_nulls_last();
 
 // Conditions
 export const coalesce = ofColumns("coalesce");

@@ -3,25 +3,34 @@ import { AnalysisError } from "../common/errors.js";
 import { pivot } from "../engine/sql/pivot.js";
 import { alias, call, columnTerm, groupingSets, literal, position } from "../engine/sql/terms.js";
 import type { Relation, Term } from "../engine/sql/tree.js";
-import { Column, type ColumnOrName, type Operand, toColumnTerms, toTerm } from "./column.js";
+import { Column, type Operand, toColumnTerms, toTerm } from "./column.js";
 import type { DataFrame } from "./dataframe.js";
 import { derived } from "./reshape.js";
+import type { Checked, IfTyped, Name, Selected } from "./row-types.js";
+import type { Row } from "./rows.js";
 
 /** Aggregates, or an object from column names to function names: `{ age: "max" }`. */
 export type Aggregates = readonly (Column | readonly Column[] | Readonly<Record<string, string>>)[];
 
+/** The rows of `agg`: the keys, then the aggregates. */
+export type Aggregated<T, Keys, C> = IfTyped<Keys & Selected<T, C>, Keys & Selected<T, C>>;
+
 type Kind = "groupBy" | "rollup" | "cube" | { readonly column: Term; readonly values?: readonly Term[] };
 
 /** What `groupBy`, `rollup` and `cube` give. The result has the keys, then the aggregates. */
-export class RelationalGroupedDataset {
+export class RelationalGroupedDataset<out T = Row, out _Keys = Row> {
   /** @internal */
   constructor(
-    private readonly frame: DataFrame,
+    private readonly frame: DataFrame<T>,
     private readonly keys: readonly Term[],
     private readonly kind: Kind,
   ) {}
 
-  agg(...aggregates: Aggregates): DataFrame {
+  agg<R, K, const C extends Aggregates>(
+    this: RelationalGroupedDataset<R, K>,
+    ...aggregates: C & Checked<R, C>
+  ): DataFrame<Aggregated<R, K, C>>;
+  agg(...aggregates: Aggregates): DataFrame<unknown> {
     const terms = aggregates.flat().flatMap((one) => {
       if (one instanceof Column) return one.term;
       if (typeof one !== "object")
@@ -33,33 +42,37 @@ export class RelationalGroupedDataset {
     return this.frame.with(this.aggregated(this.frame.relation, terms));
   }
 
-  count(): DataFrame {
-    return this.agg(new Column(alias(call("count", literal(1)), "count")));
+  count<R, K>(this: RelationalGroupedDataset<R, K>): DataFrame<IfTyped<K, K & { count: bigint }>> {
+    return this.frame.with(this.aggregated(this.frame.relation, [alias(call("count", literal(1)), "count")]));
   }
 
   /** With no names, of every numeric column. So too for `avg`, `min` and `max`. */
-  sum(...columns: string[]): DataFrame {
+  sum<R, K>(this: RelationalGroupedDataset<R, K>, ...columns: Name<R>[]): DataFrame {
     return this.ofNumbers("sum", columns);
   }
 
-  avg(...columns: string[]): DataFrame {
+  avg<R, K>(this: RelationalGroupedDataset<R, K>, ...columns: Name<R>[]): DataFrame {
     return this.ofNumbers("avg", columns);
   }
 
-  mean(...columns: string[]): DataFrame {
+  mean<R, K>(this: RelationalGroupedDataset<R, K>, ...columns: Name<R>[]): DataFrame {
     return this.ofNumbers("avg", columns);
   }
 
-  min(...columns: string[]): DataFrame {
+  min<R, K>(this: RelationalGroupedDataset<R, K>, ...columns: Name<R>[]): DataFrame {
     return this.ofNumbers("min", columns);
   }
 
-  max(...columns: string[]): DataFrame {
+  max<R, K>(this: RelationalGroupedDataset<R, K>, ...columns: Name<R>[]): DataFrame {
     return this.ofNumbers("max", columns);
   }
 
   /** A column of the result for each value. With no values, every action first reads the data to find them. */
-  pivot(column: ColumnOrName, values?: readonly Operand[]): RelationalGroupedDataset {
+  pivot<R, K>(
+    this: RelationalGroupedDataset<R, K>,
+    column: Column | Name<R>,
+    values?: readonly Operand[],
+  ): RelationalGroupedDataset<R> {
     if (this.kind !== "groupBy") throw new AnalysisError("pivot can follow only groupBy, and only once.");
     return new RelationalGroupedDataset(this.frame, this.keys, {
       column: toColumnTerms([column])[0],

@@ -1,5 +1,7 @@
 export { Column, type ColumnOrName, type Literal, type Operand } from "./column.js";
+export type { DanfoFrame } from "./danfo.js";
 export { DataFrame } from "./dataframe.js";
+export type { RowStream } from "./from-stream.js";
 export * from "./functions.js";
 export * as functions from "./functions.js";
 export type { RelationalGroupedDataset } from "./grouped.js";
@@ -7,5 +9,6 @@ export type { SchemaLike } from "./local-rows.js";
 export type { DataFrameNaFunctions } from "./na.js";
 export type { Row } from "./rows.js";
 export type { StructField, StructType } from "./schema.js";
+export type { RowSchema } from "./validation.js";
 export { Window, type WindowSpec } from "./window.js";
 export { type DataFrameWriter, SaveMode } from "./writer.js";

@@ -16,6 +16,14 @@ export type SchemaLike =
 
 const BATCH_ROWS = 65_536;
 
+/** @internal Where rows cannot all be seen first, types are inferred from this many. */
+export const SAMPLED_ROWS = 10_000;
+
+/** @internal Whether the types are left to be inferred. */
+export function namesOnly(schema: SchemaLike | undefined): boolean {
+  return schema === undefined || Array.isArray(schema);
+}
+
 /** @internal */
 export function localRelation(rows: readonly unknown[], schema?: SchemaLike): Relation {
   const fields = inferFields(rows, schema);

@@ -15,18 +15,20 @@ import {
 import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import type { DataFrame } from "./dataframe.js";
 import { derived } from "./reshape.js";
+import type { Name } from "./row-types.js";
+import type { Row } from "./rows.js";
 
 type Scalar = boolean | number | bigint | string;
 
 /** `df.na`: missing values, which are nulls and NaNs. */
-export class DataFrameNaFunctions {
+export class DataFrameNaFunctions<out T = Row> {
   /** @internal */
-  constructor(private readonly frame: DataFrame) {}
+  constructor(private readonly frame: DataFrame<T>) {}
 
   /** Drops the rows in which `any` (the default) or `all` of the columns are missing, or fewer than a number are not. */
-  drop(how?: "any" | "all" | number, columns?: readonly string[]): DataFrame;
-  drop(columns: readonly string[]): DataFrame;
-  drop(first: string | number | readonly string[] = "any", second?: readonly string[]): DataFrame {
+  drop<R>(this: DataFrameNaFunctions<R>, how?: "any" | "all" | number, columns?: readonly Name<R>[]): DataFrame<R>;
+  drop<R>(this: DataFrameNaFunctions<R>, columns: readonly Name<R>[]): DataFrame<R>;
+  drop(first: string | number | readonly string[] = "any", second?: readonly string[]): DataFrame<T> {
     const [how, names] = typeof first === "object" ? ["any", first] : [first, second];
     if (how !== "any" && how !== "all" && typeof how !== "number") {
       throw new AnalysisError(`na.drop takes "any", "all" or a number, not "${how}".`);
@@ -54,7 +56,11 @@ export class DataFrameNaFunctions {
   }
 
   /** A value fills the columns of its own kind: numbers, strings or booleans. An object gives each column its own. */
-  fill(value: Scalar | Readonly<Record<string, Scalar>>, columns?: readonly string[]): DataFrame {
+  fill<R>(
+    this: DataFrameNaFunctions<R>,
+    value: Scalar | Readonly<Record<string, Scalar>>,
+    columns?: readonly Name<R>[],
+  ): DataFrame<R> {
     const filled = (i: number, type: DataType, filler: Scalar): Term => {
       const own = isFloating(type) ? call("nanvl", position(i), cast(literal(null), type)) : position(i);
       return call("coalesce", own, cast(literal(filler), type));
@@ -71,14 +77,15 @@ export class DataFrameNaFunctions {
   }
 
   /** Replaces values in the columns of their own kind. `"*"` means all columns. Numbers as keys need a Map. */
-  replace(
-    columns: string | readonly string[],
+  replace<R>(
+    this: DataFrameNaFunctions<R>,
+    columns: Name<R> | readonly Name<R>[],
     replacements: ReadonlyMap<Scalar, Scalar | null> | Readonly<Record<string, string | null>>,
   ): DataFrame {
     const pairs: [Scalar, Scalar | null][] =
       replacements instanceof Map ? [...replacements] : Object.entries(replacements);
     return this.rewrite((input) =>
-      chosen(input, columns === "*" ? undefined : [columns].flat()).flatMap((i) => {
+      chosen(input, columns === "*" ? undefined : ([columns].flat() as string[])).flatMap((i) => {
         const { type } = input.fields[i];
         const branches = pairs
           .filter(([from]) => isOfKind(from, type))
@@ -88,7 +95,7 @@ export class DataFrameNaFunctions {
     );
   }
 
-  private rewrite(changes: (input: DerivedInput) => (readonly [number, Term])[]): DataFrame {
+  private rewrite<Result>(changes: (input: DerivedInput) => (readonly [number, Term])[]): DataFrame<Result> {
     return this.derive((input, child) => {
       const items = [...input.fields.keys()].map(position);
       for (const [i, term] of changes(input)) items[i] = alias(term, input.fields[i].name);
@@ -96,7 +103,7 @@ export class DataFrameNaFunctions {
     });
   }
 
-  private derive(derive: (input: DerivedInput, child: Relation) => Relation): DataFrame {
+  private derive<Result>(derive: (input: DerivedInput, child: Relation) => Relation): DataFrame<Result> {
     const child = this.frame.relation;
     return this.frame.with(derived(child, (input) => derive(input, child)));
   }

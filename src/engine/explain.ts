@@ -13,7 +13,8 @@ export async function explainPlan(plan: Plan): Promise<string> {
 
 async function planLines(plan: Plan, names: Map<number, string>): Promise<string[]> {
   const below: string[][] = [];
-  for (const child of childPlans(plan)) below.push(await planLines(child, names));
+  const inputs = plan.kind === "external" && plan.rows.input ? [plan.rows.input] : childPlans(plan);
+  for (const child of inputs) below.push(await planLines(child, names));
   for (const subquery of expressionsOf(plan).flatMap(subqueriesOf)) {
     below.push(["Subquery", ...branch(await planLines(subquery, names), true)]);
   }
@@ -46,7 +47,7 @@ function describeNode(plan: Plan, text: (expression: Expression) => string): str
     case "range":
       return `Range (${plan.start}, ${plan.end}, step=${plan.step})`;
     case "external":
-      return `Scan RDD ${columns}`;
+      return `Scan ${plan.rows.name} ${columns}`;
     case "project": {
       const items = plan.expressions
         .map(text)

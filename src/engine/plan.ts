@@ -14,7 +14,7 @@ export type PlanNode =
   /** Rows in this process, from `createDataFrame` or VALUES. A SELECT with no FROM reads one row of no columns. */
   | { readonly kind: "local"; readonly batches: readonly Batch[] }
   | { readonly kind: "range"; readonly start: bigint; readonly end: bigint; readonly step: bigint }
-  /** Rows that an RDD computes. */
+  /** Rows that JavaScript computes: those of an RDD, a stream or a check. */
   | { readonly kind: "external"; readonly rows: ExternalRows }
   /** Windows appear only in these expressions. */
   | { readonly kind: "project"; readonly child: Plan; readonly expressions: readonly Expression[] }
@@ -79,6 +79,10 @@ export type PlanNode =
 export interface ExternalRows {
   /** Computes the rows in this process. */
   batches(signal?: AbortSignal): AsyncIterable<Batch>;
-  /** The RDD's lineage, for an engine that runs it elsewhere. */
-  readonly lineage: unknown;
+  /** For `explain()`. */
+  readonly name: string;
+  /** An RDD's lineage, for an engine that runs it elsewhere. Other rows can be computed only here. */
+  readonly lineage?: unknown;
+  /** The plan that `batches` runs, if there is one. */
+  readonly input?: Plan;
 }

@@ -3,7 +3,7 @@ import { describeValue } from "../columnar/coerce.js";
 import { chunksToBatches } from "../columnar/from-rows.js";
 import type { Field } from "../columnar/types.js";
 import { ValueError } from "../common/errors.js";
-import { inferFields, type SchemaLike } from "../dataframe/local-rows.js";
+import { inferFields, namesOnly, SAMPLED_ROWS, type SchemaLike } from "../dataframe/local-rows.js";
 import { rowKeys } from "../dataframe/rows.js";
 import type { Chunks, Lineage } from "../engine/lineage.js";
 import type { ExternalRows } from "../engine/plan.js";
@@ -13,8 +13,6 @@ import type { Settings } from "../session/settings.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import type { SessionState } from "../session/state.js";
 import { planSave } from "../write/save.js";
-
-const SAMPLED_ITEMS = 10_000;
 
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
   yield* (await state.engine()).rdds.items(lineage, signal);
@@ -31,11 +29,10 @@ export function rowsLineage(state: SessionState, relation: Relation): Lineage {
 }
 
 export function rddRelation(state: SessionState, lineage: Lineage, schema: SchemaLike | undefined): Relation {
-  const isTyped = schema !== undefined && !Array.isArray(schema);
   return {
     kind: "external",
     async open(signal) {
-      const sample = isTyped ? [] : await collectChunks(itemsOf(state, lineage, signal), SAMPLED_ITEMS);
+      const sample = namesOnly(schema) ? await collectChunks(itemsOf(state, lineage, signal), SAMPLED_ROWS) : [];
       const fields = inferFields(sample, schema);
       return { fields, rows: externalRows(state, lineage, fields) };
     },
@@ -68,7 +65,7 @@ export async function saveRdd(state: SessionState, lineage: Lineage, request: Sa
 }
 
 function externalRows(state: SessionState, lineage: Lineage, fields: readonly Field[]): ExternalRows {
-  return { lineage, batches: (signal) => chunksToBatches(itemsOf(state, lineage, signal), fields) };
+  return { name: "RDD", lineage, batches: (signal) => chunksToBatches(itemsOf(state, lineage, signal), fields) };
 }
 
 export function checkPartitions(count: number): number {

@@ -1,8 +1,12 @@
+import type { Readable } from "node:stream";
 import { describeValue } from "../columnar/coerce.js";
 import { ValueError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import type { SchemaLike } from "../dataframe/local-rows.js";
+import type { Flat } from "../dataframe/row-types.js";
+import type { Row } from "../dataframe/rows.js";
+import { toStream } from "../dataframe/to-stream.js";
 import type { Chunks, Lineage, RddFunction, Step } from "../engine/lineage.js";
 import { applyStep, collectChunks } from "../engine/rdd/steps.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
@@ -110,6 +114,11 @@ export class RDD<T> implements AsyncIterable<T> {
     return this.toLocalIterator();
   }
 
+  /** The items as a Node stream in object mode, which cannot carry a null. Destroying it stops the work. */
+  toStream(options?: ActionOptions): Readable {
+    return toStream(options, (own) => this.chunks(own));
+  }
+
   getNumPartitions(options?: ActionOptions): Promise<number> {
     return runJob(options, async (signal) => (await this.state.engine()).rdds.partitionCount(this.lineage, signal));
   }
@@ -118,9 +127,9 @@ export class RDD<T> implements AsyncIterable<T> {
    * A DataFrame of tuples, objects or bare values. Give the columns' names, or a schema such as `"id bigint, name string"`.
    * Types that are not given are inferred from the first 10,000 items, which are then computed twice.
    */
-  toDF(schema?: SchemaLike): DataFrame;
-  toDF(...names: string[]): DataFrame;
-  toDF(...given: (SchemaLike | undefined)[]): DataFrame {
+  toDF<R = Row>(schema?: SchemaLike): DataFrame<Flat<R>>;
+  toDF<R = Row>(...names: string[]): DataFrame<Flat<R>>;
+  toDF<R = Row>(...given: (SchemaLike | undefined)[]): DataFrame<Flat<R>> {
     const [first] = given;
     const areNames = given.length > 1 || (typeof first === "string" && !/[\s:]/.test(first.trim()));
     return new DataFrame(this.state, rddRelation(this.state, this.lineage, areNames ? (given as string[]) : first));

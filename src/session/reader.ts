@@ -1,26 +1,28 @@
 import { ConfigurationError } from "../common/errors.js";
 import { DataFrame } from "../dataframe/dataframe.js";
+import type { Flat } from "../dataframe/row-types.js";
+import type { Row } from "../dataframe/rows.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
 import { FormatOptions } from "./format-options.js";
 import type { Setting, Settings } from "./settings.js";
 
 /** `spark.read`. Nothing is opened until an action runs. */
 export class DataFrameReader extends FormatOptions {
-  load(): DataFrame {
+  load<T = Row>(): DataFrame<Flat<T>> {
     return new DataFrame(this.state, { kind: "source", table: this.reference() });
   }
 
   /** A view, or a Phoenix table at the session's address. */
-  table(name: string): DataFrame {
+  table<T = Row>(name: string): DataFrame<Flat<T>> {
     return new DataFrame(this.state, parseTableName(name, this.state.catalog.lookUp));
   }
 
   /** One partition. */
-  jdbc(url: string, table: string, properties?: Settings): DataFrame;
+  jdbc<T = Row>(url: string, table: string, properties?: Settings): DataFrame<Flat<T>>;
   /** One partition for each predicate, which is SQL of the database's own dialect. */
-  jdbc(url: string, table: string, predicates: readonly string[], properties?: Settings): DataFrame;
+  jdbc<T = Row>(url: string, table: string, predicates: readonly string[], properties?: Settings): DataFrame<Flat<T>>;
   /** Partitions by equal strides of a column. The bounds set the stride, and filter nothing. */
-  jdbc(
+  jdbc<T = Row>(
     url: string,
     table: string,
     partitionColumn: string,
@@ -28,8 +30,8 @@ export class DataFrameReader extends FormatOptions {
     upperBound: number | bigint | string | Date,
     numPartitions: number,
     properties?: Settings,
-  ): DataFrame;
-  jdbc(url: string, dbtable: string, ...rest: unknown[]): DataFrame {
+  ): DataFrame<Flat<T>>;
+  jdbc<T = Row>(url: string, dbtable: string, ...rest: unknown[]): DataFrame<Flat<T>> {
     const [first, lowerBound, upperBound, numPartitions] = rest as Setting[];
     const predicates = Array.isArray(first) ? [...first] : undefined;
     const strides =

@@ -1,8 +1,13 @@
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
 import type { ActionOptions } from "../common/job.js";
+import { arrowRelation } from "../dataframe/arrow.js";
+import { type DanfoFrame, danfoRelation } from "../dataframe/danfo.js";
 import { DataFrame } from "../dataframe/dataframe.js";
+import { type RowStream, streamRelation } from "../dataframe/from-stream.js";
 import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
+import type { Flat } from "../dataframe/row-types.js";
+import type { Row } from "../dataframe/rows.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
 import type { Catalog } from "./catalog.js";
 import { DataFrameReader } from "./reader.js";
@@ -51,12 +56,12 @@ export class SparkSession {
    * An INSERT starts at once: await the result to know that its rows are saved.
    * @param options for an INSERT. A query is lazy, and takes them in its action.
    */
-  sql(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame {
-    return runStatement(this.state, text, parameters, options);
+  sql<T = Row>(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame<Flat<T>> {
+    return runStatement(this.state, text, parameters, options).as<T>();
   }
 
   /** A view, or a Phoenix table at the session's address. */
-  table(name: string): DataFrame {
+  table<T = Row>(name: string): DataFrame<Flat<T>> {
     return new DataFrame(this.state, parseTableName(name, this.catalog.lookUp));
   }
 
@@ -64,8 +69,26 @@ export class SparkSession {
    * Rows that are objects, arrays or bare values. The schema is DDL (`"id bigint, name string"`), a list of names, or
    * what `df.schema()` gives. Types that are not given are inferred.
    */
-  createDataFrame(rows: Iterable<unknown>, schema?: SchemaLike): DataFrame {
+  createDataFrame<T = Row>(rows: Iterable<unknown>, schema?: SchemaLike): DataFrame<Flat<T>> {
     return new DataFrame(this.state, localRelation([...rows], schema));
+  }
+
+  /**
+   * Rows from a stream in object mode, or any async iterable, as `createDataFrame` takes them. Types that are not given
+   * are inferred from the first 10,000. A stream serves one action: for more, give a function that opens it.
+   */
+  fromStream<T = Row>(rows: RowStream, schema?: SchemaLike): DataFrame<Flat<T>> {
+    return new DataFrame(this.state, streamRelation(rows, schema));
+  }
+
+  /** The rows of an Arrow IPC stream or file. */
+  fromArrow<T = Row>(ipc: Uint8Array | ArrayBuffer): DataFrame<Flat<T>> {
+    return new DataFrame(this.state, arrowRelation(ipc));
+  }
+
+  /** The rows of a Danfo DataFrame, in which NaN is null. The schema is as for `createDataFrame`. */
+  fromDanfo<T = Row>(frame: DanfoFrame, schema?: SchemaLike): DataFrame<Flat<T>> {
+    return new DataFrame(this.state, danfoRelation(frame, schema));
   }
 
   /** One bigint column, `id`, from `start` up to but not including `end`. With one number, it is the end. */

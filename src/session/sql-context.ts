@@ -1,5 +1,7 @@
 import type { ActionOptions } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
+import type { Flat } from "../dataframe/row-types.js";
+import type { Row } from "../dataframe/rows.js";
 import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
 import { position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation } from "../engine/sql/tree.js";
@@ -32,16 +34,20 @@ export class SQLContext {
     return this.sparkSession.read;
   }
 
-  load(format: string, options: Settings): DataFrame {
-    return this.read.format(format).options(options).load();
+  load<T = Row>(format: string, options: Settings): DataFrame<Flat<T>> {
+    return this.read.format(format).options(options).load<T>();
   }
 
-  sql(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame {
-    return this.sparkSession.sql(text, parameters, options);
+  sql<T = Row>(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame<Flat<T>> {
+    return this.sparkSession.sql<T>(text, parameters, options);
   }
 
   /** These columns of a table, named by Phoenix's rules. With none, all of them. */
-  phoenixTableAsDataFrame(table: string, columns: readonly string[] = [], options: PhoenixReadOptions = {}): DataFrame {
+  phoenixTableAsDataFrame<T = Row>(
+    table: string,
+    columns: readonly string[] = [],
+    options: PhoenixReadOptions = {},
+  ): DataFrame<Flat<T>> {
     const { state } = this.sparkSession;
     return new DataFrame(state, phoenixRelation(state, table, columns, options));
   }

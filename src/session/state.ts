@@ -66,8 +66,12 @@ export class SessionState {
   async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
     this.checkRunning();
     const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(this.optimize(plan), signal));
+    const subplan = (analysed: Plan) => {
+      const plan = this.optimize(analysed);
+      return { plan, run: (signal?: AbortSignal) => this.run(plan, signal) };
+    };
     try {
-      return this.optimize(await analyze(relation, { cached: this.cached, signal, collect }));
+      return this.optimize(await analyze(relation, { cached: this.cached, signal, collect, subplan }));
     } catch (error) {
       if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
       throw new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.", { cause: error });

@@ -4,7 +4,7 @@ import { VectorBuilder } from "../builder.js";
 import { childTypes, type DataType } from "../types.js";
 import { isNull, type NumberArray, type Vector } from "../vector.js";
 import { readDecimal128 } from "./decimal128.js";
-import { type ArrowArray, arrowStream, arrowType } from "./schema.js";
+import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
 const NO_INTS = new Int32Array(0);
 const DAY = 86_400_000;
@@ -13,7 +13,7 @@ const LAST_DATE = 8.64e15;
 
 /** Returns a function that reads one record batch of these types, as Spark sends it: without a schema. */
 export function arrowDecoder(types: readonly DataType[], names: readonly string[]): (message: Uint8Array) => Vector[] {
-  const schema = arrowStream(types.map(arrowType));
+  const schema = arrowStream(wireFields(types));
   return (message) => {
     const table = tableFromIPC([schema, message], { useBigInt: true, useDecimalInt: true });
     return table.children.map(({ data: [array] }, i) =>
@@ -22,7 +22,8 @@ export function arrowDecoder(types: readonly DataType[], names: readonly string[
   };
 }
 
-function toVector(array: ArrowArray, type: DataType, column: string): Vector {
+/** The array must be of `arrowType(type)`. */
+export function toVector(array: ArrowArray, type: DataType, column: string): Vector {
   const { length, values } = array;
   const children = type.kind === "map" ? array.children[0].children : array.children;
   const vector: Vector = {

@@ -1,10 +1,11 @@
+import * as arrow from "@uwdata/flechette";
 import { badValue } from "../coerce.js";
 import { valueReader } from "../rows.js";
 import { timestampOf } from "../timestamp.js";
 import { typeName } from "../types.js";
 import { isNull, type Vector } from "../vector.js";
 import { writeDecimal128 } from "./decimal128.js";
-import { type ArrowArray, arrowStream, arrowType } from "./schema.js";
+import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
 const NO_BYTES = new Uint8Array(0);
 const NO_INTS = new Int32Array(0);
@@ -13,27 +14,31 @@ const WORD = 2 ** 32;
 
 /** An Arrow stream of one batch. A value that Spark's type cannot hold is an error, which calls its column by `names`. */
 export function encodeArrow(columns: readonly Vector[], names: readonly string[]): Uint8Array {
-  const arrays = columns.map((vector, i) => toArray(vector, names[i]));
-  return arrowStream(
-    arrays.map((array) => array.type),
-    arrays,
-  );
+  const fields = wireFields(columns.map(({ type }) => type));
+  return arrowStream(fields, [columns.map((vector, i) => toArray(vector, fields[i].type, names[i]))]);
 }
 
-function toArray(vector: Vector, column: string): ArrowArray {
+/** `target` is what `arrowType` gave for the vector's type. */
+export function toArray(vector: Vector, target: arrow.DataType, column: string): ArrowArray {
   const { length, type } = vector;
   const nullCount = type.kind === "void" ? length : countNulls(vector);
   const array: ArrowArray = {
-    type: arrowType(type),
+    type: target,
     length,
     nullCount,
     validity: nullCount > 0 && vector.validity !== null ? vector.validity.subarray(0, (length + 7) >> 3) : NO_BYTES,
-    values: toValues(vector, column),
+    values:
+      target.typeId === arrow.Type.Timestamp && target.unit !== arrow.TimeUnit.MICROSECOND
+        ? toTicks(vector, target.unit === arrow.TimeUnit.NANOSECOND, column)
+        : toValues(vector, column),
     offsets: vector.offsets.length > 0 ? vector.offsets.subarray(0, length + 1) : new Int32Array(1),
     children: [],
   };
   const childLength = type.kind === "struct" ? length : array.offsets[length];
-  const children = vector.children.map((child) => toArray({ ...child, length: childLength }, column));
+  const parent = (target.typeId === arrow.Type.Map ? target.children[0].type : target) as arrow.StructType;
+  const children = vector.children.map((child, i) =>
+    toArray({ ...child, length: childLength }, parent.children[i].type, column),
+  );
   if (type.kind !== "map") return { ...array, children };
   const entries = { ...array, length: childLength, nullCount: 0, validity: NO_BYTES, children };
   return { ...array, children: [entries] };
@@ -43,6 +48,21 @@ function countNulls(vector: Vector): number {
   let count = 0;
   if (vector.validity !== null) for (let row = 0; row < vector.length; row++) if (isNull(vector, row)) count++;
   return count;
+}
+
+/** Instants as milliseconds, or nanoseconds, from 1970. */
+function toTicks(vector: Vector, inNanos: boolean, column: string): BigInt64Array {
+  const { length, values, nanos } = vector;
+  const ticks = new BigInt64Array(length);
+  for (let row = 0; row < length; row++) {
+    if (isNull(vector, row)) continue;
+    const count = inNanos ? BigInt(values[row]) * 1_000_000n + BigInt(nanos[row]) : BigInt(values[row]);
+    ticks[row] = count;
+    if (ticks[row] === count) continue;
+    const reason = "the column needs nanoseconds, in which Arrow reaches from 1677 to 2262; cast it to string";
+    throw badValue(column, "timestamp", valueReader(vector)(row), reason);
+  }
+  return ticks;
 }
 
 function toValues(vector: Vector, column: string): ArrayBufferView {
@@ -72,7 +92,7 @@ function toValues(vector: Vector, column: string): ArrayBufferView {
           writeDecimal128(values as Uint8Array, offsets[row], offsets[row + 1], type, words, row)
         )
           continue;
-        throw misfit(valueReader(vector)(row), "Spark's decimal would round it");
+        throw misfit(valueReader(vector)(row), "that precision and scale would round it");
       }
       return words;
     }

@@ -1,8 +1,15 @@
 import * as arrow from "@uwdata/flechette";
 import type { DataType } from "../types.js";
 
-/** The Arrow type that Spark uses for a type, down to the names of nested fields. */
-export function arrowType(type: DataType): arrow.DataType {
+export type InstantType = DataType & { readonly kind: "date" | "timestamp" };
+
+function sparkInstant({ kind }: InstantType): arrow.DataType {
+  return kind === "date" ? arrow.dateDay() : arrow.timestamp(arrow.TimeUnit.MICROSECOND, "UTC");
+}
+
+/** The Arrow type that Spark uses for a type, down to the names of nested fields, unless `instant` picks others. */
+export function arrowType(type: DataType, instant = sparkInstant): arrow.DataType {
+  const inner = (child: DataType): arrow.DataType => arrowType(child, instant);
   switch (type.kind) {
     case "void":
       return arrow.nullType();
@@ -27,22 +34,31 @@ export function arrowType(type: DataType): arrow.DataType {
     case "decimal":
       return arrow.decimal128(type.precision, type.scale);
     case "date":
-      return arrow.dateDay();
     case "timestamp":
-      return arrow.timestamp(arrow.TimeUnit.MICROSECOND, "UTC");
+      return instant(type);
     case "array":
-      return arrow.list(arrow.field("element", arrowType(type.element)));
+      return arrow.list(arrow.field("element", inner(type.element)));
     case "map":
-      return arrow.map(arrow.field("key", arrowType(type.key), false), arrow.field("value", arrowType(type.value)));
+      return arrow.map(arrow.field("key", inner(type.key), false), arrow.field("value", inner(type.value)));
     case "struct":
-      return arrow.struct(type.fields.map((field) => arrow.field(field.name, arrowType(field.type))));
+      return arrow.struct(type.fields.map((field) => arrow.field(field.name, inner(field.type))));
   }
 }
 
-/** An Arrow stream of these arrays as one batch, or of the schema alone. Columns are named by position. */
-export function arrowStream(types: readonly arrow.DataType[], arrays: readonly ArrowArray[] = []): Uint8Array {
-  const fields = types.map((type, i) => arrow.field(`_${i}`, type));
-  const columns = arrays.map((array) => new arrow.Column([array as unknown as arrow.Batch<unknown>]));
+/** Fields that are named by position, as Spark's are on the wire. */
+export function wireFields(types: readonly DataType[]): arrow.Field[] {
+  return types.map((type, i) => arrow.field(`_${i}`, arrowType(type)));
+}
+
+/** An Arrow stream of the schema, and of a record batch for each list of arrays. */
+export function arrowStream(fields: arrow.Field[], batches: readonly (readonly ArrowArray[])[] = []): Uint8Array {
+  const columns = fields.map(
+    ({ type }, c) =>
+      new arrow.Column(
+        batches.map((arrays) => arrays[c] as unknown as arrow.Batch<unknown>),
+        type,
+      ),
+  );
   return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format: "stream" }) as Uint8Array;
 }
 

@@ -11,7 +11,7 @@ import { bind, bindCondition, bindOrder, comparable, mistake, ordinal, type Site
 import { analyzeJoin, analyzeSetOperation } from "./combine.js";
 import { type Context, type Environment, mapInTurn, newAttribute, remember } from "./context.js";
 import { bindGenerator, isGenerator } from "./generators.js";
-import { analyzeRange, analyzeSource, analyzeTable, analyzeValues, leaf } from "./leaves.js";
+import { analyzeMapBatches, analyzeRange, analyzeSource, analyzeTable, analyzeValues, leaf } from "./leaves.js";
 import { matchesOf, ownLayers, requireColumn } from "./lookup.js";
 import { fieldOf, movedTo, projectMore, projectOnly, type Scope, scopeOf } from "./scope.js";
 import { analyzeSelect } from "./select.js";
@@ -76,6 +76,8 @@ async function analyzeNode(relation: Relation, context: Context): Promise<Scope>
       const child = await analyzeRelation(relation.child, relation.isView ? { ...context, outer: [] } : context);
       return renamed(relation, child, context);
     }
+    case "mapBatches":
+      return analyzeMapBatches(relation, context);
     case "derived":
       return analyzeDerived(relation, context);
     default: {

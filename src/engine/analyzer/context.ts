@@ -1,5 +1,5 @@
 import type { Field } from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
+import type { Batch, Value } from "../../columnar/vector.js";
 import type { Attribute } from "../expression.js";
 import type { Plan } from "../plan.js";
 import type { Relation } from "../sql/tree.js";
@@ -14,6 +14,8 @@ export interface Environment {
   readonly cached: ReadonlyMap<Relation, Memo>;
   readonly signal?: AbortSignal;
   collect(plan: Plan): Promise<Value[][]>;
+  /** A plan that is computed on its own, by the session's engine. */
+  subplan(plan: Plan): { readonly plan: Plan; run(signal?: AbortSignal): AsyncIterable<Batch> };
 }
 
 export interface Context extends Environment {

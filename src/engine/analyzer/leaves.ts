@@ -1,6 +1,7 @@
-// Relations with no input.
+// Relations that are leaves of a plan.
 import { batchOf } from "../../columnar/builder.js";
 import { BIGINT, type Field, typeName } from "../../columnar/types.js";
+import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { openSource } from "../../datasource/formats.js";
@@ -14,7 +15,7 @@ import type { RelationOf } from "../sql/tree.js";
 import { bind, mistake, siteIn } from "./bind.js";
 import { commonType } from "./combine.js";
 import { type Context, mapInTurn, newAttribute, remember } from "./context.js";
-import { projectOnly, type Scope, scopeOf } from "./scope.js";
+import { movedTo, projectOnly, type Scope, scopeOf } from "./scope.js";
 
 export function leaf(context: Context, node: PlanNode, fields: readonly Field[]): Scope {
   return scopeOf({ ...node, output: fields.map((field) => newAttribute(context, field)) });
@@ -42,6 +43,20 @@ export async function analyzeTable(
     const message = views.length > 0 ? `${error.message} ${notFound}` : error.message;
     throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] ${message}${pointAt(place)}`, { cause: error });
   }
+}
+
+/** The columns stay the child's, so that `df.col` and an alias still find them. */
+export async function analyzeMapBatches(relation: RelationOf<"mapBatches">, context: Context): Promise<Scope> {
+  const { plan, columns } = await context.analyze(relation.child, context);
+  const child = projectOnly(context, plan, columns);
+  const input = context.subplan(child);
+  const map = relation.mapper(child.output);
+  async function* batches(signal?: AbortSignal): AsyncGenerator<Batch> {
+    for await (const batch of input.run(signal)) yield map(batch);
+  }
+  const rows = { name: relation.name, input: input.plan, batches };
+  const mapped = leaf(context, { kind: "external", rows }, child.output).plan;
+  return scopeOf(mapped, movedTo(columns, mapped.output));
 }
 
 export function analyzeRange(range: RelationOf<"range">, context: Context): Scope {

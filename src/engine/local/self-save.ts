@@ -15,6 +15,7 @@ export async function readsWhatItWrites(plan: Plan, save: Save): Promise<boolean
 async function scansLive(plan: Plan, table: string): Promise<boolean> {
   if (plan.kind === "scan") return plan.source.liveTable === table;
   if (plan.kind === "external") {
+    if (plan.rows.lineage === undefined) return plan.rows.input !== undefined && scansLive(plan.rows.input, table);
     let lineage = plan.rows.lineage as Lineage;
     while ("child" in lineage) lineage = lineage.child;
     return lineage.kind === "rows" && scansLive((await lineage.open()).plan, table);

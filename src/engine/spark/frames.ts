@@ -1,5 +1,6 @@
 // Turns a plan into the datasets that compute it.
 import { batchOf } from "../../columnar/builder.js";
+import type { Batch } from "../../columnar/vector.js";
 import type { Lineage } from "../lineage.js";
 import type { Plan } from "../plan.js";
 import { type Action, itemsOf } from "./action.js";
@@ -42,7 +43,7 @@ export class FrameBuilder {
 
   /** Plans the reads, and returns what takes the plan's rows to a sink. */
   async prepare(plan: Plan): Promise<(sink: BatchSink) => Promise<Piped>> {
-    if (plan.kind === "external") {
+    if (plan.kind === "external" && plan.rows.lineage !== undefined) {
       const fields = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
       const stage = await this.rdds.stage(plan.rows.lineage as Lineage);
       return (sink) => this.rdds.close(stage, { kind: "rows", fields, batches: sink });
@@ -94,6 +95,11 @@ export class FrameBuilder {
         return { kind: "rows", batches: batches.map((batch) => encodeBatch(layout, batch)), schema };
       }
       case "external": {
+        if (plan.rows.lineage === undefined) {
+          const batches: Batch[] = [];
+          for await (const batch of plan.rows.batches(this.action.signal)) batches.push(batch);
+          return this.leaf({ kind: "local", batches, output: plan.output });
+        }
         const prepared = await this.prepare(plan);
         return { kind: "produce", ...(await prepared({ kind: "arrow", layout })), schema };
       }

@@ -142,6 +142,14 @@ export type Relation =
       readonly by: readonly Term[];
       readonly shuffle: boolean;
     }
+  /** Passes the child's batches through a function in this process. It keeps their columns and types. */
+  | {
+      readonly kind: "mapBatches";
+      readonly child: Relation;
+      /** For `explain()`. */
+      readonly name: string;
+      mapper(fields: readonly Field[]): (batch: Batch) => Promise<Batch>;
+    }
   /** A relation that can be written only once its child's columns are known, as `drop` and `pivot` are. */
   | { readonly kind: "derived"; readonly child: Relation; derive(input: DerivedInput): Relation | Promise<Relation> };
 
