@@ -74,8 +74,10 @@ class _Driver:
         try:
             spark = start_spark(conf, node, self._scratch)
             from .jobs import Jobs
+            from .progress import relay_progress
 
-            launch = Launch(node_commands(spark.conf.get("spark.phoenix.node", None), node), portable=True)
+            commands = node_commands(spark.conf.get("spark.phoenix.node", None), node)
+            launch = Launch(commands, portable=True, reports=relay_progress(spark.sparkContext, self._send_progress))
             self._jobs.set_result(Jobs(spark, launch, self._scratch))
             self._channel.send({"id": _STARTUP, "kind": "done"})
         except Exception as error:
@@ -83,6 +85,9 @@ class _Driver:
             if not isinstance(error, PhoenixFramesError):
                 failure["kind"] = "startup"
             self._channel.send({"id": _STARTUP, "kind": "failed", "failure": failure})
+
+    def _send_progress(self, request_id: int, counts: dict[str, int]) -> None:
+        self._channel.send({"id": request_id, "kind": "progress", "progress": counts})
 
     def _answer(self, request_id: int, request: Header) -> None:
         running = self._running[request_id]

@@ -10,6 +10,7 @@ from pyspark.util import _create_local_socket
 
 from .archive import write_archive
 from .datasets import Datasets, Spec
+from .progress import REQUEST
 from .shipping import add_archive
 from .worker import Launch
 
@@ -28,13 +29,16 @@ class Jobs:
 
     def answer(self, request_id: int, request: Spec) -> Iterator[bytes]:
         self._context.setJobGroup(f"phoenix-frames-{request_id}", "phoenix-frames", interruptOnCancel=True)
+        self._context.setLocalProperty(REQUEST, str(request_id))
         # Spark makes its SQL settings those of a thread, and of its tasks, only within its own actions.
         self._context._jvm.org.apache.spark.sql.SparkSession.setActiveSession(self._session)
         for key, value in self._sql_conf:
             self._context.setLocalProperty(key, value)
         match request["op"]:
             case "collect":
-                yield from self._collect(self._datasets.build(request["input"]), request["onDemand"])
+                yield from self._collect(
+                    self._datasets.build(request["input"]), request["onDemand"], request.get("atOnce")
+                )
             case "keep":
                 dataset = self._datasets.keep(request["key"], request["input"], request["storage"])
                 if request["storage"] != "cache":
@@ -49,13 +53,13 @@ class Jobs:
     def cancel(self, request_id: int) -> None:
         self._context._jsc.sc().cancelJobGroupAndFutureJobs(f"phoenix-frames-{request_id}")
 
-    def _collect(self, blobs: Any, on_demand: bool) -> Iterator[bytes]:
+    def _collect(self, blobs: Any, on_demand: bool, at_once: int | None) -> Iterator[bytes]:
         """On demand, partitions are computed in waves, each about as large as the driver can comfortably hold."""
         java_rdd = self._datasets.raw(blobs)
         count = java_rdd.getNumPartitions()
         start, width = 0, _FIRST_WAVE if on_demand else count
         while start < count:
-            end = min(start + width, count)
+            end = min(start + min(width, at_once or width), count)
             size = 1
             for blob in self._run_job(java_rdd, start, end):
                 size += len(blob)

@@ -5,7 +5,7 @@ import shutil
 import socket
 import subprocess
 from collections.abc import Generator, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .channel import Channel
@@ -13,6 +13,7 @@ from .errors import PhoenixFramesError, error_of
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from pyspark import Accumulator
 
 ARCHIVE = "phoenix-frames-worker"
 _MAIN = "dist/engine/spark/worker/main.js"
@@ -27,6 +28,8 @@ class Launch:
     node: tuple[str, ...]
     #: Whether errors are bound for a Node program, and not for a person.
     portable: bool
+    #: Where tasks report their progress.
+    reports: "Accumulator[Any] | None" = field(default=None, compare=False)
 
     def error(self, class_name: str, message: str) -> PhoenixFramesError:
         return PhoenixFramesError(error_of(class_name, message), self.portable)
@@ -101,6 +104,10 @@ def _exchange(node: _Process, launch: Launch, task: bytes, inputs: Iterator[byte
         elif header["kind"] == "data":
             yield body
         elif header["kind"] == "done":
+            if launch.reports is not None:
+                from .progress import report
+
+                report(launch.reports, header["progress"])
             return
         else:
             raise PhoenixFramesError(header["error"], launch.portable)

@@ -23,7 +23,7 @@ export interface ActionOptions {
 }
 
 const REPORT_MILLIS = 100;
-const NO_PROGRESS: Progress = { rows: 0, bytes: 0, partitions: 0, totalPartitions: 0, rowsWritten: 0 };
+export const NO_PROGRESS: Progress = { rows: 0, bytes: 0, partitions: 0, totalPartitions: 0, rowsWritten: 0 };
 
 const jobs = new WeakMap<AbortSignal, Job>();
 

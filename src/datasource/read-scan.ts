@@ -29,7 +29,7 @@ export async function* readScanByPartition(
   { threads, signal, ordered = true, limit }: ReadOptions,
 ): AsyncGenerator<{ partition: number; batch?: Batch }> {
   // Two reads to a thread: one decodes while the other waits for its server.
-  const mostOpen = 2 * threads;
+  const mostOpen = Math.min(2 * threads, scan.maxConcurrent ?? Number.POSITIVE_INFINITY);
   const state: ScanState = {
     scan,
     threads,
@@ -80,8 +80,10 @@ export async function* readScanByPartition(
   }
 }
 
-function mayBeSmall({ reader, estimatedBytes }: Scan, limit: number | undefined): boolean {
+function mayBeSmall({ reader, estimatedBytes, maxConcurrent }: Scan, limit: number | undefined): boolean {
   if (limit !== undefined && limit <= 10_000) return true;
+  // A throttled read may be slow: it must not hold its first rows back, nor read them twice.
+  if (maxConcurrent !== undefined) return false;
   // Trying a database's query here, and again on a worker, could double its work.
   if (estimatedBytes === undefined) return reader !== "jdbc";
   return estimatedBytes <= SMALL_READ_BYTES;

@@ -39,6 +39,7 @@ export class RowReader implements Demand {
     private readonly sink: RowSink,
     private readonly limit = Number.POSITIVE_INFINITY,
     readonly firstRows?: number,
+    readonly mostRows?: number,
   ) {
     this.names = families.map(({ name }) => name);
   }

@@ -1,6 +1,7 @@
 // Streams rows to all regions of a table at once, in bounded memory.
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { Pacer } from "../common/pacer.js";
 import type { Region } from "./cluster.js";
 import { ALL_KEYS } from "./key-range.js";
 import { floorRange, type Locator } from "./locator.js";
@@ -11,6 +12,7 @@ import { type SendOptions, sendBatch } from "./send-batch.js";
 export interface MutateOptions extends SendOptions {
   /** The most rows in one request. */
   readonly batchRows?: number;
+  readonly rowsPerSecond?: number;
 }
 
 /** Takes rows, copying their bytes at once. Of rows with one key, the last wins. */
@@ -71,6 +73,7 @@ class LaneMutator implements Mutator {
   private readonly row = new RowBuilder();
   private readonly stopper = new AbortController();
   private readonly batchRows: number;
+  private readonly pacer: Pacer | undefined;
   private regions: readonly Region[] = [];
   private enabledAt: number | undefined;
   private lanes: Lane[] = [];
@@ -87,7 +90,8 @@ class LaneMutator implements Mutator {
     private readonly locator: Locator,
     private readonly options: MutateOptions,
   ) {
-    this.batchRows = options.batchRows ?? BATCH_ROWS;
+    this.pacer = options.rowsPerSecond === undefined ? undefined : new Pacer(options.rowsPerSecond);
+    this.batchRows = Math.min(options.batchRows ?? BATCH_ROWS, this.pacer?.stepRows ?? Number.POSITIVE_INFINITY);
     setMaxListeners(2 * MOST_REQUESTS, this.stopper.signal);
   }
 
@@ -189,6 +193,7 @@ class LaneMutator implements Mutator {
     const batch = lane.queue.shift() as RowBatch;
     lane.busy = true;
     try {
+      if (this.pacer !== undefined) await this.pacer.take(batch.length, this.stopper.signal);
       const options = { ...this.options, signal: this.stopper.signal };
       const regions = await sendBatch(this.locator, batch, options, this.enabledAt);
       if (regions > 1) this.regionsChanged = true;

@@ -21,6 +21,8 @@ export interface Demand {
   readonly rowsWanted: number;
   /** Where the reader may well stop early: the rows of the first reply, after which replies grow. */
   readonly firstRows?: number;
+  /** The most rows in one reply. */
+  readonly mostRows?: number;
 }
 
 const MOST_ROWS = 2 ** 31 - 1;
@@ -40,11 +42,12 @@ export async function* scanRegion(
 ): AsyncGenerator<Results> {
   const scanner = new RegionScanner(cluster, location, scan);
   try {
-    let rows = demand.firstRows ?? MOST_ROWS;
+    const mostRows = Math.min(demand.mostRows ?? MOST_ROWS, MOST_ROWS);
+    let rows = Math.min(demand.firstRows ?? mostRows, mostRows);
     for (let ahead = demand.firstRows === undefined; !scanner.exhausted; ahead = true) {
       scanner.request(rows, demand.rowsWanted);
       const { reply, response } = await abortable(scanner.receive(), signal);
-      rows = Math.min(rows * 8, MOST_ROWS);
+      rows = Math.min(rows * 8, mostRows);
       const wholeRows = response.partialFlags.reduce((count, partial) => (partial ? count : count + 1), 0);
       const stillWanted = demand.rowsWanted - wholeRows;
       if (ahead && stillWanted > 0 && !scanner.exhausted) scanner.request(rows, stillWanted);

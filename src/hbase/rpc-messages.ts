@@ -48,6 +48,7 @@ export const Scan = message({
   startRow: [3, "bytes"],
   stopRow: [4, "bytes"],
   filter: [5, NamedBytes],
+  cacheBlocks: [8, "bool"],
   maxResultSize: [10, "uint64"],
   reversed: [15, "bool"],
   includeStopRow: [22, "bool"],
@@ -74,7 +75,12 @@ export const ScanResponse = message({
   heartbeat: [9, "bool"],
 });
 
-const Get = message({ row: [1, "bytes"], columns: [2, Column, "repeated"], filter: [4, NamedBytes] });
+const Get = message({
+  row: [1, "bytes"],
+  columns: [2, Column, "repeated"],
+  filter: [4, NamedBytes],
+  cacheBlocks: [7, "bool"],
+});
 
 const Mutation = message({
   row: [1, "bytes"],

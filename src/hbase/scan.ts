@@ -2,6 +2,7 @@
 
 import { abortable } from "../common/abort.js";
 import { concatBytes, NO_BYTES } from "../common/bytes.js";
+import { Pacer } from "../common/pacer.js";
 import { RowReader } from "./cell-block.js";
 import type { CellSelection, RowSink } from "./cells.js";
 import type { Location } from "./cluster.js";
@@ -14,8 +15,15 @@ import { type Results, scanRegion } from "./region-scanner.js";
 import { Retrier } from "./retry.js";
 import { type Attributes, toColumns, toNamedBytes } from "./rpc-messages.js";
 
+/** How hard a scan works its servers. */
+export interface ScanLoad {
+  /** When false, the blocks that it reads push no others out of the block cache. */
+  readonly cacheBlocks?: boolean;
+  readonly rowsPerSecond?: number;
+}
+
 /** Plain data. */
-export interface TableScan extends CellSelection {
+export interface TableScan extends CellSelection, ScanLoad {
   /** It is applied afresh in each region, and after each retry, so it must not keep state from row to row. */
   readonly filter?: Filter;
   readonly attributes?: Attributes;
@@ -38,7 +46,8 @@ export async function* scanTable(
   signal?: AbortSignal,
 ): AsyncGenerator<void> {
   if (toColumns(scan.families).length === 0) throw new RangeError("A scan must name a family.");
-  const reader = new RowReader(locator.table, scan.families, sink, scan.limit, scan.firstRows);
+  const pacer = scan.rowsPerSecond === undefined ? undefined : new Pacer(scan.rowsPerSecond);
+  const reader = new RowReader(locator.table, scan.families, sink, scan.limit, scan.firstRows, pacer?.stepRows);
   const retrier = new Retrier(locator.cluster.address, `read the HBase table ${locator.table}`, signal);
   // Coprocessors act on a scan's attributes, and would not see those of a get.
   const mayGet = Object.keys(scan.attributes ?? {}).length === 0;
@@ -54,6 +63,7 @@ export async function* scanTable(
       for await (const results of read(locator, location, { ...scan, ranges: within }, reader, signal)) {
         const before = reader.rows;
         reader.read(results);
+        await pacer?.take(reader.rows - before, signal);
         if (reader.rowsWanted === 0) break;
         if (reader.rows === before) continue;
         retrier.progress();
@@ -79,7 +89,7 @@ function rangesFrom(ranges: readonly KeyRange[], start: Uint8Array): KeyRange[] 
 function scanRows(
   { cluster }: Locator,
   location: Location,
-  { ranges, families, filter, attributes }: TableScan,
+  { ranges, families, filter, attributes, cacheBlocks }: TableScan,
   reader: RowReader,
   signal?: AbortSignal,
 ): AsyncGenerator<Results> {
@@ -92,6 +102,7 @@ function scanRows(
     columns: toColumns(families),
     filter: whole && encodeFilter(whole),
     attributes: toNamedBytes(attributes),
+    cacheBlocks,
   };
   return scanRegion(cluster, location, scan, reader, signal);
 }
@@ -107,8 +118,11 @@ async function* getRows(
   const filter = scan.filter && encodeFilter(scan.filter);
   let size = Math.min(FIRST_GETS, reader.rowsWanted, reader.firstRows ?? FIRST_GETS);
   for (let next = 0; next < scan.ranges.length; ) {
-    const keys = scan.ranges.slice(next, next + size);
-    const actions = keys.map(({ start }, index) => ({ index, get: { row: start, columns, filter } }));
+    const keys = scan.ranges.slice(next, next + Math.min(size, reader.mostRows ?? size));
+    const actions = keys.map(({ start }, index) => ({
+      index,
+      get: { row: start, columns, filter, cacheBlocks: scan.cacheBlocks },
+    }));
     tableCounters(table).gets += actions.length;
     const { reply, outcomes } = await abortable(multi(cluster, location, actions, cluster.address.rpcTimeout), signal);
     // Rows go out in order, so those behind a failed get are asked for again.

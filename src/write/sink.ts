@@ -16,6 +16,8 @@ export interface Save<Spec = unknown> {
   readonly table: string;
   /** The table's column for each saved column, in the saved order. */
   readonly fields: readonly Field[];
+  /** The most that one writer may send. */
+  readonly rowsPerSecond?: number;
   readonly spec: Spec;
 }
 

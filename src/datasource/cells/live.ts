@@ -1,14 +1,17 @@
 import { compareBytes } from "../../common/bytes.js";
 import { AnalysisError } from "../../common/errors.js";
+import { lanesFor } from "../../common/pacer.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import type { CellReader, CellSelection } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
-import { clipRanges, isBeforeStop, isPoint, type KeyRange } from "../../hbase/key-range.js";
+import { clipRanges, isBeforeStop, isPoint, type KeyRange, prefixRange } from "../../hbase/key-range.js";
+import type { ScanLoad } from "../../hbase/scan.js";
 import type { Partition } from "../source.js";
+import type { Throttle } from "../throttle.js";
 import { countOf, describeRanges } from "./describe.js";
 import type { CellRequest, CellStore, ServerOptions, SplitPoint } from "./store.js";
 
-export interface LiveSpec extends CellSelection, ServerOptions {
+export interface LiveSpec extends CellSelection, ServerOptions, ScanLoad {
   readonly kind: "live";
   readonly address: HBaseAddress;
   readonly table: string;
@@ -21,7 +24,7 @@ export interface LivePartition extends Partition, KeyRange {}
 
 const GUESSED_ROW_BYTES = 1024;
 
-export function openLiveStore(address: HBaseAddress, table: string): CellStore {
+export function openLiveStore(address: HBaseAddress, table: string, throttle: Throttle = {}): CellStore {
   const client = hbaseClient(address);
   return {
     live: true,
@@ -33,7 +36,10 @@ export function openLiveStore(address: HBaseAddress, table: string): CellStore {
     async plan({ ranges, families, filter, attributes, firstRows, splitPoints = [] }: CellRequest) {
       const regions = ranges.length === 0 ? [] : await client.regions(table, ranges);
       const partitions = cutRegions(regions, splitPoints, ranges);
+      const { maxConcurrent, rowsPerSecond } = shareOf(throttle, partitions.length);
+      const cacheBlocks = throttle.cacheBlocks ?? isLookUp(ranges, partitions);
       return {
+        maxConcurrent,
         spec: {
           kind: "live",
           address,
@@ -44,12 +50,15 @@ export function openLiveStore(address: HBaseAddress, table: string): CellStore {
           filter,
           attributes,
           firstRows,
+          cacheBlocks,
+          rowsPerSecond,
         },
         partitions,
         estimatedBytes: estimateBytes(ranges, splitPoints),
         explanation: [
           `${countOf(partitions.length, "partition")} in ${countOf(regions.length, "region")} of ${table}`,
           describeRanges(ranges),
+          ...describeThrottle(maxConcurrent, throttle),
         ],
       };
     },
@@ -58,6 +67,31 @@ export function openLiveStore(address: HBaseAddress, table: string): CellStore {
 
 export function readLive({ kind, address, table, ranges, ...scan }: LiveSpec, partition: LivePartition): CellReader {
   return hbaseClient(address).scan(table, { ...scan, ranges: clipRanges(ranges, partition) });
+}
+
+/** How many scans run at once, and the rate of each. An even share needs no word between threads or executors. */
+function shareOf({ maxConcurrentScans, maxRowsPerSecond }: Throttle, partitions: number) {
+  if (maxRowsPerSecond === undefined) return { maxConcurrent: maxConcurrentScans };
+  const maxConcurrent = Math.min(lanesFor(maxRowsPerSecond), maxConcurrentScans ?? partitions, partitions) || 1;
+  return { maxConcurrent, rowsPerSecond: maxRowsPerSecond / maxConcurrent };
+}
+
+function describeThrottle(maxConcurrent: number | undefined, { maxRowsPerSecond }: Throttle): string[] {
+  const rate = maxRowsPerSecond === undefined ? "" : `, and ${countOf(maxRowsPerSecond, "row")} a second`;
+  return maxConcurrent === undefined ? [] : [`at most ${countOf(maxConcurrent, "scan")} at once${rate}`];
+}
+
+/** Whether a read names keys, or their first parts, and so is likely to be small and to come again. */
+function isLookUp(ranges: readonly KeyRange[], partitions: readonly KeyRange[]): boolean {
+  const isSame = (a: KeyRange, b: KeyRange) =>
+    compareBytes(a.start, b.start) === 0 && compareBytes(a.stop, b.stop) === 0;
+  // One byte may be only a salt bucket.
+  const isPrefix = (range: KeyRange) => range.start.length > 1 && isSame(range, prefixRange(range.start));
+  const isReadWhole = (partition: KeyRange) => clipRanges(ranges, partition).some((part) => isSame(part, partition));
+  return (
+    ranges.every(isPoint) ||
+    (ranges.every((range) => isPoint(range) || isPrefix(range)) && !partitions.some(isReadWhole))
+  );
 }
 
 /** Cuts sorted regions at sorted split points, and keeps the pieces that `ranges` touch. */

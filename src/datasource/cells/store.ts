@@ -36,6 +36,7 @@ export interface CellPlan {
   readonly spec: CellSpec;
   readonly partitions: readonly Partition[];
   readonly estimatedBytes?: number;
+  readonly maxConcurrent?: number;
   readonly explanation: readonly string[];
 }
 

@@ -4,6 +4,7 @@ import { didYouMean } from "../../common/nearest.js";
 import type { TableDescriptor } from "../../hbase/cells.js";
 import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
+import { throttleOf, throttleOptions } from "../throttle.js";
 import { type Catalog, parseCatalog } from "./catalog.js";
 
 const schema = z
@@ -15,6 +16,7 @@ const schema = z
     wideRow: wideRowOption,
     batchSize: countOption.optional(),
     deleteNulls: booleanOption.default(false),
+    ...throttleOptions,
     // Jobs written for hbase-spark give these two, which change nothing here.
     "hbase.spark.use.hbasecontext": booleanOption.optional(),
     newtable: z.string().optional(),
@@ -24,9 +26,9 @@ const schema = z
     'The option "rootDir" is for reading a snapshot: name it in the option "snapshot".',
   );
 
-export function hbaseOptions({ options }: TableReference) {
+export function hbaseOptions({ options, conf }: TableReference) {
   const { catalog, wideRow, ...rest } = parseOptions("hbase", schema, options);
-  return { ...rest, catalog: parseCatalog(catalog, wideRow) };
+  return { ...rest, throttle: throttleOf(rest, conf), catalog: parseCatalog(catalog, wideRow) };
 }
 
 /** The table's families, which must include all that the catalog names. */

@@ -57,6 +57,6 @@ function chooseColumns({ table, options }: OpenTable, names: readonly string[] =
 }
 
 async function openStore({ table, options, address }: OpenTable): Promise<CellStore> {
-  if (options.snapshot === undefined) return openLiveStore(address as HBaseAddress, table.physicalName);
+  if (options.snapshot === undefined) return openLiveStore(address as HBaseAddress, table.physicalName, options);
   return (await import("./snapshots.js")).openTableSnapshot(options, options.snapshot, table);
 }

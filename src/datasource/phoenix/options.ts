@@ -3,6 +3,7 @@ import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { parsePhoenixUrl } from "../../hbase/url.js";
 import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
+import { throttleOf, throttleOptions } from "../throttle.js";
 
 const schema = z
   .object({
@@ -22,6 +23,7 @@ const schema = z
     ddl: textOption.optional(),
     wideRow: wideRowOption,
     useIndexes: booleanOption.default(true),
+    ...throttleOptions,
   })
   .refine((given) => !(given.zkUrl && given.jdbcUrl), 'Give the option "zkUrl" or "jdbcUrl", not both.')
   .refine((given) => !(given.catalogSnapshot && given.ddl), 'Give the option "catalogSnapshot" or "ddl", not both.')
@@ -51,7 +53,7 @@ export function phoenixOptions(reference: TableReference): PhoenixOptions {
   if (Object.keys(conf).some((key) => key.toLowerCase() === "currentscn")) {
     throw new UnsupportedError("CurrentSCN is not supported. To read a table as it once was, read a snapshot of it.");
   }
-  return { ...options, tenantId, conf };
+  return { ...options, ...throttleOf(options, conf), tenantId, conf };
 }
 
 function tenantsIn(properties: Readonly<Record<string, string>>): string[] {

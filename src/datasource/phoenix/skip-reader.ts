@@ -17,11 +17,12 @@ const KEYS_ONLY: Filter = { kind: "list", operator: "and", filters: [{ kind: "fi
 export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: SkipScan): CellReader {
   const bounds = clipRanges(spec.ranges, partition);
   const { stop } = partition;
+  const { families, enabledAt, cacheBlocks, rowsPerSecond } = spec;
+  const same = { families, enabledAt, cacheBlocks, rowsPerSecond };
 
   async function nextGroups(start: Uint8Array, limit: number, signal?: AbortSignal): Promise<KeyGroup[]> {
     const groups: KeyGroup[] = [];
-    const { families, enabledAt } = spec;
-    const probe = { ranges: clipRanges(bounds, { start, stop }), families, enabledAt, filter: KEYS_ONLY, limit };
+    const probe = { ...same, ranges: clipRanges(bounds, { start, stop }), filter: KEYS_ONLY, limit };
     const startRow = (bytes: Uint8Array, from: number, to: number): void => {
       const key = bytes.subarray(from, to);
       const last = groups.at(-1);

@@ -2,6 +2,7 @@ import { realpath } from "node:fs/promises";
 import { encodeArrow } from "../../columnar/arrow/encode.js";
 import { vectorOf } from "../../columnar/builder.js";
 import { arrayType, BINARY, STRING } from "../../columnar/types.js";
+import { type Job, jobOf } from "../../common/job.js";
 import type { Blobs, Frame, Kept, Storage } from "./dataset.js";
 import type { Driver } from "./driver.js";
 import { LIBRARY_ALIAS, moduleFiles } from "./ship/modules.js";
@@ -39,8 +40,12 @@ export class Action {
     this.driver = cluster.driver;
   }
 
-  collect(input: Blobs, onDemand: boolean): AsyncIterable<Uint8Array> {
-    return this.driver.request({ op: "collect", input, onDemand }, this.signal);
+  get job(): Job | undefined {
+    return jobOf(this.signal);
+  }
+
+  collect(input: Blobs, onDemand: boolean, atOnce?: number): AsyncIterable<Uint8Array> {
+    return this.driver.request({ op: "collect", input, onDemand, atOnce }, this.signal);
   }
 
   async keep(input: Blobs, storage: Exclude<Storage, "cache">): Promise<{ kept: Kept; partitions: number }> {

@@ -46,7 +46,13 @@ export interface Kept {
 
 export type Request =
   /** Sends the blobs in order. With `onDemand`, partitions are computed a few at a time, as the blobs are taken. */
-  | { readonly op: "collect"; readonly input: Blobs; readonly onDemand: boolean }
+  | {
+      readonly op: "collect";
+      readonly input: Blobs;
+      readonly onDemand: boolean;
+      /** The most tasks of the last stage to run at once. */
+      readonly atOnce?: number;
+    }
   /**
    * Builds a dataset for later requests to name. A `cache` is filled on first use. A `checkpoint` is computed now, and
    * never again. Unless it is cached, the answer is its number of partitions.

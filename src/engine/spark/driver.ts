@@ -3,6 +3,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { ConfigurationError, ConnectionError, ExecutionError } from "../../common/errors.js";
+import { type Job, jobOf, type Progress } from "../../common/job.js";
 import { type Message, receive, send } from "./channel.js";
 import { encodeRequest, type Request } from "./dataset.js";
 import { type Failure, toError } from "./failure.js";
@@ -16,13 +17,15 @@ const NO_EXECUTORS = "Initial job has not accepted any resources";
 
 interface Reply {
   readonly id: number;
-  readonly kind: "data" | "done" | "failed";
+  readonly kind: "data" | "done" | "failed" | "progress";
+  readonly progress: Progress;
   readonly failure: Failure;
 }
 
 /** The replies to one request that have not been taken yet. The driver sends only a few ahead. */
 interface Inbox {
   readonly replies: Message<Reply>[];
+  readonly job?: Job;
   wake?: () => void;
 }
 
@@ -107,7 +110,7 @@ export class Driver {
 
   private async *exchange(id: number, header: object, body: Uint8Array[], signal?: AbortSignal, hold = true) {
     signal?.throwIfAborted();
-    const inbox: Inbox = { replies: [] };
+    const inbox: Inbox = { replies: [], job: jobOf(signal) };
     const abort = (): void => {
       this.cancel(id);
       inbox.wake?.();
@@ -147,7 +150,8 @@ export class Driver {
     try {
       for await (const message of receive<Reply>(this.channel)) {
         const inbox = this.inboxes.get(message.header.id);
-        inbox?.replies.push(message);
+        if (message.header.kind === "progress") inbox?.job?.advance(message.header.progress);
+        else inbox?.replies.push(message);
         inbox?.wake?.();
       }
     } catch {

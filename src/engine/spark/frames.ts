@@ -7,6 +7,7 @@ import { type Action, itemsOf } from "./action.js";
 import type { Blobs, Frame, Piped } from "./dataset.js";
 import { encodeBatch, type Layout, wireTypes } from "./layout.js";
 import { RddBuilder } from "./rdd/stages.js";
+import { scanTasks } from "./scan-tasks.js";
 import { type Leaf, querySql } from "./sql/query.js";
 import { typeSql } from "./sql/text.js";
 import { type BatchSink, type BatchSource, type Task, toBlob } from "./task.js";
@@ -113,13 +114,16 @@ export class FrameBuilder {
   }
 
   private async scan(plan: Extract<Plan, { kind: "scan" }>, columns?: number[]): Promise<BatchStage> {
-    const { reader, spec, partitions } = await plan.source.planScan(plan.request);
+    const scan = await plan.source.planScan(plan.request);
+    const { reader, spec } = scan;
+    const tasks = scanTasks(scan);
+    this.action.job?.advance({ totalPartitions: scan.partitions.length });
     if (plan.source.liveTable !== undefined) this.action.liveTables.add(plan.source.liveTable);
-    const hosts = partitions.map((partition) => partition.hosts);
+    const hosts = tasks.map(([first]) => first.hosts);
     return {
-      input: itemsOf(partitions.map(toBlob), hosts),
+      input: itemsOf(tasks.map(toBlob), hosts),
       source: { kind: "scan", scan: { reader, spec }, columns },
-      partitions: partitions.length,
+      partitions: tasks.length,
     };
   }
 }

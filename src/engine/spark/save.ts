@@ -1,3 +1,4 @@
+import { lanesFor } from "../../common/pacer.js";
 import type { Save } from "../../write/sink.js";
 import type { Plan } from "../plan.js";
 import type { Action } from "./action.js";
@@ -6,7 +7,9 @@ import { fromBlob, type Task, toBlob } from "./task.js";
 
 /** Each task upserts its own partition, so a task that Spark runs again writes the same rows again. */
 export async function saveOnSpark(plan: Plan, save: Save, frames: FrameBuilder, action: Action): Promise<number> {
-  const sink = { kind: "save", save } as const;
+  const atOnce = save.rowsPerSecond && lanesFor(save.rowsPerSecond);
+  const rowsPerSecond = save.rowsPerSecond && save.rowsPerSecond / lanesFor(save.rowsPerSecond);
+  const sink = { kind: "save", save: { ...save, rowsPerSecond } } as const;
   const prepared = await frames.prepare(plan);
   let stage = await prepared(sink);
   if (action.liveTables.has(save.table)) {
@@ -17,7 +20,8 @@ export async function saveOnSpark(plan: Plan, save: Save, frames: FrameBuilder, 
   }
   let written = 0;
   try {
-    for await (const count of action.collect({ kind: "pipe", ...stage }, false)) written += fromBlob<number>(count);
+    for await (const count of action.collect({ kind: "pipe", ...stage }, false, atOnce))
+      written += fromBlob<number>(count);
   } catch (error) {
     if (error instanceof Error && "rowsWritten" in error)
       error.message += " That is by one task; others may have written more.";

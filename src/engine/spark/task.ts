@@ -17,7 +17,7 @@ export type Task =
   | PySparkTask;
 
 export type BatchSource =
-  /** Each blob is a partition of the scan. `columns` picks from the scan's. */
+  /** Each blob is a list of the scan's partitions. `columns` picks from the scan's. */
   | { readonly kind: "scan"; readonly scan: Pick<Scan, "reader" | "spec">; readonly columns?: readonly number[] }
   | { readonly kind: "arrow"; readonly layout: Layout };
 

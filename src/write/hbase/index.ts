@@ -16,7 +16,7 @@ interface Spec extends RowPlan {
 }
 
 export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
-  const { catalog, zkUrl, snapshot, batchSize, deleteNulls } = hbaseOptions(reference);
+  const { catalog, zkUrl, snapshot, batchSize, deleteNulls, throttle } = hbaseOptions(reference);
   if (snapshot !== undefined) throw new ConfigurationError('A snapshot cannot be saved to. Leave out "snapshot".');
   const positions = matchColumns(catalog, columns);
   const address = resolveAddress({ zkUrl, conf: reference.conf });
@@ -36,6 +36,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
     writer: "hbase",
     table: catalog.table,
     fields: positions.map((position) => catalog.columns[position]),
+    rowsPerSecond: throttle.maxRowsPerSecond,
     spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
   };
 }
@@ -68,12 +69,12 @@ function matchColumns({ table, columns, key }: Catalog, saved: readonly SavedCol
 }
 
 export function writeBatches(
-  { spec }: Save<Spec>,
+  { spec, rowsPerSecond }: Save<Spec>,
   batches: AsyncIterable<Batch>,
   acknowledge: (rows: number) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const options = { batchRows: spec.batchRows, acknowledge, signal };
+  const options = { batchRows: spec.batchRows, rowsPerSecond, acknowledge, signal };
   return hbaseClient(spec.address).mutate(spec.catalog.table, options, async (mutator) => {
     const write = rowWriter(spec, mutator);
     for await (const { length, columns } of batches) {

@@ -44,6 +44,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
     writer: "phoenix",
     table: table.physicalName,
     fields: fieldsOf(table, upsert.positions.slice(0, names.length), { dateAsTimestamp: options.dateAsTimestamp }),
+    rowsPerSecond: options.maxRowsPerSecond,
     spec: {
       address: system.address,
       tableName: options.table,
@@ -65,7 +66,7 @@ function batchSizeSetting(conf: TableReference["conf"]): number | undefined {
 }
 
 export async function writeBatches(
-  { spec }: Save<PhoenixSave>,
+  { spec, rowsPerSecond }: Save<PhoenixSave>,
   batches: AsyncIterable<Batch>,
   acknowledge: (rows: number) => void,
   signal?: AbortSignal,
@@ -78,6 +79,7 @@ export async function writeBatches(
   let rewriting = false;
   const options = {
     batchRows,
+    rowsPerSecond,
     signal,
     attributes: () => upkeep.attributes(),
     acknowledge: (rows: number) => rewriting || acknowledge(rows),

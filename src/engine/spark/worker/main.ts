@@ -4,7 +4,7 @@ import { asBuffer } from "../../../common/bytes.js";
 import { toPortableError } from "../../../common/errors.js";
 import { type Message, receive, send } from "../channel.js";
 import { fromBlob, type Task } from "../task.js";
-import { readBatches, writeBatches } from "./batches.js";
+import { readBatches, takeProgress, writeBatches } from "./batches.js";
 
 type Run = (input: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
@@ -63,7 +63,7 @@ while (true) {
     const input = new Input();
     for await (const blob of last.run(input)) await send(channel, { kind: "data" }, blob);
     await input.ordered;
-    await send(channel, { kind: "done" });
+    await send(channel, { kind: "done", progress: takeProgress() });
   } catch (error) {
     await fail(error);
   }

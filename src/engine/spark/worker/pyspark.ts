@@ -5,6 +5,7 @@ import { didYouMean } from "../../../common/nearest.js";
 import { openSource } from "../../../datasource/formats.js";
 import type { Source, TableReference } from "../../../datasource/source.js";
 import { planSave } from "../../../write/save.js";
+import { scanTasks } from "../scan-tasks.js";
 import { sparkType } from "../sql/term.js";
 import { quoteName, typeSql } from "../sql/text.js";
 import { type Task, toBlob } from "../task.js";
@@ -50,14 +51,15 @@ export async function* answer(task: PySparkTask): AsyncGenerator<Uint8Array> {
   }
   const columns = columnsOf(task.schema);
   const predicates = task.filters.map((filter) => toPredicate(filter, source.fields));
-  const { reader, spec, partitions } = await source.planScan({
+  const scan = await source.planScan({
     columns: columns.map((column) => positionOf(column, source)),
     filters: predicates.filter((predicate) => predicate !== undefined),
   });
+  const { reader, spec } = scan;
   const sink = { kind: "arrow", layout: { columns, carried: false } } as const;
   yield toBlob(predicates.map((predicate) => predicate !== undefined));
   yield toBlob({ kind: "batches", source: { kind: "scan", scan: { reader, spec } }, sink } satisfies Task);
-  yield* partitions.map(toBlob);
+  yield* scanTasks(scan).map(toBlob);
 }
 
 /** The schema may be the user's own, or older than an ALTER TABLE. */
