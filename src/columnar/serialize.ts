@@ -38,6 +38,9 @@ function encode(value: unknown): unknown {
   if (value === undefined) return { $: "undefined" };
   if (typeof value === "bigint") return { $: "bigint", v: String(value) };
   if (Array.isArray(value)) return Array.from(value, encode);
+  // Asking a short array for its buffer makes V8 allocate one, and a scan may have 200,000 keys.
+  if (value instanceof Uint8Array && value.length <= 64)
+    return { $: "Uint8Array", v: Buffer.from(value).toString("base64") };
   if (isPlainObject(value)) {
     if (Object.hasOwn(value, "$")) return { $: "object", v: encode(Object.entries(value)) };
     return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, encode(field)]));
@@ -84,8 +87,8 @@ function decode(json: unknown): unknown {
     case "RegExp":
       return new RegExp(...(content as [string, string]));
     default: {
-      const { buffer } = new Uint8Array(Buffer.from(content as string, "base64"));
-      return new TYPED_ARRAYS[json.$ as keyof typeof TYPED_ARRAYS](buffer);
+      const bytes = new Uint8Array(Buffer.from(content as string, "base64"));
+      return json.$ === "Uint8Array" ? bytes : new TYPED_ARRAYS[json.$ as keyof typeof TYPED_ARRAYS](bytes.buffer);
     }
   }
 }

@@ -58,6 +58,8 @@ export class ByteWriter {
   }
 
   copy(): Uint8Array {
-    return new Uint8Array(this.view());
+    const copy = new Uint8Array(this.length);
+    copySlice(this.bytes, 0, this.length, copy, 0);
+    return copy;
   }
 }

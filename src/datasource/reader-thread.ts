@@ -7,8 +7,8 @@ import { readPartition } from "./formats.js";
 import type { Partition, Scan } from "./source.js";
 
 export interface ReadTask {
-  /** The scan's reader and spec, serialised. */
-  readonly scan: string;
+  /** The scan's reader and spec, serialised. It may be megabytes, so it is left out when it is that of the last task. */
+  readonly scan?: string;
   readonly partition: string;
   /** How many bytes may be sent ahead of the consumer. */
   readonly window: number;
@@ -19,9 +19,11 @@ export interface ReadTask {
 export type ReadReply = { batch: Batch; size: number } | { error: PortableError } | { end: true };
 
 /** A scan's partitions come one after another, and share one decoded spec. */
-let last: { text: string; scan: Pick<Scan, "reader" | "spec"> } | undefined;
+let last: Pick<Scan, "reader" | "spec">;
 
 async function read({ scan, partition, window, port }: ReadTask): Promise<void> {
+  // A failure here ends the thread, since the next task would be read with the spec before.
+  if (scan !== undefined) last = deserialize(scan);
   const closed = new AbortController();
   let credit = window;
   let resume = (): void => {};
@@ -35,8 +37,7 @@ async function read({ scan, partition, window, port }: ReadTask): Promise<void> 
   });
   const reply = (message: ReadReply, transfer?: ArrayBuffer[]): void => port.postMessage(message, transfer);
   try {
-    if (last?.text !== scan) last = { text: scan, scan: deserialize(scan) };
-    for await (const batch of readPartition(last.scan, deserialize<Partition>(partition), closed.signal)) {
+    for await (const batch of readPartition(last, deserialize<Partition>(partition), closed.signal)) {
       if (batch.length > 0) {
         const size = byteSize(batch) + 1024;
         credit -= size;

@@ -6,6 +6,7 @@ const IDLE_MILLIS = 30_000;
 interface Thread {
   readonly worker: Worker;
   reads: number;
+  lastScan?: string;
   idleTimer?: NodeJS.Timeout;
 }
 
@@ -27,7 +28,9 @@ export function readOnThread(task: Omit<ReadTask, "port">, size: number): Messag
     thread.worker.off("error", fail);
     if (--thread.reads === 0) thread.idleTimer = setTimeout(() => stopThread(thread), IDLE_MILLIS).unref();
   });
-  thread.worker.postMessage({ ...task, port: port2 } satisfies ReadTask, [port2]);
+  const scan = thread.lastScan === task.scan ? undefined : task.scan;
+  thread.lastScan = task.scan;
+  thread.worker.postMessage({ ...task, scan, port: port2 } satisfies ReadTask, [port2]);
   return port1;
 }
 

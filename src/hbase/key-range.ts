@@ -1,4 +1,4 @@
-import { compareBytes, concatBytes, NO_BYTES, printableBytes } from "../common/bytes.js";
+import { compareBytes, compareSlices, concatBytes, NO_BYTES, printableBytes } from "../common/bytes.js";
 
 /** Row keys from `start` up to, but without, `stop`. An empty `stop` is the end of the table. */
 export interface KeyRange {
@@ -25,7 +25,7 @@ export function pointRange(key: Uint8Array): KeyRange {
 
 export function isPoint({ start, stop }: KeyRange): boolean {
   if (start.length === 0 || stop.length !== start.length + 1 || stop[start.length] !== 0) return false;
-  return start.every((byte, i) => byte === stop[i]);
+  return compareSlices(start, 0, start.length, stop, 0, start.length) === 0;
 }
 
 /** The range of the keys that begin with `prefix`. */

@@ -26,13 +26,14 @@ export function isOrderable(type: DataType): boolean {
 
 /** Equal in everything, the flags of Phoenix's types too, but for the nullability of fields. */
 export function sameType(a: DataType, b: DataType): boolean {
+  if (a === b || a.kind !== b.kind) return a === b;
   const key = (type: DataType): string => {
     if (type.kind === "decimal") return `decimal(${type.precision},${type.scale},${type.floating === true})`;
     if (type.kind === "struct") return JSON.stringify(type.fields.map((field) => [field.name, key(field.type)]));
     const flagged = hasTimeOfDay(type) || (type.kind === "timestamp" && type.millis === true);
     return `${type.kind}${flagged ? "*" : ""}<${childTypes(type).map(key)}>`;
   };
-  return a === b || key(a) === key(b);
+  return key(a) === key(b);
 }
 
 /** The decimal type that holds every value of an integral or decimal type. */

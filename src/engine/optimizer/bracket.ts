@@ -46,6 +46,8 @@ export function bracket(value: Value, column: DataType): Bracket | undefined {
     const own = tryCoerceValue(value, column);
     return own === undefined ? undefined : { kind: "equal", value: own };
   }
+  const whole = isIntegral(column) ? tryCoerceValue(value, column) : undefined;
+  if (whole !== undefined) return { kind: "equal", value: whole };
   // A double's shortest digits order as it does against every decimal of up to 15 digits.
   const { unscaled, scale } = parseDecimal(String(value)) as Decimal;
   const target = asDecimal(column).scale;

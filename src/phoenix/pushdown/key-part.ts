@@ -47,6 +47,9 @@ export function segmentsOf(part: PartShape, values: ValueSet): Segment[] {
 }
 
 function fixedSegment(width: number, descending: boolean, range: KeyRange): Segment | undefined {
+  if (range.start.length === width && isPoint(range)) {
+    return { bytes: descending ? invert(range.start) : range.start, kept: width };
+  }
   const start = ceiling(range.start, width);
   const stop = range.stop.length === 0 ? undefined : ceiling(range.stop, width);
   if (start === undefined || (stop !== undefined && compareBytes(start, stop) >= 0)) return undefined;
@@ -108,5 +111,5 @@ function descendingStop({ separator, last }: PartShape, least: Uint8Array): Uint
 }
 
 function invert(bytes: Uint8Array): Uint8Array {
-  return Uint8Array.from(bytes, (byte) => ~byte);
+  return bytes.map((byte) => ~byte);
 }

@@ -5,7 +5,7 @@ import { compareBytes, concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js
 import { ValueError } from "../../common/errors.js";
 import { clipRanges, containsKey, type KeyRange, mergeRanges, pointRange, prefixRange } from "../../hbase/key-range.js";
 import type { PhoenixColumn } from "../table.js";
-import { encodeValue } from "../types/encode.js";
+import { encodeValues } from "../types/encode.js";
 import { fixedWidth } from "../types/types.js";
 
 /**
@@ -34,7 +34,11 @@ export function valuesPassing(column: PhoenixColumn, test: ColumnTest, wanted: b
   try {
     if (test.kind === "like") return like(column, test.pattern, wanted);
     if (test.kind === "compare") return compare(column, wanted ? test.op : OPPOSITE[test.op], test.value);
-    if (wanted) return mergeRanges(test.values.flatMap((value) => compare(column, "=", value)));
+    if (wanted)
+      return toSet(
+        column,
+        placesOf(column, nearlySorted(test.values)).flatMap(({ equal }) => equal),
+      );
     return noneOf(column, test.values);
   } catch (error) {
     // Spark's type holds literals that Phoenix's cannot.
@@ -70,13 +74,23 @@ interface Place {
 }
 
 function compare(column: PhoenixColumn, op: Comparison, value: Value): ValueSet {
-  const { equal, bounds } = placeOf(column, value);
+  const [{ equal, bounds }] = placesOf(column, [value]);
   const below = (stop: Uint8Array): KeyRange[] => (stop.length > 0 ? [{ start: LEAST, stop }] : []);
   const above = (start: Uint8Array): KeyRange[] => [{ start, stop: NO_BYTES }];
   let ranges: readonly KeyRange[];
   if (op === "=") ranges = equal;
   else if (op === "!=") ranges = [...below(bounds["<"]), ...above(bounds[">"])];
   else ranges = op === "<" || op === "<=" ? below(bounds[op]) : above(bounds[op]);
+  return toSet(column, ranges);
+}
+
+/** JavaScript's order is nearly that of the bytes, and sorting values is much quicker than sorting their ranges. */
+function nearlySorted(values: readonly Value[]): readonly Value[] {
+  if (typeof values[0] === "object") return values;
+  return (values as number[]).toSorted((a, b) => (a < b ? -1 : Number(a > b)));
+}
+
+function toSet(column: PhoenixColumn, ranges: readonly KeyRange[]): ValueSet {
   return withMinusZero(column, clipRanges(mergeRanges(ranges), NOT_NULL[0]));
 }
 
@@ -86,13 +100,22 @@ function noneOf(column: PhoenixColumn, values: readonly Value[]): ValueSet {
   return values.reduce<ValueSet>((set, value) => intersectSets(set, compare(column, "!=", value)), NOT_NULL);
 }
 
-function placeOf(column: PhoenixColumn, value: Value): Place {
+/** In no order. The values are encoded together, since an IN list may have 100,000. */
+function placesOf(column: PhoenixColumn, values: readonly Value[]): Place[] {
   const { type } = column;
-  if (type.name === "CHAR") return placeOfChar(column, utf8(value as string));
-  if (type.name === "VARCHAR") return between(utf8(value as string));
-  if (value instanceof Uint8Array) return between(value);
-  if (type.name.startsWith("UNSIGNED") && Number(value) < 0) return between(NO_BYTES);
-  const bytes = encodeValue({ ...column, descending: false }, value === 0 ? 0 : value);
+  if (type.name === "CHAR") return values.map((value) => placeOfChar(column, utf8(value as string)));
+  if (type.name === "VARCHAR") return values.map((value) => between(utf8(value as string)));
+  if (values[0] instanceof Uint8Array) return values.map((value) => between(value as Uint8Array));
+  const storable = type.name.startsWith("UNSIGNED") ? values.filter((value) => !(Number(value) < 0)) : values;
+  const places = encodeValues(
+    { ...column, descending: false },
+    storable.map((value) => (value === 0 ? 0 : value)),
+  ).map((bytes, i) => placeOfEncoded(column, storable[i], bytes));
+  return storable.length < values.length ? [between(NO_BYTES), ...places] : places;
+}
+
+function placeOfEncoded(column: PhoenixColumn, value: Value, bytes: Uint8Array): Place {
+  const { type } = column;
   if (value === 0 && (type.name === "FLOAT" || type.name === "DOUBLE")) {
     const minus = minusZero(bytes.length);
     return { ...between(minus, bytes), equal: [pointRange(minus), pointRange(bytes)] };

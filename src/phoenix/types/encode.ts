@@ -41,10 +41,22 @@ export function encoderFor({ name, type, descending }: Stored, rowKeyOrderOptimi
 
 /** One value's bytes, padded but with no separator. */
 export function encodeValue(column: Stored, value: unknown): Uint8Array {
+  return encodeValues(column, [value])[0];
+}
+
+export function encodeValues(column: Stored, values: readonly unknown[]): Uint8Array[] {
   const type = dataTypeOf(column.type);
+  const vector = vectorOf(
+    type,
+    values.map((value) => coerceValue(value, type, column.name)),
+  );
+  const encode = encoderFor(column);
   const out = new ByteWriter(32);
-  encoderFor(column)(vectorOf(type, [coerceValue(value, type, column.name)]), 0, out);
-  return out.copy();
+  return values.map((_, row) => {
+    out.length = 0;
+    encode(vector, row, out);
+    return out.copy();
+  });
 }
 
 /** As `encodeValue`, but undefined where the column cannot hold the value. */
