@@ -22,7 +22,7 @@ export async function* readBatches(source: BatchSource, input: AsyncIterable<Uin
     for (const partition of fromBlob<Partition[]>(blob)) {
       for await (const batch of readPartition(source.scan, partition)) {
         if (batch.length === 0) continue;
-        progress.rows += batch.length;
+        progress.rows += batch.sourceRows ?? batch.length;
         progress.bytes += valueBytes(batch);
         yield source.columns ? selectColumns(batch, source.columns) : batch;
       }
