@@ -33,13 +33,19 @@ export function play(i: number): Play {
   ];
 }
 
-/** Upserts the first `rows` rows through our writer, making them as it goes. */
-export function savePlays(spark: SparkSession, zkUrl: string, table: string, rows: number): Promise<number> {
-  const starts = Array.from({ length: Math.ceil(rows / ROWS_PER_PARTITION) }, (_, i) => i * ROWS_PER_PARTITION);
-  return spark.sparkContext
-    .parallelize(starts)
-    .flatMap((start) => Array.from({ length: Math.min(ROWS_PER_PARTITION, rows - start) }, (_, i) => play(start + i)))
-    .saveToPhoenix(table, PLAYS_COLUMNS, { zkUrl });
+/** Upserts the rows `first`, `first + step` and so on, below `rows`, through our writer, making them as it goes. */
+export function savePlays(
+  spark: SparkSession,
+  zkUrl: string,
+  table: string,
+  rows: number,
+  { first = 0, step = 1 } = {},
+): Promise<number> {
+  const span = ROWS_PER_PARTITION * step;
+  const starts = Array.from({ length: Math.ceil((rows - first) / span) }, (_, i) => first + i * span);
+  const playsFrom = (start: number): Play[] =>
+    Array.from({ length: Math.ceil(Math.min(span, rows - start) / step) }, (_, i) => play(start + i * step));
+  return spark.sparkContext.parallelize(starts).flatMap(playsFrom).saveToPhoenix(table, PLAYS_COLUMNS, { zkUrl });
 }
 
 /** Creates and fills the table, and compacts it to one file a region. */
@@ -53,4 +59,18 @@ export async function loadPlays(
   await savePlays(spark, phoenix.zkUrl, table, rows);
   await phoenix.hbase.flush(table);
   await phoenix.hbase.compact(table);
+}
+
+/** Leaves each region with several files, which take its rows in turn, so that a reader must merge at every row. */
+export async function loadOverlappingPlays(
+  spark: SparkSession,
+  phoenix: Sandbox,
+  table: string,
+  files: number,
+): Promise<void> {
+  await phoenix.sql(`${playsDdl(table)}, COMPACTION_ENABLED=false, MEMSTORE_FLUSHSIZE=${2 ** 30}`);
+  for (let first = 0; first < files; first++) {
+    await savePlays(spark, phoenix.zkUrl, table, PLAYS_ROWS, { first, step: files });
+    await phoenix.hbase.flush(table);
+  }
 }

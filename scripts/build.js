@@ -1,6 +1,6 @@
 // Installs the npm dependencies if they are missing, then compiles the package to dist/ and the tools to build/.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -27,4 +27,10 @@ for (const file of existsSync("dist") ? readdirSync("dist", { recursive: true })
 }
 for (const project of ["tsconfig.json", "tsconfig.tools.json"]) {
   run(process.execPath, ["node_modules/typescript/bin/tsc", "-p", project]);
+}
+
+const [source, wasm] = ["src/hfile/format/assembly/differences.ts", "dist/hfile/format/differences.wasm"];
+if (!existsSync(wasm) || statSync(wasm).mtimeMs < statSync(source).mtimeMs) {
+  const flags = ["-O3", "--runtime", "stub", "--noAssert", "--initialMemory", "1"];
+  run(process.execPath, ["node_modules/assemblyscript/bin/asc.js", source, "-o", wasm, ...flags]);
 }

@@ -12,10 +12,11 @@ export class VectorBuilder {
   length = 0;
   /** The bytes of a string, binary or decimal. Write a value here, then call `endBytes`. */
   data!: ByteWriter;
+  /** After `reserve`, a hot loop may write to these and advance `length` itself. */
+  values: NumberArray = NO_INTS;
+  offsets = NO_INTS;
   readonly children: readonly VectorBuilder[];
   private validity: Uint8Array | null = null;
-  private values: NumberArray = NO_INTS;
-  private offsets = NO_INTS;
   private nanos = NO_INTS;
   private readonly hasBytes: boolean;
   private readonly hasOffsets: boolean;
@@ -28,6 +29,11 @@ export class VectorBuilder {
     this.hasOffsets = this.hasBytes || type.kind === "array" || type.kind === "map";
     this.children = childTypes(type).map((child) => new VectorBuilder(child, capacity));
     this.reset(capacity, this.hasBytes ? capacity * 8 : 0);
+  }
+
+  /** Makes room for so many more values. */
+  reserve(count: number): void {
+    while (this.length + count > this.capacity) this.grow();
   }
 
   appendNull(): void {

@@ -75,6 +75,7 @@ export class RowReader implements Demand {
       }
     }
     if (lastRow >= 0) this.remember(cells, lastRow);
+    this.sink.settle?.();
   }
 
   /** At the end of a region, a partial row is whole. */
@@ -82,6 +83,7 @@ export class RowReader implements Demand {
     if (this.partialCells > 0 && this.rows < this.limit) {
       this.emit(this.partial.view(), 0, this.partialCells);
       this.remember(this.partial.bytes, 0);
+      this.sink.settle?.();
     }
     this.dropPartialRow();
   }

@@ -17,8 +17,8 @@ export interface FamilySelection {
 
 /**
  * Takes whole rows in key order: the newest visible version of each selected cell, and no row without a cell.
- * Slices come as a buffer and two offsets, so that nothing is allocated for a cell. A key or a qualifier may be
- * overwritten once its call returns; a value stays until `endRow` returns.
+ * Slices come as a buffer and two offsets, so that nothing is allocated for a cell. They stay as they are until
+ * `settle` returns.
  */
 export interface RowSink {
   startRow(key: Uint8Array, start: number, end: number): void;
@@ -34,6 +34,8 @@ export interface RowSink {
     timestamp: number,
   ): void;
   endRow(): void;
+  /** Called between rows, before the reader reuses its memory. */
+  settle?(): void;
 }
 
 /**

@@ -1,5 +1,5 @@
 // A row key is an optional salt byte, then the key columns. One of varying width ends in a separator.
-import { type VectorBuilder, vectorOf } from "../columnar/builder.js";
+import { vectorOf } from "../columnar/builder.js";
 import { badValue, coerceValue } from "../columnar/coerce.js";
 import { valueReader } from "../columnar/rows.js";
 import type { Value, Vector } from "../columnar/vector.js";
@@ -8,8 +8,9 @@ import { NO_BYTES } from "../common/bytes.js";
 import { CorruptDataError, ValueError } from "../common/errors.js";
 import { defaultValue } from "./sql/defaults.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "./table.js";
-import { decoderFor } from "./types/decode.js";
+import { type Decoder, decoderFor } from "./types/decode.js";
 import { encoderFor } from "./types/encode.js";
+import type { Slices } from "./types/slices.js";
 import { dataTypeOf, fixedWidth, typeSql } from "./types/types.js";
 
 export interface KeyPart {
@@ -120,54 +121,61 @@ function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLas
 /** A wrong number of buckets shows long before this many keys have been hashed. */
 const SALT_SAMPLE = 1000;
 
-/** Appends the wanted parts of a key, each to its builder. */
-export type KeyDecoder = (key: Uint8Array, start: number, end: number, builders: readonly VectorBuilder[]) => void;
+/** Puts the slice of each wanted part of a key, whose buffer is `source`, into its column. */
+export type KeySplitter = (key: Uint8Array, start: number, end: number, slices: Slices, source: number) => void;
 
 /**
- * `positions` are the table's columns that the builders hold. Bytes after the last part belong to a view that has
+ * `positions` are the table's columns that the slices hold. Bytes after the last part belong to a view that has
  * extended the key, and are passed over; when `exact`, they are an error, as is a wrong salt byte.
  */
-export function rowKeyDecoder(table: PhoenixTable, positions: readonly number[], exact: boolean): KeyDecoder {
+export function rowKeySplitter(table: PhoenixTable, positions: readonly number[], exact: boolean): KeySplitter {
   const { saltBuckets } = table;
   const all = keyParts(table).map((part, i) => ({
     column: part.column,
     width: part.width ?? 0,
     separator: part.separator,
     isLast: i === table.primaryKey.length - 1,
-    builder: positions.indexOf(part.position),
-    decode: decoderFor(part.column),
+    target: positions.indexOf(part.position),
   }));
-  const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.builder >= 0) + 1);
+  const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.target >= 0) + 1);
   let saltChecks = exact && saltBuckets > 0 ? SALT_SAMPLE : 0;
-  return (key, start, end, builders) => {
+  return (key, start, end, slices, source) => {
     let at = saltBuckets > 0 ? start + 1 : start;
     if (saltChecks > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
       throw new CorruptDataError(`its first byte is not the salt for SALT_BUCKETS=${saltBuckets}`);
     }
     if (saltChecks > 0) saltChecks--;
-    let i = 0;
-    try {
-      for (; i < parts.length; i++) {
-        const part = parts[i];
-        let stop = at + part.width;
-        let next = stop;
-        if (at >= end) stop = next = at = end;
-        else if (part.width === 0) {
-          stop = part.isLast ? lastPartEnd(key, at, end, part.separator) : partEnd(key, at, end, part.separator);
-          next = part.isLast ? end : stop + part.separator.length;
-        } else if (stop > end) throw new CorruptDataError(`it has ${end - at} bytes, not ${part.width}`);
-        if (stop === at && !part.column.nullable && !part.column.addedByView)
-          throw new CorruptDataError("it is missing");
-        if (part.builder >= 0) part.decode(key, at, stop, builders[part.builder]);
-        at = next;
-      }
-    } catch (error) {
-      if (!(error instanceof CorruptDataError)) throw error;
-      const { name, type } = parts[i].column;
-      throw new CorruptDataError(`key column ${name} is not a ${typeSql(type)}: ${error.message}`);
+    for (let i = 0; i < parts.length; i++) {
+      const part = parts[i];
+      let stop = at + part.width;
+      let next = stop;
+      if (at >= end) stop = next = at = end;
+      else if (part.width === 0) {
+        stop = part.isLast ? lastPartEnd(key, at, end, part) : partEnd(key, at, end, part.separator);
+        next = part.isLast ? end : stop + part.separator.length;
+      } else if (stop > end) throw misfit(part.column, `it has ${end - at} bytes, not ${part.width}`);
+      if (stop === at && !part.column.nullable && !part.column.addedByView) throw misfit(part.column, "it is missing");
+      if (part.target >= 0) slices.put(part.target, source, at, stop);
+      at = next;
     }
     if (exact && at < end) throw new CorruptDataError(`its key has ${end - at} bytes after the last key column`);
   };
+}
+
+/** As `decoderFor`, with errors that name the key column. */
+export function keyPartDecoder(column: PhoenixColumn): Decoder {
+  const decode = decoderFor(column);
+  return (bytes, start, end, out) => {
+    try {
+      decode(bytes, start, end, out);
+    } catch (error) {
+      throw error instanceof CorruptDataError ? misfit(column, error.message) : error;
+    }
+  };
+}
+
+function misfit({ name, type }: PhoenixColumn, reason: string): CorruptDataError {
+  return new CorruptDataError(`key column ${name} is not a ${typeSql(type)}: ${reason}`);
 }
 
 function partEnd(key: Uint8Array, start: number, end: number, separator: Uint8Array): number {
@@ -182,9 +190,14 @@ function partEnd(key: Uint8Array, start: number, end: number, separator: Uint8Ar
   return at;
 }
 
-function lastPartEnd(key: Uint8Array, start: number, end: number, separator: Uint8Array): number {
+function lastPartEnd(
+  key: Uint8Array,
+  start: number,
+  end: number,
+  { column, separator }: Pick<KeyPart, "column" | "separator">,
+): number {
   if (separator[0] !== 0xff) return end;
   const stop = end - separator.length;
-  if (stop < start || key[stop] !== 0xff) throw new CorruptDataError("it is descending, but does not end in FF");
+  if (stop < start || key[stop] !== 0xff) throw misfit(column, "it is descending, but does not end in FF");
   return stop;
 }

@@ -8,7 +8,7 @@ export const hex = (text) => new Uint8Array(Buffer.from(text.replaceAll(" ", "")
 
 /**
  * A `CellReader` over rows of `{ key, cells: [[family, qualifier, value, timestamp?]] }`, in text or bytes. Each row is
- * a step. Slices lie inside larger buffers, and keys and qualifiers are wiped after their call, as a reader may do.
+ * a step. Slices lie inside larger buffers, and are wiped once they are settled, as a reader may do.
  */
 export function memoryReader(rows, { ranges, families }) {
   const framed = (bytes) => Buffer.concat([Buffer.from("<<<"), Buffer.from(bytes), Buffer.from(">>>")]);
@@ -24,12 +24,12 @@ export function memoryReader(rows, { ranges, families }) {
       if (cells.length === 0 || ranges?.some((range) => containsKey(range, Buffer.from(row.key))) === false) continue;
       const key = framed(row.key);
       sink.startRow(key, 3, key.length - 3);
-      key.fill(0);
       for (const [family, qualifier, value, timestamp] of cells) {
         sink.cell(family, qualifier, 3, qualifier.length - 3, value, 3, value.length - 3, timestamp);
-        qualifier.fill(0);
       }
       sink.endRow();
+      sink.settle?.();
+      for (const bytes of [key, ...cells.flatMap((cell) => cell.slice(1, 3))]) bytes.fill(0);
       yield;
     }
   };

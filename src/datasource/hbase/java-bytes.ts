@@ -14,7 +14,6 @@ import {
 import { CorruptDataError } from "../../common/errors.js";
 import { type Decoder, type Encoder, int16At, int32At } from "../../phoenix/types/codec.js";
 import { appendText } from "../../phoenix/types/utf8.js";
-import { WordCopier } from "../../phoenix/types/word-copier.js";
 
 /** By Spark's names for them. */
 export const TYPES: ReadonlyMap<string, DataType> = new Map<string, DataType>([
@@ -43,7 +42,6 @@ interface Codec {
 }
 
 const scratch = new DataView(new ArrayBuffer(8));
-const copier = new WordCopier();
 const LAST_DATE = 8.64e15;
 
 function millisAt(bytes: Uint8Array, at: number): number {
@@ -62,7 +60,7 @@ const encodeSlice: Encoder = ({ values, offsets }, row, out) => {
 };
 
 const CODECS: Partial<Record<DataType["kind"], Codec>> = {
-  string: { decode: (bytes, start, end, out) => appendText(bytes, start, end, copier, out), encode: encodeSlice },
+  string: { decode: appendText, encode: encodeSlice },
   binary: { decode: (bytes, start, end, out) => out.appendBytes(bytes, start, end), encode: encodeSlice },
   boolean: {
     width: 1,

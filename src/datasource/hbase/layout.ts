@@ -1,6 +1,5 @@
 import { utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { KeyDecoder } from "../../phoenix/row-key.js";
 import type { CellLayout, RowLayout } from "../../phoenix/rows/assembler.js";
 import type { Decoder } from "../../phoenix/types/codec.js";
 import type { Catalog, CatalogColumn } from "./catalog.js";
@@ -33,7 +32,7 @@ export function rowLayout({ catalog, decoded, fetched, wholeFamilies }: Projecti
   return {
     table: catalog.table,
     types: decoded.map((position) => catalog.columns[position].type),
-    decodeKey: keyDecoder(catalog, decoded),
+    ...keyLayout(catalog, decoded),
     families: [...families].map(([name, cells]) => ({ name: utf8(name), whole: wholeFamilies.includes(name), cells })),
     remaining: remaining < 0 ? undefined : remaining,
     advice: 'Check the types and lengths in the option "catalog".',
@@ -50,7 +49,7 @@ function cellDecoder({ type }: CatalogColumn): Decoder {
   };
 }
 
-function keyDecoder({ columns, key }: Catalog, decoded: readonly number[]): KeyDecoder {
+function keyLayout({ columns, key }: Catalog, decoded: readonly number[]): Pick<RowLayout, "splitKey" | "keyParts"> {
   let length = 0;
   let open = false;
   const parts = key.flatMap((position) => {
@@ -58,15 +57,16 @@ function keyDecoder({ columns, key }: Catalog, decoded: readonly number[]): KeyD
     const offset = length;
     length += width ?? 0;
     open = width === undefined;
-    const target = decoded.indexOf(position);
-    return target < 0 ? [] : { offset, width, target, decode: codecOf(type).decode };
+    const column = decoded.indexOf(position);
+    return column < 0 ? [] : { offset, width, name: "", column, decode: codecOf(type).decode };
   });
-  return (bytes, start, end, builders) => {
+  const splitKey: RowLayout["splitKey"] = (_key, start, end, slices, source) => {
     if (open ? end - start < length : end - start !== length) {
       throw new CorruptDataError(`its key has ${end - start} bytes, not ${open ? "at least " : ""}${length}`);
     }
-    for (const { offset, width, target, decode } of parts) {
-      decode(bytes, start + offset, width === undefined ? end : start + offset + width, builders[target]);
+    for (const { offset, width, column } of parts) {
+      slices.put(column, source, start + offset, width === undefined ? end : start + offset + width);
     }
   };
+  return { splitKey, keyParts: parts };
 }

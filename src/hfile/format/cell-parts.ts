@@ -8,6 +8,10 @@ const { PUT, DELETE_VERSION, DELETE_FAMILY_VERSION, DELETE_COLUMN, DELETE_FAMILY
 
 export const CUT_SHORT = "a cell in the data block is cut short";
 
+export function unknownType(type: number): Malformed {
+  return new Malformed(`a cell has the unknown type ${type}`);
+}
+
 /** For a cell of the last row that has tags, which lie at `start`, or is no put. Returns the position after the tags. */
 export function markCell(
   table: CellTable,
@@ -22,7 +26,7 @@ export function markCell(
   const type = cells[cell + TYPE];
   const isDelete =
     type === DELETE_COLUMN || type === DELETE_FAMILY || type === DELETE_VERSION || type === DELETE_FAMILY_VERSION;
-  if (type !== PUT && !isDelete) throw new Malformed(`a cell has the unknown type ${type}`);
+  if (type !== PUT && !isDelete) throw unknownType(type);
   if (tagsLength > 0) {
     at = tags.read(block, at, tagsLength, timestampOf(cells, cell));
     cells[cell + MARKS] = tags.marks;

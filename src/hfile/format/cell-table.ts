@@ -1,8 +1,9 @@
 import { ByteWriter } from "../../common/byte-writer.js";
 import { compareSlices, NO_BYTES } from "../../common/bytes.js";
-import { Malformed } from "./malformed.js";
+import { MAX_ROW_BYTES, tooLarge } from "../../common/limits.js";
 
-/** Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use. */
+/** Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use.
+ * assembly/differences.ts has the same records. */
 export const LAYOUT = {
   // A cell is CELL_SIZE numbers in `cells`, and is known by the position of the first.
   CELL_SHIFT: 3,
@@ -39,7 +40,12 @@ export const MOB_REFERENCE = 2;
 
 const { CELL_SIZE, QUALIFIER_START, QUALIFIER_END, VALUE_START, VALUE_END, TIME_HIGH, TIME_LOW } = LAYOUT;
 const { ROW_SIZE, KEY_START, KEY_END, FIRST_CELL, PLAIN } = LAYOUT;
-const MAX_ROW_BYTES = 1 << 30;
+const READ_LIVE = "Read the live table, and select fewer columns.";
+
+export function checkKeyBytes(bytes: number): void {
+  if (bytes > MAX_ROW_BYTES)
+    throw tooLarge("The list of keys of an HFile's block or row", bytes, MAX_ROW_BYTES, READ_LIVE);
+}
 
 /**
  * The decoded cells of one block, in arrays that are reused for the next. A row may go on in the next block, so the
@@ -72,7 +78,7 @@ export class CellTable {
   /** Makes room for `count` more bytes of keys, and returns the array that has it. */
   reserveKeys(count: number): Uint8Array {
     if (this.keysEnd + count > this.keys.length) {
-      if (this.keysEnd + count > MAX_ROW_BYTES) throw new Malformed("the keys of one block or row exceed 1 GiB");
+      checkKeyBytes(this.keysEnd + count);
       const grown = Buffer.allocUnsafeSlow(Math.max(this.keysEnd + count, this.keys.length * 2));
       grown.set(this.keys);
       this.keys = grown;
@@ -101,12 +107,28 @@ export class CellTable {
   /** Adds a cell whose qualifier has been written at `keysEnd` to the last row. The caller fills in the rest. */
   addCell(qualifierLength: number): number {
     const cell = this.cellsEnd;
-    if (cell === this.cells.length) this.growCells();
+    if (cell === this.cells.length) this.#growCells();
     this.cells[cell + QUALIFIER_START] = this.keysEnd;
     this.keysEnd += qualifierLength;
     this.cells[cell + QUALIFIER_END] = this.keysEnd;
     this.cellsEnd = cell + CELL_SIZE;
     return cell;
+  }
+
+  /** Adds the records of a block, whose positions already count from the ends of `keys` and `cells`. */
+  append(keys: Uint8Array, rows: Int32Array, cells: Int32Array, sequenceIds: Float64Array): void {
+    this.reserveKeys(keys.length).set(keys, this.keysEnd);
+    this.keysEnd += keys.length;
+    while (this.cellsEnd + cells.length > this.cells.length) this.#growCells();
+    this.cells.set(cells, this.cellsEnd);
+    this.sequenceIds.set(sequenceIds, this.cellsEnd / CELL_SIZE);
+    this.cellsEnd += cells.length;
+    const goesOn = rows.length > 0 && this.isLastRow(this.keys, rows[KEY_START], rows[KEY_END]);
+    if (goesOn) this.rows[this.rowsEnd - ROW_SIZE + PLAIN] &= rows[PLAIN];
+    const added = goesOn ? rows.subarray(ROW_SIZE) : rows;
+    while (this.rowsEnd + added.length > this.rows.length) this.rows = doubled(this.rows, Int32Array);
+    this.rows.set(added, this.rowsEnd);
+    this.rowsEnd += added.length;
   }
 
   /** Drops all rows but the last, and copies its values, so that the block's memory is free. */
@@ -117,7 +139,7 @@ export class CellTable {
     for (let cell = this.carriedEnd; cell < this.cellsEnd; cell += CELL_SIZE) {
       const start = carried.length;
       carried.slice(this.block, cells[cell + VALUE_START], cells[cell + VALUE_END]);
-      if (carried.length > MAX_ROW_BYTES) throw new Malformed("the values of one row exceed 1 GiB");
+      if (carried.length > MAX_ROW_BYTES) throw tooLarge("A row in an HFile", carried.length, MAX_ROW_BYTES, READ_LIVE);
       cells[cell + VALUE_START] = start;
       cells[cell + VALUE_END] = carried.length;
     }
@@ -147,7 +169,7 @@ export class CellTable {
     this.carriedEnd = 0;
   }
 
-  growCells(): void {
+  #growCells(): void {
     this.cells = doubled(this.cells, Int32Array);
     this.sequenceIds = doubled(this.sequenceIds, Float64Array);
   }

@@ -24,7 +24,7 @@ interface HeldCell {
   timestamp: number;
 }
 
-/** Holds a row back until its end. Unlike other sinks, it needs keys and qualifiers to stay until then too. */
+/** Holds a row back until its end. */
 export class PhoenixTtlSink implements RowSink {
   #key = NO_BYTES;
   #keyStart = 0;

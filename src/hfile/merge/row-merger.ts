@@ -22,6 +22,7 @@ export async function* mergeRows(
   let stepBytes = FIRST_STEP_BYTES;
   let nextYield = stepBytes;
   for (let drained = scanners; ; drained = queue.drain(resolver)) {
+    sink.settle?.();
     const hasRows = await Promise.all(drained.map((scanner) => scanner.advance()));
     signal?.throwIfAborted();
     drained.forEach((scanner, i) => {

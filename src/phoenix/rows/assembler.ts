@@ -1,15 +1,16 @@
 // The one place where cells become rows, for live scans and snapshots, and for Phoenix's tables and plain ones.
-import { VectorBuilder } from "../../columnar/builder.js";
-import { selectRows } from "../../columnar/select.js";
+import type { VectorBuilder } from "../../columnar/builder.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
-import { compareBytes, compareSlices, printableBytes } from "../../common/bytes.js";
+import { compareBytes, compareSlices } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import type { CellReader, FamilySelection, RowSink } from "../../hbase/cells.js";
-import type { KeyDecoder } from "../row-key.js";
+import type { KeySplitter } from "../row-key.js";
 import type { Decoder } from "../types/codec.js";
 import { PackedReader } from "../types/packed.js";
-import { WordCopier } from "../types/word-copier.js";
+import type { RunDecoder } from "../types/runs.js";
+import type { Slices } from "../types/slices.js";
+import { BatchDecoder } from "./batch-decoder.js";
 import { appendWideCell } from "./wide-row.js";
 
 /** How a table's keys and cells become the columns of a batch. A column with no cell in a row is null there. */
@@ -17,7 +18,8 @@ export interface RowLayout {
   /** For errors. */
   readonly table: string;
   readonly types: readonly DataType[];
-  readonly decodeKey?: KeyDecoder;
+  readonly splitKey: KeySplitter;
+  readonly keyParts: readonly ValueLayout[];
   readonly families: readonly FamilyLayout[];
   /** By column: a vector whose one value stands in for an absent cell. */
   readonly defaults?: readonly (Vector | undefined)[];
@@ -51,10 +53,12 @@ export interface CellLayout extends Partial<ValueLayout> {
 }
 
 export interface ValueLayout {
-  /** For errors. */
+  /** For errors. Empty for a part of the key. */
   readonly name: string;
   readonly column: number;
   readonly decode: Decoder;
+  /** Quicker, for the values that it takes. */
+  readonly decodeRun?: RunDecoder;
 }
 
 /** What to fetch for a layout. A sink's family numbers are positions in this list. */
@@ -74,20 +78,17 @@ export async function* assembleBatches(
 ): AsyncGenerator<Batch> {
   const assembler = new RowAssembler(layout);
   for await (const _ of read(assembler, signal)) yield assembler.takeBatch();
-  if (assembler.length > 0) yield assembler.takeBatch();
+  const last = assembler.takeBatch();
+  if (last.length > 0) yield last;
 }
-
-/** HBase stores a row key's length in an int16. */
-const MAX_KEY_LENGTH = 0x8000;
 
 /** A listed cell. Those of a family form a chain in qualifier order, which each row's cells walk once. */
 interface Link {
-  readonly qualifier: Uint8Array;
-  /** Its `shortCode`, or a number that no cell has. */
+  readonly cell: CellLayout;
+  /** Its `shortCode`, or a number that no cell has if it takes more than one `put`. */
   readonly code: number;
-  readonly name: string;
-  readonly decode: Decoder | undefined;
-  readonly builder: VectorBuilder;
+  /** -1 if it is not decoded. */
+  readonly column: number;
   readonly next: Link | undefined;
   /** The next link is the same cell, for another column. */
   readonly repeats: boolean;
@@ -104,41 +105,48 @@ function shortCode(qualifier: Uint8Array, start: number, end: number): number {
   return (length << 24) | (qualifier[end - 3] << 16) | (qualifier[end - 2] << 8) | qualifier[end - 1];
 }
 
+/** One that no reader can have. */
+const NO_BUFFER: Uint8Array = new Uint8Array(0);
+
+/** Finds each cell's column. The values are decoded later, a column at a time. */
 class RowAssembler implements RowSink {
-  /** The rows since the last batch. */
-  length = 0;
-  private readonly builders: readonly VectorBuilder[];
+  private readonly batch: BatchDecoder;
+  private readonly slices: Slices;
   private readonly chains: readonly (Link | undefined)[];
-  private readonly decodeKey: KeyDecoder | undefined;
+  private readonly splitKey: KeySplitter;
   private readonly remaining: VectorBuilder | undefined;
-  /** The row's key, kept for errors. */
-  private readonly key = Buffer.allocUnsafeSlow(MAX_KEY_LENGTH);
-  private keyLength = 0;
-  private readonly keyCopier = new WordCopier();
-  /** By row of the batch, the first error of a row that may yet prove to be foreign. */
-  private readonly faults = new Map<number, Error>();
-  private readonly dropped = new Set<number>();
+  private readonly packed = new PackedReader();
+  /** The buffers of the last key and the last value, and their positions in the slices. */
+  private keys = NO_BUFFER;
+  private keySource = 0;
+  private values = NO_BUFFER;
+  private valueSource = 0;
   /** Zero until the row has shown that it exists. */
   private weight = 0;
   private family = -1;
   private link: Link | undefined = undefined;
 
   constructor(private readonly layout: RowLayout) {
-    this.builders = layout.types.map((type) => new VectorBuilder(type));
-    this.chains = layout.families.map(({ cells }) => this.chain(cells));
-    this.decodeKey = layout.decodeKey;
-    this.remaining = layout.remaining === undefined ? undefined : this.builders[layout.remaining];
+    this.batch = new BatchDecoder(layout);
+    this.slices = this.batch.slices;
+    this.chains = layout.families.map(({ cells }) => chain(cells));
+    this.splitKey = layout.splitKey;
+    this.remaining = layout.remaining === undefined ? undefined : this.batch.builders[layout.remaining];
   }
 
   startRow(key: Uint8Array, start: number, end: number): void {
+    const { slices } = this;
     this.family = -1;
     this.weight = 0;
-    this.keyLength = end - start;
-    this.keyCopier.copy(key, start, end, this.key, 0);
+    if (key !== this.keys) {
+      this.keys = key;
+      this.keySource = slices.sourceOf(key);
+    }
+    slices.put(this.batch.keyColumn, this.keySource, start, end);
     try {
-      this.decodeKey?.(key, start, end, this.builders);
+      this.splitKey(key, start, end, slices, this.keySource);
     } catch (error) {
-      this.fail(error, "");
+      this.batch.fail(error, slices.end, "");
     }
   }
 
@@ -155,135 +163,88 @@ class RowAssembler implements RowSink {
       this.family = family;
       this.link = this.chains[family];
     }
+    if (value !== this.values) {
+      this.values = value;
+      this.valueSource = this.slices.sourceOf(value);
+    }
     // Most cells are the very one that is expected next.
     const { link } = this;
     if (link?.code !== shortCode(qualifier, qualifierStart, qualifierEnd)) {
-      this.seek(qualifier, qualifierStart, qualifierEnd, value, valueStart, valueEnd);
+      this.seek(qualifier, qualifierStart, qualifierEnd, valueStart, valueEnd);
       return;
     }
     this.link = link.next;
     this.weight += link.weight;
-    try {
-      link.decode?.(value, valueStart, valueEnd, link.builder);
-    } catch (error) {
-      this.fail(error, link.name);
-    }
+    if (link.column >= 0) this.slices.put(link.column, this.valueSource, valueStart, valueEnd);
   }
 
-  private seek(
-    qualifier: Uint8Array,
-    qualifierStart: number,
-    qualifierEnd: number,
-    value: Uint8Array,
-    valueStart: number,
-    valueEnd: number,
-  ): void {
-    const { family } = this;
+  private seek(qualifier: Uint8Array, start: number, end: number, valueStart: number, valueEnd: number): void {
     let { link } = this;
     for (; link !== undefined; link = link.next) {
-      const order = compareSlices(link.qualifier, 0, link.qualifier.length, qualifier, qualifierStart, qualifierEnd);
+      const { cell } = link;
+      const order = compareSlices(cell.qualifier, 0, cell.qualifier.length, qualifier, start, end);
       if (order > 0) break;
       if (order < 0) continue;
       this.weight += link.weight;
-      try {
-        link.decode?.(value, valueStart, valueEnd, link.builder);
-      } catch (error) {
-        this.fail(error, link.name);
-      }
+      if (cell.slots !== undefined) this.unpack(cell, valueStart, valueEnd);
+      else if (link.column >= 0) this.slices.put(link.column, this.valueSource, valueStart, valueEnd);
       if (link.repeats) continue;
       this.link = link.next;
       return;
     }
     this.link = link;
-    const { families, checkUnlisted } = this.layout;
+    const { name } = this.layout.families[this.family];
     try {
-      checkUnlisted?.(families[family].name, qualifier, qualifierStart, qualifierEnd);
+      this.layout.checkUnlisted?.(name, qualifier, start, end);
     } catch (error) {
-      this.fail(error, "");
+      this.batch.fail(error, this.slices.end, "");
     }
     if (this.remaining === undefined) return;
-    appendWideCell(families[family].name, qualifier, qualifierStart, qualifierEnd, this.remaining.children[0]);
-    this.remaining.children[1].appendBytes(value, valueStart, valueEnd);
+    appendWideCell(name, qualifier, start, end, this.remaining.children[0]);
+    this.remaining.children[1].appendBytes(this.values, valueStart, valueEnd);
+  }
+
+  private unpack({ slots = [], maxSlots = Number.POSITIVE_INFINITY }: CellLayout, start: number, end: number): void {
+    const { packed, slices } = this;
+    let name = "";
+    try {
+      packed.open(this.values, start, end);
+      if (packed.count > maxSlots) throw new CorruptDataError("its single cell has more columns than the schema");
+      for (const value of slots) {
+        name = value.name;
+        if (packed.find(value.slot)) slices.put(value.column, this.valueSource, packed.start, packed.end);
+      }
+    } catch (error) {
+      this.batch.fail(error, slices.end, name);
+    }
   }
 
   endRow(): void {
-    const { builders } = this;
-    if (this.weight === 0 && this.layout.dropIncidentalRows) this.dropped.add(this.length);
-    const length = ++this.length;
+    const { slices } = this;
+    if (this.weight === 0 && this.layout.dropIncidentalRows) this.batch.drop(slices.end);
     this.remaining?.endNested();
-    for (let column = 0; column < builders.length; column++) {
-      if (builders[column].length !== length) this.fillAbsent(column);
-    }
+    slices.end += slices.stride;
+    if (slices.end === slices.positions.length) this.settle();
   }
 
-  /** Call it between rows. */
+  settle(): void {
+    this.batch.decode();
+    this.keys = this.values = NO_BUFFER;
+  }
+
   takeBatch(): Batch {
-    const batch = { length: this.length, columns: this.builders.map((builder) => builder.finish()) };
-    this.length = 0;
-    const { faults, dropped } = this;
-    for (const [row, error] of faults) {
-      if (!this.layout.isForeign?.(selectRows(batch, [row]))) throw error;
-      dropped.add(row);
-    }
-    if (dropped.size === 0) return batch;
-    const kept = Array.from({ length: batch.length }, (_, row) => row).filter((row) => !dropped.has(row));
-    faults.clear();
-    dropped.clear();
-    return selectRows(batch, kept);
+    this.settle();
+    return this.batch.take();
   }
+}
 
-  private fillAbsent(column: number): void {
-    const builder = this.builders[column];
-    const fallback = this.layout.defaults?.[column];
-    // An array that failed half way has left elements, which must not join the next row's.
-    if (builder.children.length > 0 && this.faults.has(this.length - 1)) builder.endNested();
-    else if (fallback === undefined) builder.appendNull();
-    else builder.appendFrom(fallback, 0);
+function chain(cells: readonly CellLayout[]): Link | undefined {
+  let next: Link | undefined;
+  for (const cell of cells.toSorted((a, b) => compareBytes(b.qualifier, a.qualifier))) {
+    const { qualifier, column = -1, slots, incidental } = cell;
+    const repeats = next !== undefined && compareBytes(qualifier, next.cell.qualifier) === 0;
+    const code = repeats || slots !== undefined ? 0 : Math.max(shortCode(qualifier, 0, qualifier.length), 0);
+    next = { cell, code, column, next, repeats, weight: incidental ? 0 : 1 };
   }
-
-  private fail(cause: unknown, name: string): void {
-    if (!(cause instanceof CorruptDataError)) throw cause;
-    if (this.faults.has(this.length)) return;
-    const { table, advice, isForeign } = this.layout;
-    const place = `Row ${printableBytes(this.key.subarray(0, this.keyLength))} of ${table}${name === "" ? "" : `, column ${name}`}`;
-    const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`);
-    if (isForeign === undefined) throw error;
-    this.faults.set(this.length, error);
-  }
-
-  private chain(cells: readonly CellLayout[]): Link | undefined {
-    let next: Link | undefined;
-    for (const cell of cells.toSorted((a, b) => compareBytes(b.qualifier, a.qualifier))) {
-      const { qualifier, name = "", column = 0 } = cell;
-      const repeats = next !== undefined && compareBytes(qualifier, next.qualifier) === 0;
-      const decode = cell.slots === undefined ? cell.decode : this.unpacker(cell);
-      const code = repeats ? 0 : Math.max(shortCode(qualifier, 0, qualifier.length), 0);
-      next = {
-        qualifier,
-        code,
-        name,
-        decode,
-        builder: this.builders[column],
-        next,
-        repeats,
-        weight: cell.incidental ? 0 : 1,
-      };
-    }
-    return next;
-  }
-
-  private unpacker({ slots = [], maxSlots = Number.POSITIVE_INFINITY }: CellLayout): Decoder {
-    const packed = new PackedReader();
-    return (bytes, start, end) => {
-      packed.open(bytes, start, end);
-      if (packed.count > maxSlots) throw new CorruptDataError("its single cell has more columns than the schema");
-      for (const { slot, name, column, decode } of slots) {
-        try {
-          if (packed.find(slot)) decode(bytes, packed.start, packed.end, this.builders[column]);
-        } catch (error) {
-          this.fail(error, name);
-        }
-      }
-    };
-  }
+  return next;
 }

@@ -7,12 +7,13 @@ import { printableBytes, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { columnName } from "../names.js";
 import { decodeQualifier, emptyCellQualifier, SINGLE_CELL_QUALIFIER, singleCellSlot } from "../qualifiers.js";
-import { rowKeyDecoder } from "../row-key.js";
+import { keyPartDecoder, rowKeySplitter } from "../row-key.js";
 import { DDL_ADVICE } from "../sql/ddl.js";
 import { defaultValue } from "../sql/defaults.js";
 import { viewFilters } from "../sql/view.js";
 import { fullName, type PhoenixTable } from "../table.js";
 import { decoderFor } from "../types/decode.js";
+import { runDecoderFor } from "../types/runs.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
 import type { CellLayout, RowLayout, ValueLayout } from "./assembler.js";
 import { WIDE_ROW_TYPE } from "./wide-row.js";
@@ -36,7 +37,12 @@ export function tableLayout(table: PhoenixTable, positions: readonly number[], o
   return {
     table: fullName(table),
     types,
-    decodeKey: rowKeyDecoder(table, positions, fromDdl),
+    splitKey: rowKeySplitter(table, positions, fromDdl),
+    keyParts: columns.flatMap((column, i) =>
+      column && table.primaryKey.includes(positions[i])
+        ? { name: "", column: i, decode: keyPartDecoder(column), decodeRun: runDecoderFor(column) }
+        : [],
+    ),
     families: familyNames(table, positions, wide, options).map((name) => ({
       name: utf8(name),
       whole,
@@ -87,7 +93,12 @@ function cellsOf(
     if (slot !== undefined) slotCount = Math.max(slotCount, slot + 1);
     if (positions.includes(position)) {
       const name = `${columnName(table, column)} (${typeSql(column.type)})`;
-      const value = { name, column: positions.indexOf(position), decode: decoderFor(column) };
+      const value = {
+        name,
+        column: positions.indexOf(position),
+        decode: decoderFor(column),
+        decodeRun: runDecoderFor(column),
+      };
       if (slot === undefined) cells.push({ qualifier, ...value });
       else slots.push({ slot, ...value });
     } else if (whole && slot === undefined) cells.push({ qualifier, incidental: true });

@@ -10,7 +10,7 @@ import { dataTypeOf, isUnsigned } from "./types.js";
 
 const SIGN = 0x80000000 | 0;
 const WORD = 2 ** 32;
-const MAX_MILLIS = 8.64e15;
+export const MAX_MILLIS = 8.64e15;
 const NANOS_PER_MILLI = 1e6;
 
 const doubles = new Float64Array(1);

@@ -3,29 +3,22 @@ import { CorruptDataError } from "../../common/errors.js";
 import type { PhoenixType } from "../table.js";
 import { type Decoder, type Encoder, Misfit } from "./codec.js";
 import { appendText } from "./utf8.js";
-import { WordCopier } from "./word-copier.js";
 
 const SPACE = 0x20;
 /** VARBINARY_ENCODED writes this after each 00, which leaves `00 01` free to end a key part. */
 const ESCAPE = 0xff;
 
-function varcharDecoder(): Decoder {
-  const copier = new WordCopier();
-  return (bytes, start, end, out) => {
-    if (start === end) out.appendNull();
-    else appendText(bytes, start, end, copier, out);
-  };
-}
+const decodeVarchar: Decoder = (bytes, start, end, out) => {
+  if (start === end) out.appendNull();
+  else appendText(bytes, start, end, out);
+};
 
-function charDecoder(): Decoder {
-  const copier = new WordCopier();
-  return (bytes, start, end, out) => {
-    let stop = end;
-    while (stop > start && bytes[stop - 1] === SPACE) stop--;
-    if (start === end) out.appendNull();
-    else appendText(bytes, start, stop, copier, out);
-  };
-}
+const decodeChar: Decoder = (bytes, start, end, out) => {
+  let stop = end;
+  while (stop > start && bytes[stop - 1] === SPACE) stop--;
+  if (start === end) out.appendNull();
+  else appendText(bytes, start, stop, out);
+};
 
 const decodeBinary: Decoder = (bytes, start, end, out) => {
   if (start === end) out.appendNull();
@@ -48,8 +41,8 @@ const decodeEscaped: Decoder = (bytes, start, end, out) => {
 };
 
 export function stringDecoder({ name }: PhoenixType): Decoder {
-  if (name === "VARCHAR") return varcharDecoder();
-  if (name === "CHAR") return charDecoder();
+  if (name === "VARCHAR") return decodeVarchar;
+  if (name === "CHAR") return decodeChar;
   return name === "VARBINARY_ENCODED" ? decodeEscaped : decodeBinary;
 }
 

@@ -1,33 +1,15 @@
 import { isUtf8 } from "node:buffer";
 import type { VectorBuilder } from "../../columnar/builder.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { WordCopier } from "./word-copier.js";
 
 /** From this length on, a native call is quicker than a loop, although its slice has to be allocated. */
-const LONG_TEXT = 256;
+export const LONG_TEXT = 256;
 
 /** Appends stored text, which must be UTF-8: the engines rely on that. */
-export function appendText(
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  copier: WordCopier,
-  out: VectorBuilder,
-): void {
-  const { data } = out;
-  const target = data.reserve(end - start);
-  const valid =
-    end - start < LONG_TEXT
-      ? copier.copy(bytes, start, end, target, data.length) || isUtf8Slice(bytes, start, end)
-      : copyLongText(bytes.subarray(start, end), target, data.length);
+export function appendText(bytes: Uint8Array, start: number, end: number, out: VectorBuilder): void {
+  const valid = end - start < LONG_TEXT ? isUtf8Slice(bytes, start, end) : isUtf8(bytes.subarray(start, end));
   if (!valid) throw new CorruptDataError("it is not UTF-8 text");
-  data.length += end - start;
-  out.endBytes();
-}
-
-function copyLongText(text: Uint8Array, target: Uint8Array, at: number): boolean {
-  target.set(text, at);
-  return isUtf8(text);
+  out.appendBytes(bytes, start, end);
 }
 
 export function isUtf8Slice(bytes: Uint8Array, start: number, end: number): boolean {

@@ -1,0 +1,46 @@
+import { NO_BYTES } from "../../common/bytes.js";
+
+/** A slice is three numbers: the position of its buffer, its start and its end. All are 0 for an absent value. */
+export const SLICE_SIZE = 3;
+/** Few enough to stay in the processor's cache. */
+const MOST_SLICES = 8192;
+const NO_VIEW = new DataView(NO_BYTES.buffer);
+
+/** Where the stored values of some rows lie, so that they can be decoded a column at a time. */
+export class Slices {
+  /** Row after row, a slice for each column. */
+  readonly positions: Int32Array;
+  /** From one row to the next. */
+  readonly stride: number;
+  /** Where the row that is being filled begins, and so where the whole rows end. */
+  end = 0;
+  readonly buffers: Uint8Array[] = [NO_BYTES];
+  readonly views: DataView[] = [NO_VIEW];
+
+  constructor(columns: number) {
+    this.stride = columns * SLICE_SIZE;
+    this.positions = new Int32Array(this.stride * Math.max(8, Math.floor(MOST_SLICES / columns)));
+  }
+
+  /** The position of a buffer, which is added if it is new. */
+  sourceOf(bytes: Uint8Array): number {
+    const { buffers } = this;
+    for (let source = buffers.length - 1; source > 0; source--) if (buffers[source] === bytes) return source;
+    this.views.push(new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
+    return buffers.push(bytes) - 1;
+  }
+
+  put(column: number, source: number, start: number, end: number): void {
+    const { positions } = this;
+    const at = this.end + column * 3;
+    positions[at] = source;
+    positions[at + 1] = start;
+    positions[at + 2] = end;
+  }
+
+  clear(): void {
+    this.positions.fill(0, 0, this.end);
+    this.end = 0;
+    this.buffers.length = this.views.length = 1;
+  }
+}
