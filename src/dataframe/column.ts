@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError } from "../common/errors.js";
+import { withinStack } from "../common/limits.js";
 import { columnName } from "../engine/analyzer/naming.js";
 import { parseDataType } from "../engine/sql/parse-type.js";
 import { call, cast, columnTerm, literal } from "../engine/sql/terms.js";
@@ -273,7 +274,7 @@ export class Column<Uses extends string = string, _Name extends string = string,
 
 /** @internal A string is a literal. */
 export function toTerm(value: unknown): Term {
-  return value instanceof Column ? value.term : literal(value);
+  return value instanceof Column ? value.term : withinStack("The value", () => literal(value));
 }
 
 /** Columns or names, one by one or in arrays. */

@@ -3,7 +3,8 @@ import { availableParallelism } from "node:os";
 import { inspect } from "node:util";
 import { toTuples } from "../columnar/rows.js";
 import type { Batch, Value } from "../columnar/vector.js";
-import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import { ConfigurationError } from "../common/errors.js";
+import { explainOverflow } from "../common/limits.js";
 import type { TableReference } from "../datasource/source.js";
 import { analyze } from "../engine/analyzer/analyze.js";
 import type { Memo } from "../engine/analyzer/context.js";
@@ -73,8 +74,7 @@ export class SessionState {
     try {
       return this.optimize(await analyze(relation, { cached: this.cached, signal, collect, subplan }));
     } catch (error) {
-      if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
-      throw new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.", { cause: error });
+      throw explainOverflow("The query", error);
     }
   }
 

@@ -4,6 +4,7 @@ import { AnalysisError } from "../../common/errors.js";
 import { constantOf, functionKind } from "../functions/index.js";
 import { foldConstants } from "../optimizer/fold.js";
 import type { Plan } from "../plan.js";
+import { checkExtent } from "../sql/depth.js";
 import { call, childTerms, ONE_ROW } from "../sql/terms.js";
 import type { DerivedInput, Relation, RelationOf, Select, Term, TermOf } from "../sql/tree.js";
 import { referenceTo } from "../traverse.js";
@@ -100,6 +101,7 @@ function withAggregates(step: Step): Select | undefined {
 }
 
 function callsAggregate(terms: readonly Term[]): boolean {
+  terms.forEach(checkExtent);
   const pending = [...terms];
   for (let term = pending.pop(); term !== undefined; term = pending.pop()) {
     if (term.kind === "call" && isAggregate(term.name)) return true;

@@ -12,6 +12,7 @@ import { at, bind, expandStar, mistake, type Site, unknownAsFalse } from "./bind
 import { mapInTurn } from "./context.js";
 import { isGenerator } from "./generators.js";
 import { matchesOf, ownLayers } from "./lookup.js";
+import { withInLists } from "./or-chain.js";
 
 type Call = TermOf<"call">;
 
@@ -86,7 +87,8 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "or": {
       if (args.length !== 2) return undefined;
       const operands = await mapInTurn(flatten(term), (operand) => bind(operand, site));
-      return at(place, () => balanced(operands, (left, right) => resolveCall(name, [left, right])));
+      const joined = name === "or" ? withInLists(operands) : operands;
+      return at(place, () => balanced(joined, (left, right) => resolveCall(name, [left, right])));
     }
     case "between": {
       if (args.length !== 3) throw mistake("between takes a value and two bounds.", term);
@@ -218,10 +220,9 @@ function addInterval(instant: Expression, { months, micros, hasTime }: Interval,
 }
 
 function testsSubquery(term: Term): boolean {
-  return (
-    term.kind === "inSubquery" ||
-    (term.kind === "call" && /^(and|or|not)$/.test(term.name) && term.args.some(testsSubquery))
-  );
+  if (term.kind !== "call") return term.kind === "inSubquery";
+  if (term.name === "not") return term.args.some(testsSubquery);
+  return /^(and|or)$/.test(term.name) && term.args.length === 2 && flatten(term).some(testsSubquery);
 }
 
 /** Spark moves a NOT down to each IN over a subquery, before it takes an unknown answer for false. */
@@ -230,6 +231,10 @@ async function bindNegation(not: Call, site: Site): Promise<Expression> {
   if (test.kind !== "call")
     return unknownAsFalse(resolveCall("not", [await bind(test, { ...site, clause: "NOT IN" })]), site);
   if (test.name === "not") return bind(test.args[0], site);
-  const args = test.args.map((arg) => ({ ...not, args: [arg] }));
-  return bind({ ...test, name: test.name === "and" ? "or" : "and", args }, site);
+  const name = test.name === "and" ? "or" : "and";
+  const negated = flatten(test).map((arg): Term => ({ ...not, args: [arg] }));
+  return bind(
+    balanced(negated, (left, right) => ({ ...test, name, args: [left, right] })),
+    site,
+  );
 }

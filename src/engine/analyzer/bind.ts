@@ -4,6 +4,7 @@ import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { Expression, SortOrder } from "../expression.js";
 import * as functions from "../functions/index.js";
+import { checkExtent } from "../sql/depth.js";
 import { type Place, pointAt } from "../sql/place.js";
 import { call } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
@@ -50,6 +51,7 @@ export function mistake(message: string, term: Term): AnalysisError {
 }
 
 export async function bind(term: Term, site: Site): Promise<Expression> {
+  checkExtent(term);
   const key = site.asKey && (await site.asKey(term));
   if (key) return key;
   switch (term.kind) {

@@ -4,6 +4,7 @@ import type { Value } from "../../columnar/vector.js";
 import type { WindowFrame } from "../expression.js";
 import { isNested } from "../functions/coercion.js";
 import { formatValue, functionKind } from "../functions/index.js";
+import { foldTerms } from "../sql/depth.js";
 import { cast } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
 import { callName } from "./call-names.js";
@@ -32,8 +33,14 @@ export function columnName(written: Term, found: Found): string {
   return text(isColumn ? named : term, found);
 }
 
-function text(term: Term, found: Found): string {
-  const inner = (child: Term): string => text(child, found);
+function text(root: Term, found: Found): string {
+  const texts = new Map<Term, string>();
+  const inner = (term: Term): string => texts.get(term) ?? termText(term, found, inner);
+  foldTerms(root, texts, inner);
+  return inner(root);
+}
+
+function termText(term: Term, found: Found, inner: (child: Term) => string): string {
   switch (term.kind) {
     case "column":
       return found.get(term) ?? term.parts[term.parts.length - 1];

@@ -1,6 +1,7 @@
 // Turns a plan into the datasets that compute it.
 import { batchOf } from "../../columnar/builder.js";
 import type { Batch } from "../../columnar/vector.js";
+import { withinStack } from "../../common/limits.js";
 import type { Lineage } from "../lineage.js";
 import type { Plan } from "../plan.js";
 import { type Action, itemsOf } from "./action.js";
@@ -67,11 +68,13 @@ export class FrameBuilder {
 
   private async frame(plan: Plan): Promise<Frame> {
     const leaves: [string, Leaf][] = [];
-    const text = querySql(plan, (leaf) => {
-      const name = `phoenix_frames_${++lastView}`;
-      leaves.push([name, leaf]);
-      return name;
-    });
+    const text = withinStack("The query", () =>
+      querySql(plan, (leaf) => {
+        const name = `phoenix_frames_${++lastView}`;
+        leaves.push([name, leaf]);
+        return name;
+      }),
+    );
     const views = await Promise.all(leaves.map(async ([name, leaf]) => [name, await this.leaf(leaf)]));
     return { kind: "sql", text, views: Object.fromEntries(views) };
   }

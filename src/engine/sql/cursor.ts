@@ -1,8 +1,10 @@
-import { type ParseError, UnsupportedError } from "../../common/errors.js";
+import { LimitError, type ParseError, UnsupportedError } from "../../common/errors.js";
+import { MAX_TEXT_DEPTH, withinStack } from "../../common/limits.js";
 import { placeIn, syntaxError, type Token, tokenize } from "./lexer.js";
 import { type Place, pointAt } from "./place.js";
 
-const MAX_DEPTH = 200;
+/** A pair of parentheses is one step down, and the expression within it another. */
+const MAX_DEPTH = 2 * MAX_TEXT_DEPTH + 1;
 
 /** A position in a text's tokens. Keys are keywords in upper case, or symbols. */
 export class Cursor {
@@ -101,10 +103,14 @@ export class Cursor {
 
   /** Guards the stack against text that nests without end. */
   nested<T>(inside: () => T): T {
-    if (this.depth === MAX_DEPTH) throw this.error("the text is nested too deeply");
+    if (this.depth === MAX_DEPTH) {
+      throw new LimitError(
+        `The text is nested too deeply: the limit is ${MAX_TEXT_DEPTH} levels.${pointAt(this.place)}`,
+      );
+    }
     this.depth++;
     try {
-      return inside();
+      return this.depth === 1 ? withinStack("The text", inside) : inside();
     } finally {
       this.depth--;
     }

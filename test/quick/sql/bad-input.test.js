@@ -5,6 +5,7 @@ import {
   AnalysisError,
   col,
   expr,
+  LimitError,
   lit,
   ParseError,
   PhoenixFramesError,
@@ -142,11 +143,11 @@ test("long and deep input overflows no stack", async () => {
   assert.equal(await people.filter(ids.map((id) => col("id").equalTo(id)).reduce((a, b) => a.or(b))).count(), 1);
   const chained = ids.slice(0, 300).reduce((frame) => frame.withColumn("id", col("id").plus(1)), people);
   assert.deepEqual(await chained.columns(), ["id", "name"]);
-  assert.throws(() => expr(`${"(".repeat(5000)}1${")".repeat(5000)}`), refusal(ParseError, "nested too deeply"));
+  assert.throws(() => expr(`${"(".repeat(5000)}1${")".repeat(5000)}`), refusal(LimitError, "nested too deeply"));
   assert.throws(() => expr(`${"(".repeat(60)}SELECT 1) + ${"1) + ".repeat(58)}`), ParseError);
   await assert.rejects(
     spark.sql(`SELECT 1${" + id".repeat(30_000)} FROM people`).columns(),
-    refusal(AnalysisError, "nested too deeply"),
+    refusal(LimitError, "nested too deeply"),
   );
 });
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Batch } from "../../../columnar/vector.js";
 import { asError, ConfigurationError, ExecutionError, fromPortableError } from "../../../common/errors.js";
+import { withinStack } from "../../../common/limits.js";
 import type { Plan } from "../../plan.js";
 import type { LocalEngineOptions } from "../engine.js";
 import { cachesOf } from "../walk.js";
@@ -80,7 +81,8 @@ export class Database {
         if (!held.has(key)) held.set(key, await this.hold(key, child, signal));
       const query = this.nextId++;
       const cacheTable = (key: object): string => (held.get(key) as Cached).table;
-      yield* this.execute(query, translate(plan, { query, ordered, into, cacheTable }), signal);
+      const translation = withinStack("The query", () => translate(plan, { query, ordered, into, cacheTable }));
+      yield* this.execute(query, translation, signal);
     } finally {
       for (const cached of held.values()) {
         cached.readers--;

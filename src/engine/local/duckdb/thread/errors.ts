@@ -1,11 +1,11 @@
 import {
-  AnalysisError,
   asError,
   ExecutionError,
   PhoenixFramesError,
   UnsupportedError,
   ValueError,
 } from "../../../../common/errors.js";
+import { tooDeep } from "../../../../common/limits.js";
 import { MEMORY_LIMIT, SPILL_FOLDER } from "../settings.js";
 
 /** DuckDB's error as one of ours, without the SQL, which the user never wrote. */
@@ -17,8 +17,7 @@ export function translateError(thrown: unknown): Error {
   if (text.startsWith("More than one row")) {
     return new ValueError("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row.");
   }
-  if (text.startsWith("Max expression depth"))
-    return new AnalysisError("The query is nested too deeply. Split it, or cache a step of it.");
+  if (text.startsWith("Max expression depth")) return tooDeep("The query", thrown);
   switch (kind) {
     case "Out of Range":
     case "Conversion":
