@@ -6,6 +6,9 @@ import { TableNotFoundError } from "../../hbase/exceptions.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 
+/** Phoenix logs a warning for each scan of its catalog that names no version. 4.4.0 is what it then assumes. */
+const attributes = { _ClientVersion: Uint8Array.of(0, 4, 4, 0) };
+
 /** A live cluster's SYSTEM tables, which are in a namespace of their own when namespaces are mapped. */
 export class SystemTables {
   private separator = ".";
@@ -19,7 +22,8 @@ export class SystemTables {
 
   async readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
     for (this.separator of [".", ":"]) {
-      const read = (selection: CellSelection) => hbaseClient(this.address).scan(this.name("CATALOG"), selection);
+      const read = (selection: CellSelection) =>
+        hbaseClient(this.address).scan(this.name("CATALOG"), { ...selection, attributes });
       try {
         return await readTable(read, name, tenantId);
       } catch (error) {
