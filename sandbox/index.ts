@@ -1,3 +1,4 @@
+export { hasSecondLoopback, startDistributed } from "./distributed.js";
 export { freePort, type JavaProcess, startJava } from "./java-process.js";
 export { attachSandbox, type Sandbox, type SandboxOptions, startSandbox } from "./sandbox.js";
 export { missingTools } from "./toolchain.js";

@@ -24,7 +24,7 @@ if (files.length === 0) throw new Error(`There are no tests in ${names.join(", "
 
 const { env } = process;
 let sandbox;
-if (!env.PHOENIX_SANDBOX && files.some((file) => !file.startsWith(join("test", "quick")))) {
+if (!env.PHOENIX_SANDBOX && files.some((file) => !/^test[\\/](quick|faults)[\\/]/.test(file))) {
   const { startTestSandbox } = await import("#test/support/phoenix.js");
   sandbox = await startTestSandbox({ heap: "4g", onProgress: console.error }).catch((error) => {
     console.error(`${error.message}\n\nThe tests that need no server run with: npm run test:quick`);

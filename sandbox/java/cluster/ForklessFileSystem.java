@@ -6,7 +6,7 @@ import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.hadoop.fs.permission.FsPermission;
 
 /** Without its native library Hadoop forks `chmod` for every file it makes. The sandbox's folder is private anyway. */
-public final class ForklessFileSystem extends LocalFileSystem {
+public class ForklessFileSystem extends LocalFileSystem {
   public ForklessFileSystem() {
     super(new RawLocalFileSystem() {
       @Override
