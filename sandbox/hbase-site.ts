@@ -48,7 +48,7 @@ const STEADY: Settings = {
 /** The text of the sandbox's hbase-site.xml. */
 export function hbaseSite(scratch: string, zkPort: number, regionServers: number, extra: Settings): string {
   const rootDir = pathToFileURL(join(scratch, "hbase")).href;
-  const settings: Settings = {
+  return siteXml({
     ...ON_LOOPBACK,
     ...ON_LOCAL_DISK,
     ...WITHOUT_WAITS,
@@ -62,7 +62,10 @@ export function hbaseSite(scratch: string, zkPort: number, regionServers: number
     "hbase.master.wait.on.regionservers.mintostart": regionServers,
     "hbase.master.wait.on.regionservers.maxtostart": regionServers,
     ...extra,
-  };
+  });
+}
+
+export function siteXml(settings: Settings): string {
   const text = (value: unknown) => String(value).replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
   const properties = Object.entries(settings).map(
     ([name, value]) => `  <property><name>${text(name)}</name><value>${text(value)}</value></property>\n`,

@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { type Call, type Endpoint, formatEndpoint, openChannel, parseEndpoint } from "./channel.js";
 import { HBaseAdmin } from "./hbase-admin.js";
-import { hbaseSite, type Settings } from "./hbase-site.js";
+import { hbaseSite, type Settings, siteXml } from "./hbase-site.js";
 import { freePort, startJava } from "./java-process.js";
 import { type BuildOptions, buildJava } from "./toolchain.js";
 
@@ -12,6 +12,8 @@ export interface SandboxOptions extends BuildOptions {
   readonly regionServers?: number;
   /** Added to hbase-site.xml, for the servers and the driver alike. */
   readonly settings?: Settings;
+  /** For core-site.xml, where alone Hadoop looks for its own security settings. */
+  readonly coreSettings?: Settings;
   /** As for `-Xmx`; 3g by default. */
   readonly heap?: string;
 }
@@ -85,7 +87,7 @@ export class Sandbox {
 
 /** Starts a cluster of this process's own, on free loopback ports. It ends with this process at the latest. */
 export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
-  const { regionServers = 1, settings = {}, heap = "3g", onProgress } = options;
+  const { regionServers = 1, settings = {}, coreSettings, heap = "3g", onProgress } = options;
   const { version } = await buildJava(options);
   const token = randomBytes(16).toString("hex");
   onProgress?.(`Starting HBase with Phoenix ${version}`);
@@ -94,8 +96,10 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     heap,
     args: [String(regionServers)],
     env: { SANDBOX_TOKEN: token },
-    prepare: async (scratch) =>
-      writeFile(join(scratch, "hbase-site.xml"), hbaseSite(scratch, await freePort(), regionServers, settings)),
+    prepare: async (scratch) => {
+      if (coreSettings) await writeFile(join(scratch, "core-site.xml"), siteXml(coreSettings));
+      await writeFile(join(scratch, "hbase-site.xml"), hbaseSite(scratch, await freePort(), regionServers, settings));
+    },
   });
   return connect({ version, port: Number(java.ready), token }, java.stop);
 }

@@ -1,20 +1,24 @@
 import { userInfo } from "node:os";
 import { ConfigurationError, UnsupportedError } from "../common/errors.js";
-import { type Conf, siteConf } from "./site.js";
-import { type PhoenixUrl, parsePhoenixUrl } from "./url.js";
+import { type KerberosSettings, kerberosSettings, type TlsSettings, tlsSettings } from "./security/settings.js";
+import { booleanSetting, type Conf, firstSetting, siteConf } from "./site.js";
+import { type PhoenixUrl, parsePhoenixUrl, urlSettings } from "./url.js";
 
 export interface Server {
   readonly host: string;
   readonly port: number;
 }
 
-/** How to reach a cluster. Plain data, with no secrets. Times are in milliseconds. */
+/** How to reach a cluster. Plain data, which may hold a key store's password: never print it. Times are in milliseconds. */
 export interface HBaseAddress {
   /** Who knows where meta and the master are: ZooKeeper, or HBase's own servers. */
   readonly registry: "zookeeper" | "rpc";
   readonly servers: readonly Server[];
   readonly rootNode: string;
+  /** Who we say we are, where there is no Kerberos. */
   readonly user: string;
+  readonly kerberos?: KerberosSettings;
+  readonly tls?: TlsSettings;
   readonly connectTimeout: number;
   readonly rpcTimeout: number;
   readonly writeTimeout: number;
@@ -39,9 +43,11 @@ export interface AddressOptions {
 export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): HBaseAddress {
   if (zkUrl !== undefined && jdbcUrl !== undefined) throw new ConfigurationError("Give zkUrl or jdbcUrl, not both.");
   const url = parsePhoenixUrl(jdbcUrl ?? zkUrl ?? "");
-  const settings = siteConf({ ...conf, ...url.properties });
-  refuseSecurity(url, settings);
+  const settings = siteConf({ ...conf, ...urlSettings(url) });
   const registry = url.registry ?? configuredRegistry(settings);
+  if (registry === "zk") refuseZooKeeperTls(settings);
+  const kerberos = kerberosSettings(settings, (url.principal ?? url.keytab) !== undefined);
+  const tls = tlsSettings(settings);
   const rootNode = url.rootNode ?? settings["zookeeper.znode.parent"]?.trim() ?? "/hbase";
   const rpcTimeout = wholeNumber(settings, "hbase.rpc.timeout", 60_000);
   const pause = wholeNumber(settings, "hbase.client.pause", 100, 0);
@@ -50,6 +56,8 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
     servers: registryServers(registry, url, settings),
     rootNode: `/${rootNode}`.replace(/\/+/g, "/").replace(/\/$/, ""),
     user: settings.HADOOP_USER_NAME || process.env.HADOOP_USER_NAME || loginName(),
+    ...(kerberos && { kerberos }),
+    ...(tls && { tls }),
     connectTimeout: wholeNumber(settings, "hbase.ipc.client.socket.timeout.connect", 10_000),
     rpcTimeout,
     writeTimeout: wholeNumber(settings, "hbase.rpc.write.timeout", rpcTimeout),
@@ -66,25 +74,17 @@ export function describeServer({ host, port }: Server): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-export const NO_KERBEROS =
-  "Kerberos authentication is not supported. Read a snapshot of the table instead, with snapshot and rootDir.";
+export function serverName(server: Server): string {
+  return `The HBase server ${describeServer(server)}`;
+}
 
-function refuseSecurity({ principal }: PhoenixUrl, settings: Conf): void {
-  const setting = (name: string) => settings[name]?.trim().toLowerCase();
-  if (principal !== undefined) throw new UnsupportedError(`The address names a principal, but ${NO_KERBEROS}`);
-  if (setting("hbase.security.authentication") === "kerberos") {
-    throw new UnsupportedError(`hbase.security.authentication is kerberos, but ${NO_KERBEROS}`);
-  }
-  const tls = [
-    "hbase.client.netty.tls.enabled",
-    "hbase.zookeeper.property.client.secure",
-    "zookeeper.client.secure",
-  ].find((name) => setting(name) === "true");
-  if (tls !== undefined) {
-    throw new UnsupportedError(
-      `${tls} is true, but TLS is not supported. Set it to false if the cluster also takes plaintext, or read a snapshot.`,
-    );
-  }
+function refuseZooKeeperTls(settings: Conf): void {
+  const names = ["hbase.zookeeper.property.client.secure", "zookeeper.client.secure"];
+  const tls = names.find((name) => booleanSetting(settings, name));
+  if (tls === undefined) return;
+  throw new UnsupportedError(
+    `${tls} is true, but TLS to ZooKeeper is not supported. Ask HBase's masters instead, with "jdbc:phoenix+master:host:16000".`,
+  );
 }
 
 function configuredRegistry(settings: Conf): "zk" | "master" | "rpc" {
@@ -94,7 +94,7 @@ function configuredRegistry(settings: Conf): "zk" | "master" | "rpc" {
 }
 
 function registryServers(registry: "zk" | "master" | "rpc", url: PhoenixUrl, settings: Conf): Server[] {
-  const first = (...names: string[]) => names.map((name) => settings[name]?.trim()).find(Boolean);
+  const first = (...names: string[]) => firstSetting(settings, ...names);
   const [hosts, port] =
     registry === "zk"
       ? [
@@ -102,10 +102,19 @@ function registryServers(registry: "zk" | "master" | "rpc", url: PhoenixUrl, set
           first("hbase.client.zookeeper.property.clientPort", "hbase.zookeeper.property.clientPort") ?? "2181",
         ]
       : [
-          first(...(registry === "rpc" ? ["hbase.client.bootstrap.servers"] : []), "hbase.masters"),
+          first(
+            ...(registry === "rpc" ? ["hbase.client.bootstrap.servers"] : []),
+            "hbase.masters",
+            "hbase.master.hostname",
+          ),
           first("hbase.master.port") ?? "16000",
         ];
   const list = (url.hosts ?? hosts ?? "").split(",").filter((entry) => entry.trim() !== "");
+  if (list.length === 0 && registry !== "zk") {
+    throw new ConfigurationError(
+      "No HBase server was named. Put the hosts in the URL, or set hbase.masters or hbase.client.bootstrap.servers.",
+    );
+  }
   if (list.length === 0) {
     throw new ConfigurationError(
       "No HBase address was given. Set the option zkUrl or jdbcUrl, set hbase.zookeeper.quorum in the conf, or " +

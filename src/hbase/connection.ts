@@ -1,12 +1,12 @@
-import type { Socket } from "node:net";
-import { describeServer, type HBaseAddress, type Server } from "./address.js";
+import { asError, PhoenixFramesError } from "../common/errors.js";
+import { MAX_REPLY_BYTES, tooLarge } from "../common/limits.js";
+import { type HBaseAddress, type Server, serverName } from "./address.js";
 import type { TableCounters } from "./counters.js";
 import { RetryableError, remoteError } from "./exceptions.js";
-import type { Frame } from "./frames.js";
-import { decodeResponse, encodeGreeting, encodeRequest, type Request, type Service } from "./rpc-codec.js";
-import { connectFramed, describeFault } from "./socket.js";
-
-const MAX_REPLY = 1 << 30;
+import { type Frame, FrameLengthError, FrameReader } from "./frames.js";
+import { decodeResponse, encodeGreeting, encodeRequest, preamble, type Request, type Service } from "./rpc-codec.js";
+import { tlsFailure } from "./security/tls-faults.js";
+import { connectWire, describeFault, type Link, writePieces } from "./socket.js";
 
 export interface Reply {
   readonly body: Uint8Array;
@@ -27,12 +27,17 @@ interface Pending {
   readonly reject: (error: Error) => void;
   readonly timer: NodeJS.Timeout;
   readonly counters: TableCounters | undefined;
+  /** The request, while it waits for a handshake. */
+  unsent: readonly Uint8Array[] | undefined;
 }
 
 /** One socket to one service of a server, shared by any number of calls. Once closed, it stays closed. */
 export class Connection {
   private readonly name: string;
-  private readonly socket: Socket;
+  /** Undefined during a handshake. */
+  private link: Link | undefined;
+  private failed = false;
+  private answered = false;
   private readonly pending = new Map<number, Pending>();
   private lastCallId = 0;
   private fault: NodeJS.ErrnoException | undefined;
@@ -42,43 +47,41 @@ export class Connection {
   constructor(
     server: Server,
     service: Service,
-    { user, connectTimeout }: HBaseAddress,
+    private readonly address: HBaseAddress,
     private readonly contact: { made: boolean },
   ) {
-    this.name = `The HBase server ${describeServer(server)}`;
-    const socket = connectFramed(server, MAX_REPLY, (frame) => this.receive(frame));
-    const giveUp = () => socket.connecting && socket.destroy(new Error(`no connection in ${connectTimeout} ms`));
-    setTimeout(giveUp, connectTimeout).unref();
-    socket.on("error", (error) => {
-      this.fault ??= error;
-    });
-    socket.on("close", () => this.failAll());
-    socket.write(encodeGreeting(service, user));
-    this.socket = socket;
+    this.name = serverName(server);
+    const frames = new FrameReader(MAX_REPLY_BYTES, (frame) => this.receive(frame));
+    if (address.kerberos === undefined && address.tls === undefined) {
+      this.open(this.connectPlainly(server, frames), service);
+      return;
+    }
+    import("./security/handshake.js")
+      .then(({ openSecured }) => openSecured(server, service, address, frames))
+      .then((link) => this.open(link, service))
+      .catch((error) => this.giveUp(asError(error)));
   }
 
   get closed(): boolean {
-    return !this.socket.writable;
+    return this.failed || this.link?.socket.writable === false;
   }
 
   call(request: Request, counters?: TableCounters): Call {
-    const { socket } = this;
+    const { link } = this;
     this.lastCallId = (this.lastCallId % 0x7fffffff) + 1;
     const callId = this.lastCallId;
     const pieces = encodeRequest(callId, request);
-    const bytesRead = socket.bytesRead;
+    const bytesRead = link?.socket.bytesRead ?? 0;
     // Replies that arrived while the event loop was busy are read before the immediate runs.
     const timer = setTimeout(
       () => setImmediate(() => this.expire(callId, request.timeout, bytesRead)),
       request.timeout,
     );
     const reply = new Promise<Reply>((resolve, reject) =>
-      this.pending.set(callId, { resolve, reject, timer, counters }),
+      this.pending.set(callId, { resolve, reject, timer, counters, unsent: link ? undefined : pieces }),
     );
     reply.catch(() => {});
-    socket.cork();
-    for (const piece of pieces) socket.write(piece);
-    socket.uncork();
+    this.send(pieces);
     if (counters !== undefined) {
       counters.requests++;
       for (const piece of pieces) counters.bytesSent += piece.length;
@@ -86,15 +89,51 @@ export class Connection {
     return { reply, unref: () => timer.unref() };
   }
 
+  private connectPlainly(server: Server, frames: FrameReader): Link {
+    const { user, connectTimeout } = this.address;
+    const { socket, reset } = connectWire(server, frames);
+    const giveUp = () => socket.connecting && this.giveUp(new Error(`no connection in ${connectTimeout} ms`));
+    setTimeout(giveUp, connectTimeout).unref();
+    socket.write(preamble("simple"));
+    return { socket, reset, user, send: (pieces) => writePieces(socket, pieces) };
+  }
+
+  private open(link: Link, service: Service): void {
+    this.link = link;
+    link.socket.on("error", (error) => {
+      this.fault ??= error;
+    });
+    link.socket.on("close", () => this.failAll());
+    this.send(encodeGreeting(service, link.user));
+    for (const call of this.pending.values()) {
+      if (call.unsent !== undefined) this.send(call.unsent);
+      call.unsent = undefined;
+    }
+  }
+
+  private send(pieces: readonly Uint8Array[]): void {
+    try {
+      this.link?.send(pieces);
+    } catch (error) {
+      this.giveUp(asError(error));
+    }
+  }
+
+  private giveUp(fault: Error): void {
+    this.fault ??= fault;
+    if (this.link === undefined) this.failAll();
+    else this.link.reset();
+  }
+
   private receive(frame: Frame): void {
     const { header, body, cells } = decodeResponse(frame.bytes);
     const { exception, callId } = header;
     const error = exception && remoteError(this.name, exception.className, exception.stackTrace, exception.doNotRetry);
-    this.contact.made = true;
+    this.contact.made = this.answered = true;
     // A negative id answers the greeting, and the server hangs up after it.
     if (error !== null && callId > 0x7fffffff) {
       this.refusal = error;
-      this.socket.destroy();
+      this.link?.socket.destroy();
     }
     const call = this.take(callId);
     if (call?.counters !== undefined) call.counters.bytesReceived += 4 + frame.bytes.length;
@@ -108,7 +147,7 @@ export class Connection {
     const remedy = this.contact.made ? "relocate" : "doubt";
     call.reject(new RetryableError(`${this.name} did not answer in ${timeout} ms.`, remedy));
     // After so long a silence the peer may be gone without a word.
-    if (this.socket.bytesRead === bytesRead) this.socket.destroy(new Error("it has stopped answering"));
+    if (this.link?.socket.bytesRead === bytesRead) this.giveUp(new Error("it has stopped answering"));
   }
 
   private take(callId: number): Pending | undefined {
@@ -119,14 +158,26 @@ export class Connection {
   }
 
   private failAll(): void {
-    const { fault } = this;
+    this.failed = true;
+    const error = this.refusal ?? this.failure();
+    for (const callId of this.pending.keys()) this.take(callId)?.reject(error);
+  }
+
+  private failure(): Error {
+    const { fault, name, address } = this;
+    if (fault instanceof PhoenixFramesError) return fault;
+    if (this.answered && fault?.cause instanceof FrameLengthError) {
+      return tooLarge(`A reply of ${name}`, fault.cause.length, MAX_REPLY_BYTES, "Select fewer columns.");
+    }
+    const lasting = address.tls && fault && !this.answered ? tlsFailure(name, fault) : undefined;
+    if (lasting) return lasting;
     const reason = describeFault(fault);
     // A refused connection is a server that has died, whose regions will move. Other faults at first contact rarely pass.
     const passing = this.contact.made || fault?.code === "ECONNREFUSED";
-    const hint = !passing && reason.includes("closed") ? " It may require TLS, which is not supported." : "";
-    const message = `${this.name} cannot be reached: ${reason}.${hint}`;
-    const error =
-      this.refusal ?? new RetryableError(message, passing ? "relocate" : "doubt", fault && { cause: fault });
-    for (const callId of this.pending.keys()) this.take(callId)?.reject(error);
+    const mismatch = address.tls
+      ? " Check that it has TLS, and trusts the certificate of hbase.rpc.tls.keystore.location."
+      : " It may require TLS: set hbase.client.netty.tls.enabled.";
+    const message = `${name} cannot be reached: ${reason}.${!passing && reason.includes("closed") ? mismatch : ""}`;
+    return new RetryableError(message, passing ? "relocate" : "doubt", fault && { cause: fault });
   }
 }

@@ -8,10 +8,8 @@ import {
   CorruptDataError,
   ExecutionError,
   type PhoenixFramesError,
-  UnsupportedError,
   ValueError,
 } from "../common/errors.js";
-import { NO_KERBEROS } from "./address.js";
 
 export class TableNotFoundError extends AnalysisError {
   constructor(table: string) {
@@ -129,7 +127,10 @@ export function remoteError(server: string, className: string, stackTrace: strin
   const message = `${server} answered with ${name}: ${summary.trim().slice(0, 500)}`;
   const options = { cause: stackTrace };
   if (summary.includes("Authentication is required")) {
-    return new UnsupportedError(`${server} requires authentication, but ${NO_KERBEROS}`, options);
+    return new AccessDeniedError(
+      `${server} requires Kerberos. Set hbase.security.authentication to kerberos, or point HBASE_CONF_DIR at the cluster's settings. Then run kinit, or give a principal and a keytab.`,
+      options,
+    );
   }
   if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
   const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(summary))?.[1] ?? REMEDIES.get(name);

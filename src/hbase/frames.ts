@@ -27,7 +27,18 @@ export class Frame {
 }
 
 /** Made for a socket's `onread`: read into `nextBuffer()`, then call `received`. */
-export class FrameReader {
+export interface Receiver {
+  nextBuffer(): Buffer;
+  received(count: number, buffer: Uint8Array): void;
+}
+
+export class FrameLengthError extends RangeError {
+  constructor(readonly length: number) {
+    super(`it announced a message of ${length} bytes`);
+  }
+}
+
+export class FrameReader implements Receiver {
   private readonly scratch = Buffer.allocUnsafeSlow(SCRATCH_SIZE);
   private frame: Frame | undefined;
   private filled = 0;
@@ -35,7 +46,7 @@ export class FrameReader {
   private lengthBytes = 0;
 
   constructor(
-    private readonly maxLength: number,
+    readonly maxLength: number,
     private readonly onFrame: (frame: Frame) => void,
   ) {}
 
@@ -47,20 +58,22 @@ export class FrameReader {
 
   /** Throws on a length that no frame can have, as when the peer speaks another protocol. */
   received(count: number, buffer: Uint8Array): void {
-    if (buffer !== this.scratch) {
-      this.advance(count);
-      return;
-    }
+    if (buffer === this.scratch) this.push(this.scratch, count);
+    else this.advance(count);
+  }
+
+  /** Copies bytes that were read into other memory. */
+  push(bytes: Buffer, count = bytes.length): void {
     for (let at = 0; at < count; ) {
       if (this.frame !== undefined) {
-        const copied = this.scratch.copy(this.frame.bytes, this.filled, at, count);
+        const copied = bytes.copy(this.frame.bytes, this.filled, at, count);
         at += copied;
         this.advance(copied);
         continue;
       }
-      this.length = this.length * 256 + this.scratch[at++];
+      this.length = this.length * 256 + bytes[at++];
       if (++this.lengthBytes < 4) continue;
-      if (this.length > this.maxLength) throw new RangeError(`it announced a message of ${this.length} bytes`);
+      if (this.length > this.maxLength) throw new FrameLengthError(this.length);
       this.frame = new Frame(this.length);
       this.filled = this.length = this.lengthBytes = 0;
       this.advance(0);

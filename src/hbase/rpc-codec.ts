@@ -20,16 +20,20 @@ export interface Response {
   readonly cells: Buffer;
 }
 
-/** `HBas`, version 0, and simple authentication. */
-const PREAMBLE = Buffer.from("HBas\x00\x50", "latin1");
+/** The first bytes of a connection: `HBas`, version 0, and how it authenticates. */
+export function preamble(authentication: "simple" | "kerberos"): Buffer {
+  return Buffer.from(authentication === "simple" ? "HBas\x00\x50" : "HBas\x00\x51", "latin1");
+}
 
 /** Servers choose what they may answer by the client's version. */
 const VERSION = { version: "2.4.0", major: 2, minor: 4, url: "", revision: "", user: "", date: "", checksum: "" };
 
-export function encodeGreeting(service: Service, effectiveUser: string): Buffer {
+/** @param effectiveUser left out where the server knows who we are */
+export function encodeGreeting(service: Service, effectiveUser: string | undefined): Uint8Array[] {
   const cellCodec = "org.apache.hadoop.hbase.codec.KeyValueCodec";
-  const header = ConnectionHeader.encode({ user: { effectiveUser }, service, cellCodec, version: VERSION });
-  return Buffer.concat([PREAMBLE, lengthOf(header.length), header]);
+  const user = effectiveUser === undefined ? undefined : { effectiveUser };
+  const header = ConnectionHeader.encode({ user, service, cellCodec, version: VERSION });
+  return [lengthOf(header.length), header];
 }
 
 /** The pieces to write, in order. The body and the cells are not copied. */
@@ -49,7 +53,7 @@ export function decodeResponse(frame: Buffer): Response {
   return { header, body, cells: frame.subarray(cellsStart) };
 }
 
-function lengthOf(length: number): Buffer {
+export function lengthOf(length: number): Buffer {
   const bytes = Buffer.allocUnsafe(4);
   bytes.writeUInt32BE(length);
   return bytes;

@@ -18,6 +18,20 @@ export function siteConf(conf: Conf): Record<string, string> {
   return { ...Object.fromEntries([...site].map(([name, value]) => [name, expand(value, variables)])), ...conf };
 }
 
+/** The first of these that is set and not blank. */
+export function firstSetting(conf: Conf, ...names: string[]): string | undefined {
+  return names.map((name) => conf[name]?.trim()).find(Boolean);
+}
+
+export function booleanSetting(conf: Conf, key: string): boolean | undefined {
+  const text = conf[key]?.trim().toLowerCase();
+  if (text === undefined) return undefined;
+  if (text !== "true" && text !== "false") {
+    throw new ConfigurationError(`${key} must be true or false, not "${conf[key]}".`);
+  }
+  return text === "true";
+}
+
 interface Configuration {
   property?: { name?: unknown; value?: unknown }[];
   include?: { href?: string; fallback?: unknown }[];

@@ -9,6 +9,7 @@ export interface PhoenixUrl {
   readonly port?: string;
   readonly rootNode?: string;
   readonly principal?: string;
+  readonly keytab?: string;
   /** Such as TenantId. */
   readonly properties: Readonly<Record<string, string>>;
 }
@@ -55,7 +56,18 @@ export function parsePhoenixUrl(url: string): PhoenixUrl {
     port: port || undefined,
     rootNode: rootNode || undefined,
     principal: parts[0] || undefined,
+    // A path may hold a colon, as after a drive's letter.
+    keytab: parts.slice(1).join(":") || undefined,
     properties: Object.fromEntries(settings.filter((setting) => setting.includes("=")).map(splitSetting)),
+  };
+}
+
+/** What a URL says besides where the cluster is. Its principal and keytab go under the names that Phoenix gives them. */
+export function urlSettings({ properties, principal, keytab }: PhoenixUrl): Record<string, string> {
+  return {
+    ...properties,
+    ...(principal && { "hbase.myclient.principal": principal }),
+    ...(keytab && { "hbase.myclient.keytab": keytab }),
   };
 }
 

@@ -14,7 +14,7 @@ export function clientOf(zkUrl, conf) {
 
 /** Hangs up on every server, as a network might. */
 export function breakConnections(client) {
-  for (const { socket } of client.cluster.connections.values()) socket.destroy();
+  for (const { link } of client.cluster.connections.values()) link?.socket.destroy();
 }
 
 /** A RowSink that keeps each row as `key 0:a=value 1:b=value`, with the family's position before the colon. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
-import { parsePhoenixUrl } from "../../hbase/url.js";
+import { parsePhoenixUrl, urlSettings } from "../../hbase/url.js";
 import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
 import { throttleOf, throttleOptions } from "../throttle.js";
@@ -41,7 +41,7 @@ export function phoenixOptions(reference: TableReference): PhoenixOptions {
   const { phoenixConfigs = "", ...options } = parseOptions("phoenix", schema, reference.options);
   const url = options.jdbcUrl ?? options.zkUrl;
   const configs = parseConfigs(phoenixConfigs);
-  const properties = url === undefined ? {} : parsePhoenixUrl(url).properties;
+  const properties = url === undefined ? {} : urlSettings(parsePhoenixUrl(url));
   const tenants = new Set([options.tenantId ?? [], tenantsIn(configs), tenantsIn(properties)].flat());
   if (tenants.size > 1) {
     throw new ConfigurationError('The option "tenantId", the URL and "phoenixConfigs" name different tenants.');

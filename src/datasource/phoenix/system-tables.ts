@@ -31,7 +31,7 @@ export class SystemTables {
       }
     }
     throw new AnalysisError(
-      'This HBase cluster has no SYSTEM.CATALOG, so Phoenix has not been used on it. Format "hbase" reads plain tables.',
+      'This HBase cluster has no SYSTEM.CATALOG, so Phoenix has not been used on it. Check the address and its root znode. Format "hbase" reads plain tables.',
     );
   }
 

@@ -11,6 +11,7 @@ export interface StorageLocation {
 }
 
 const SETTINGS = /^(fs\.s3a\.|fs\.webhdfs\.|hadoop\.user\.name$|phoenix\.snapshot\.|phoenix\.table\.ttl\.enabled$)/;
+const KERBEROS_LOGIN = /^(hbase\.myclient\.|hbase\.client\.keytab\.|hadoop\.security\.kerberos\.ticket\.cache\.path$)/;
 const URL_PARTS = /^([a-z][a-z0-9+.-]+):(?:\/\/([^/]*))?(\/.*)?$/is;
 
 /** Makes a local path absolute, and keeps the settings that bear on snapshots, also where they come after `spark.hadoop.`. */
@@ -20,7 +21,7 @@ export function storageLocation(rootDir: string, conf: Conf): StorageLocation {
   }
   const settings = Object.entries(conf)
     .map(([key, value]) => [key.replace(/^spark\.hadoop\./, ""), String(value)])
-    .filter(([key]) => SETTINGS.test(key));
+    .filter(([key]) => SETTINGS.test(key) || KERBEROS_LOGIN.test(key));
   return { rootDir: URL_PARTS.test(rootDir) ? rootDir : resolve(rootDir), conf: Object.fromEntries(settings) };
 }
 

@@ -1,7 +1,8 @@
 // The one interface under disks, S3 and HDFS. It has no way to write.
 import { ConfigurationError, CorruptDataError } from "../../common/errors.js";
+import type { Conf } from "../../hbase/site.js";
 
-export type Conf = Readonly<Record<string, string>>;
+export { booleanSetting, type Conf } from "../../hbase/site.js";
 
 /** A folder and all that is below it. Paths are relative to it, and joined by `/`. */
 export interface Storage {
@@ -37,13 +38,4 @@ export function wholeNumberSetting(conf: Conf, key: string): number | undefined 
     throw new ConfigurationError(`${key} must be a positive whole number, not "${text}".`);
   }
   return Number(text);
-}
-
-export function booleanSetting(conf: Conf, key: string): boolean | undefined {
-  const text = conf[key]?.trim().toLowerCase();
-  if (text === undefined) return undefined;
-  if (text !== "true" && text !== "false") {
-    throw new ConfigurationError(`${key} must be true or false, not "${conf[key]}".`);
-  }
-  return text === "true";
 }

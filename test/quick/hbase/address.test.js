@@ -69,10 +69,6 @@ describe("URLs", () => {
     [{ jdbcUrl: "jdbc:mysql://u:secret@db/x" }, "ConfigurationError", /^"jdbc:mysql:" is not Phoenix's(?!.*secret)/],
     [{ jdbcUrl: "jdbc:phoenix:thin:url=http://qs:8765" }, "UnsupportedError", /query server/],
     [{ jdbcUrl: "jdbc:phoenix:[a\\:1|b\\:1]" }, "UnsupportedError", /high-availability/],
-    [{ zkUrl: "zk:2181:/hbase:me@REALM:/me.keytab" }, "UnsupportedError", /Kerberos/],
-    [{ zkUrl: "zk:2181:me:/me.keytab" }, "UnsupportedError", /Kerberos/],
-    [{ zkUrl: "zk", conf: { "hbase.security.authentication": "KERBEROS" } }, "UnsupportedError", /Kerberos/],
-    [{ zkUrl: "zk", conf: { "hbase.client.netty.tls.enabled": "true" } }, "UnsupportedError", /TLS/],
     [{ zkUrl: "zk", conf: { "hbase.rpc.timeout": "1m" } }, "ConfigurationError", /hbase.rpc.timeout must be/],
   ]) {
     test(`refuses ${JSON.stringify(options)}`, () => assert.throws(() => resolveAddress(options), { name, message }));

@@ -1,26 +1,12 @@
 // Faults that a healthy cluster cannot be made to show.
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { createServer } from "node:net";
 import { describe, test } from "node:test";
 import { ResponseHeader } from "#dist/hbase/rpc-messages.js";
 import { clientOf } from "#test/support/hbase.js";
+import { listen } from "#test/support/listen.js";
 
 const IMPATIENT = { "hbase.client.pause": "1", "hbase.ipc.client.socket.timeout.connect": "150" };
-
-async function listen(t, onConnection) {
-  const sockets = [];
-  const server = createServer((socket) => {
-    sockets.push(socket.on("error", () => {}));
-    onConnection(socket);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  t.after(() => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  });
-  return { server, sockets, address: `127.0.0.1:${server.address().port}` };
-}
 
 describe("a wrong address fails after a few attempts, and says why", () => {
   const refuseGreeting = (socket) => {
@@ -43,7 +29,7 @@ describe("a wrong address fails after a few attempts, and says why", () => {
     ["a web server for ZooKeeper", "zk", speakHttp, "ConnectionError", /makes no sense|did not answer/],
     ["a silent HBase server", "rpc", () => {}, "ConnectionError", /HBase server 127.0.0.1:\d+ did not answer/],
     ["a server that wants TLS", "rpc", hangUp, "ConnectionError", /may require TLS/],
-    ["a server that wants Kerberos", "rpc", refuseGreeting, "UnsupportedError", /Kerberos/],
+    ["a server that wants Kerberos", "rpc", refuseGreeting, "AccessDeniedError", /Kerberos/],
   ]) {
     test(title, async (t) => {
       const { address, sockets } = await listen(t, behave);
@@ -57,7 +43,7 @@ describe("a wrong address fails after a few attempts, and says why", () => {
     const { server, address } = await listen(t, assert.fail);
     await once(server.close(), "close");
     await assert.rejects(clientOf(address, { "hbase.client.pause": "1" }).regions("T"), {
-      message: `Could not find the HBase table T, in 3 attempts: ZooKeeper at ${address}: the connection was refused.`,
+      message: new RegExp(`table T, in 3 attempts: ZooKeeper at ${address}: the connection was refused. Check`),
     });
   });
 });
