@@ -4,7 +4,9 @@ import { UnsupportedError } from "../common/errors.js";
 import { MILLIS_PER_DAY, midnightOf, padded, zoneNamed } from "./calendar.js";
 import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
-const MONTHS = "January February March April May June July August September October November December".split(" ");
+export const MONTHS = "January February March April May June July August September October November December".split(
+  " ",
+);
 export const WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 const QUARTERS = ["1st", "2nd", "3rd", "4th"];
 

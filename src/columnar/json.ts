@@ -2,7 +2,13 @@
 import { formatDouble } from "./numbers.js";
 
 /** A string's value, the text of another scalar, an array, or an object's members. */
-export type Json = string | { readonly text: string } | Json[] | { readonly members: [string, Json][] };
+export type Json =
+  string | { readonly text: string } | (Json[] & Source) | ({ readonly members: [string, Json][] } & Source);
+
+interface Source {
+  /** As it was written. */
+  source?: string;
+}
 
 const TOKEN =
   /[ \t\n\r]*("[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?!\d)|(?:true|false|null)\b|[{}[\],:])/sy;
@@ -36,23 +42,29 @@ export function parseJson(text: string, whole = false): Json {
   };
   const value = (token: string, depth: number): Json => {
     if (depth > DEEPEST || "]},:".includes(token)) malformed();
-    if (token === "[") return list("]", (first) => value(first, depth + 1));
+    const start = TOKEN.lastIndex - 1;
+    if (token === "[") {
+      const elements: Json[] & Source = list("]", (first) => value(first, depth + 1));
+      elements.source = text.slice(start, TOKEN.lastIndex);
+      return elements;
+    }
     if (token === "{") {
       const member = (key: string): [string, Json] => [
         unquote(key),
         next() === ":" ? value(next(), depth + 1) : malformed(),
       ];
-      return { members: list("}", member) };
+      return { members: list("}", member), source: text.slice(start, TOKEN.lastIndex) };
     }
-    if (/^["']/.test(token)) return unquote(token);
-    return { text: token };
+    return isQuoted(token) ? unquote(token) : { text: token };
   };
   const json = value(next(), 0);
   return whole && /[^ \t\n\r]/.test(text.slice(TOKEN.lastIndex)) ? malformed() : json;
 }
 
+const isQuoted = (token: string): boolean => token[0] === '"' || token[0] === "'";
+
 function unquote(token: string): string {
-  if (!/^["']/.test(token)) malformed();
+  if (!isQuoted(token)) malformed();
   if (!token.includes("\\")) return token.slice(1, -1);
   return token
     .slice(1, -1)

@@ -1,14 +1,18 @@
+import { Readable } from "node:stream";
 import { type DataType, isNumeric } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
 import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
+import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
 import { alias, cast, position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
+import { isFileFormat } from "../files/format.js";
 import { FormatOptions } from "../session/format-options.js";
 import type { SessionState } from "../session/state.js";
 import { planSave } from "../write/save.js";
+import { fileBytes, saveToFiles } from "./write-files.js";
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
 export const SaveMode = {
@@ -22,6 +26,7 @@ export const SaveMode = {
 export class DataFrameWriter extends FormatOptions {
   readonly #relation: Relation;
   #mode = "errorifexists";
+  #partitionBy: readonly string[] = [];
 
   /** @internal */
   constructor(state: SessionState, relation: Relation) {
@@ -29,20 +34,59 @@ export class DataFrameWriter extends FormatOptions {
     this.#relation = relation;
   }
 
-  /** `overwrite` or `append`. Both upsert, and neither deletes a row. */
+  /** For a table, `overwrite` or `append`: both upsert. Files take Spark's four modes, with Spark's meanings. */
   mode(mode: string): this {
     this.#mode = mode;
     return this;
   }
 
-  /** Resolves, to the count of rows, once every row is acknowledged. */
-  async save(options?: ActionOptions): Promise<number> {
+  /** For files: these columns go into the names of folders, as `CITY=Oslo`. */
+  partitionBy(...columns: (string | readonly string[])[]): this {
+    this.#partitionBy = columns.flat();
+    return this;
+  }
+
+  /** Writes a folder of part files, and resolves to the count of rows. */
+  csv(path: string, options?: ActionOptions): Promise<number> {
+    return this.format("csv").save(path, options);
+  }
+
+  /** As `csv`, in JSON Lines. */
+  json(path: string, options?: ActionOptions): Promise<number> {
+    return this.format("json").save(path, options);
+  }
+
+  parquet(path: string, options?: ActionOptions): Promise<number> {
+    return this.format("parquet").save(path, options);
+  }
+
+  /** The bytes of one file in format `csv`, `json` or `parquet`. Destroying the stream stops the work. */
+  toStream(options?: ActionOptions): Readable {
+    if (this.#partitionBy.length > 0) throw new UnsupportedError("A stream has no folders. Leave out partitionBy.");
+    return Readable.from(fileBytes(this.state, this.#relation, this.reference(), options), { objectMode: false });
+  }
+
+  /** Resolves, to the count of rows, once every row is acknowledged, or every file is in its place. */
+  save(options?: ActionOptions): Promise<number>;
+  save(path: string, options?: ActionOptions): Promise<number>;
+  async save(first?: string | ActionOptions, second?: ActionOptions): Promise<number> {
+    const [path, options] = typeof first === "string" ? [{ path: first }, second] : [undefined, first];
+    const table = this.reference(undefined, path);
+    if (isFileFormat(formatName(table.format))) {
+      return saveToFiles(
+        this.state,
+        this.#relation,
+        { table, mode: this.#mode, partitionBy: this.#partitionBy },
+        options,
+      );
+    }
+    if (this.#partitionBy.length > 0) throw new UnsupportedError("partitionBy is for files. Leave it out.");
     if (!/^(overwrite|append)$/i.test(this.#mode)) {
       throw new UnsupportedError(
         `The save mode "${this.#mode}" is not supported. Use mode("overwrite") or mode("append"): both upsert.`,
       );
     }
-    return saveRelation(this.state, this.#relation, this.reference(), options);
+    return saveRelation(this.state, this.#relation, table, options);
   }
 
   /** Upserts into a table that SQL can name. Columns go by position. */

@@ -5,10 +5,15 @@ import type { Partition, Scan, Source, SourceFormat, TableReference } from "./so
 
 type FormatName = Scan["reader"];
 
+const files = () => import("../files/source.js");
+
 const SOURCES: Record<FormatName, () => Promise<SourceFormat>> = {
   phoenix: () => import("./phoenix/index.js"),
   hbase: () => import("./hbase/index.js"),
   jdbc: () => import("../jdbc-split/index.js"),
+  csv: files,
+  json: files,
+  parquet: files,
 };
 
 const ALIASES = new Map<string, FormatName>([
@@ -17,18 +22,21 @@ const ALIASES = new Map<string, FormatName>([
   ["hbase", "hbase"],
   ["org.apache.hadoop.hbase.spark", "hbase"],
   ["jdbc", "jdbc"],
+  ["csv", "csv"],
+  ["json", "json"],
+  ["parquet", "parquet"],
 ]);
 
 export function formatName(format: string): FormatName {
   const name = ALIASES.get(format.toLowerCase());
   if (name !== undefined) return name;
   throw new ConfigurationError(
-    `There is no format "${format}"; there are phoenix, hbase and jdbc.${didYouMean(format, ALIASES.keys())}`,
+    `There is no format "${format}"; there are phoenix, hbase, jdbc, csv, json and parquet.${didYouMean(format, ALIASES.keys())}`,
   );
 }
 
-export async function openSource(table: TableReference): Promise<Source> {
-  return (await SOURCES[formatName(table.format)]()).openSource(table);
+export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
+  return (await SOURCES[formatName(table.format)]()).openSource(table, signal);
 }
 
 /** Reads one partition on this thread. A batch may be empty. */

@@ -6,7 +6,7 @@ import type { Batch } from "../columnar/vector.js";
 
 /** A table to read or save to, as the user named it. Plain data, which may hold secrets: never print it. */
 export interface TableReference {
-  /** `phoenix`, `org.apache.phoenix.spark`, `hbase` or `jdbc`, in any letter case. */
+  /** `phoenix`, `org.apache.phoenix.spark`, `hbase`, `jdbc` or a file format, in any letter case. */
   readonly format: string;
   /** Keys are as typed; the format checks them. */
   readonly options: Readonly<Record<string, string>>;
@@ -16,6 +16,9 @@ export interface TableReference {
   readonly columns?: readonly string[];
   /** JDBC's list of predicates, one for each partition. */
   readonly predicates?: readonly string[];
+  /** The files, folders and globs of a file format, and the schema that was given for them. */
+  readonly paths?: readonly string[];
+  readonly fields?: readonly Field[];
 }
 
 /** A table with its schema as of now. Every action opens its sources anew, and so sees an ALTER TABLE. */
@@ -44,7 +47,7 @@ export interface ScanRequest {
 /** A planned read. It is plain data that `serialize` keeps, so the same read runs on a thread or on an executor. */
 export interface Scan<Spec = unknown, Part extends Partition = Partition> {
   /** Names the module that reads it. */
-  readonly reader: "phoenix" | "hbase" | "jdbc";
+  readonly reader: "phoenix" | "hbase" | "jdbc" | "csv" | "json" | "parquet";
   /** What all partitions share. */
   readonly spec: Spec;
   /** In the table's order. Keep each small: there may be 100,000. */
@@ -71,6 +74,6 @@ export type PartitionReader<Spec, Part extends Partition> = (
 
 /** What each format's `index.ts` exports for reading. */
 export interface SourceFormat {
-  openSource(table: TableReference): Promise<Source>;
+  openSource(table: TableReference, signal?: AbortSignal): Promise<Source>;
   readonly readPartition: PartitionReader<never, never>;
 }

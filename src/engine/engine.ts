@@ -1,4 +1,5 @@
 import type { Batch } from "../columnar/vector.js";
+import type { FileOutput, PartFile } from "../files/parts.js";
 import type { Save } from "../write/sink.js";
 import type { RddEngine } from "./lineage.js";
 import type { Plan } from "./plan.js";
@@ -10,6 +11,8 @@ export interface Engine {
   run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch>;
   /** Saves a plan's rows, and resolves to their count. */
   save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number>;
+  /** Writes a plan's rows as part files, and resolves to those in the order of their rows. */
+  writeFiles(plan: Plan, output: FileOutput, signal?: AbortSignal): Promise<PartFile[]>;
   uncache(key: object): Promise<void>;
   stop(): Promise<void>;
 }

@@ -26,12 +26,7 @@ export class RowBuilder {
   private timeLow = 0;
 
   start(key: Uint8Array, start: number, end: number, timestamp?: number): void {
-    if (end === start || end - start > MAX_KEY_LENGTH) {
-      throw new ValueError(`An HBase row key has from 1 to ${MAX_KEY_LENGTH} bytes, and this one has ${end - start}.`);
-    }
-    if (timestamp !== undefined && !(Number.isSafeInteger(timestamp) && timestamp >= 0)) {
-      throw new ValueError(`A cell's timestamp must be a whole number, not negative, and this one is ${timestamp}.`);
-    }
+    checkRowStart(end - start, timestamp);
     this.key.length = this.puts.length = this.deletes.length = this.putCount = this.deleteCount = 0;
     this.key.slice(key, start, end);
     let hash = 0x811c9dc5;
@@ -156,5 +151,14 @@ export class RowBatch {
       keys.push(bytes.toString("latin1", at + 12, at + 12 + int32At(bytes, at + 4) - 1));
     }
     return keys;
+  }
+}
+
+export function checkRowStart(keyLength: number, timestamp?: number): void {
+  if (keyLength === 0 || keyLength > MAX_KEY_LENGTH) {
+    throw new ValueError(`An HBase row key has from 1 to ${MAX_KEY_LENGTH} bytes, and this one has ${keyLength}.`);
+  }
+  if (timestamp !== undefined && !(Number.isSafeInteger(timestamp) && timestamp >= 0)) {
+    throw new ValueError(`A cell's timestamp must be a whole number, not negative, and this one is ${timestamp}.`);
   }
 }

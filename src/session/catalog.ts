@@ -1,9 +1,12 @@
 import { AnalysisError } from "../common/errors.js";
+import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import type { TableLookup } from "../engine/sql/parser.js";
 import type { Relation } from "../engine/sql/tree.js";
-import { hasAddress } from "./settings.js";
+import { hasAddress, type Settings } from "./settings.js";
+import type { PhoenixOptions } from "./sql-context.js";
 import type { SessionState } from "./state.js";
+import { describeColumns } from "./tables.js";
 
 /** The session's temporary views, and the tables that CREATE TABLE ... USING has named. Names match in any case. */
 export class Catalog {
@@ -19,6 +22,12 @@ export class Catalog {
 
   tableExists(name: string): boolean {
     return this.#views.has(name.toLowerCase());
+  }
+
+  /** The columns of a Phoenix table or view, as it was declared. It takes the options of format `phoenix`. */
+  async describeTable(table: string, { conf, ...options }: PhoenixOptions = {}, action?: ActionOptions) {
+    const reference = this.state.reference("phoenix", { ...(options as Settings), table }, conf);
+    return runJob(action, () => describeColumns(reference));
   }
 
   /** Forgets the name, and says whether it was known. No stored table is touched. */

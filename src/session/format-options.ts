@@ -15,7 +15,7 @@ export class FormatOptions {
     this.#state = state;
   }
 
-  /** `phoenix` (or `org.apache.phoenix.spark`), `hbase` or `jdbc`. */
+  /** `phoenix` (or `org.apache.phoenix.spark`), `hbase`, `jdbc`, `csv`, `json` or `parquet`. */
   format(name: string): this {
     this.#format = name;
     return this;

@@ -1,6 +1,7 @@
 export type { Catalog } from "./catalog.js";
-export type { DataFrameReader } from "./reader.js";
+export type { DataFrameReader, LoadTarget } from "./reader.js";
 export type { Setting, Settings } from "./settings.js";
 export { type RuntimeConfig, SparkSession, type SparkSessionBuilder } from "./spark-session.js";
 export type { PhoenixOptions, PhoenixReadOptions, SQLContext } from "./sql-context.js";
 export type { SqlParameters } from "./statements.js";
+export type { PhoenixColumnInfo } from "./tables.js";

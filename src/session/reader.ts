@@ -1,15 +1,79 @@
+import type { Field } from "../columnar/types.js";
 import { ConfigurationError } from "../common/errors.js";
+import { type ActionOptions, runJob } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
+import { inferFields, type SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
+import { formatName } from "../datasource/formats.js";
+import type { TableReference } from "../datasource/source.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
+import { isFileFormat } from "../files/format.js";
+import { localPath } from "../files/paths.js";
 import { FormatOptions } from "./format-options.js";
 import type { Setting, Settings } from "./settings.js";
+import type { PhoenixOptions } from "./sql-context.js";
+
+type Paths = readonly (string | readonly string[])[];
+
+/** The options of format `phoenix`, and these. */
+export interface LoadTarget extends Pick<PhoenixOptions, "zkUrl" | "jdbcUrl" | "tenantId" | "conf"> {
+  readonly table: string;
+  /** The table's columns that the files hold, in their order. By default it is all of them. */
+  readonly columns?: readonly string[];
+  /** Checks the rows, and writes none. */
+  readonly dryRun?: boolean;
+  readonly [option: string]: PhoenixOptions[string] | readonly string[];
+}
 
 /** `spark.read`. Nothing is opened until an action runs. */
 export class DataFrameReader extends FormatOptions {
-  load<T = Row>(): DataFrame<Flat<T>> {
-    return new DataFrame(this.state, { kind: "source", table: this.reference() });
+  #fields?: readonly Field[];
+
+  /** The columns of files: DDL such as `"id bigint, name string"`, or what `df.schema()` gives. */
+  schema(schema: Exclude<SchemaLike, readonly string[]>): this {
+    this.#fields = inferFields([], schema);
+    return this;
+  }
+
+  /** For a file format, each path is a file, a folder or a glob. */
+  load<T = Row>(...paths: Paths): DataFrame<Flat<T>> {
+    return new DataFrame(this.state, { kind: "source", table: this.#withPaths(paths) });
+  }
+
+  csv<T = Row>(...paths: Paths): DataFrame<Flat<T>> {
+    return this.format("csv").load<T>(...paths);
+  }
+
+  /** JSON Lines. */
+  json<T = Row>(...paths: Paths): DataFrame<Flat<T>> {
+    return this.format("json").load<T>(...paths);
+  }
+
+  parquet<T = Row>(...paths: Paths): DataFrame<Flat<T>> {
+    return this.format("parquet").load<T>(...paths);
+  }
+
+  /**
+   * Upserts files into a table, as psql.py does, and resolves to the count of rows. The table gives the types. Every
+   * row is checked before any is written. It runs in this process, whatever the master.
+   */
+  async loadToPhoenix(paths: Paths[number], target: LoadTarget, action?: ActionOptions): Promise<number> {
+    const { conf, columns, dryRun = false, ...options } = target;
+    const files = this.#withPaths([paths]);
+    if (this.#fields) throw new ConfigurationError("loadToPhoenix takes its schema from the table. Give no other.");
+    const table = { ...this.state.reference("phoenix", options as Settings, conf), columns };
+    return runJob(action, async (signal) =>
+      (await import("../files/load.js")).loadFiles({ files, table, dryRun }, signal),
+    );
+  }
+
+  #withPaths(given: Paths): TableReference {
+    const table = this.reference();
+    const paths = given.flat();
+    if (isFileFormat(formatName(table.format))) return { ...table, paths: paths.map(localPath), fields: this.#fields };
+    if (paths.length === 0 && this.#fields === undefined) return table;
+    throw new ConfigurationError(`Format ${table.format} takes no path and no schema: name a table in its options.`);
   }
 
   /** A view, or a Phoenix table at the session's address. */

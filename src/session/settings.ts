@@ -47,7 +47,8 @@ export function addressOption(
   callConf: Readonly<Record<string, string>>,
   sessionConf: ReadonlyMap<string, string>,
 ): Record<string, string> {
-  if (formatName(format) === "jdbc" || Object.keys(options).some((key) => ADDRESS.test(key))) return {};
+  if (!["phoenix", "hbase"].includes(formatName(format)) || Object.keys(options).some((key) => ADDRESS.test(key)))
+    return {};
   const callHasQuorum = Object.keys(callConf).some((key) => QUORUM.test(key));
   for (const [key, value] of [...Object.entries(callConf), ...(callHasQuorum ? [] : sessionConf)]) {
     const option = ADDRESS.exec(key)?.[1];
@@ -56,6 +57,15 @@ export function addressOption(
   return {};
 }
 
+/** As in Spark, `spark.datasource.phoenix.x` is the option `x` of every read and save of that format. */
+export function sessionOptions(format: string, conf: ReadonlyMap<string, string>): Record<string, string> {
+  const prefix = `spark.datasource.${formatName(format)}.`;
+  return Object.fromEntries(
+    [...conf].flatMap(([key, value]) => (key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [])),
+  );
+}
+
 export function hasAddress(conf: ReadonlyMap<string, string>): boolean {
-  return Boolean(process.env.HBASE_CONF_DIR) || [...conf.keys()].some((key) => ADDRESS.test(key) || QUORUM.test(key));
+  const places = [ADDRESS, QUORUM, /^spark\.datasource\.phoenix\.(zkUrl|jdbcUrl|snapshot)$/i];
+  return Boolean(process.env.HBASE_CONF_DIR) || [...conf.keys()].some((key) => places.some((place) => place.test(key)));
 }

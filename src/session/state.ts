@@ -15,7 +15,7 @@ import { pushAggregates } from "../engine/optimizer/push-aggregates.js";
 import type { Plan } from "../engine/plan.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { Catalog } from "./catalog.js";
-import { addressOption, type Settings, sourceSettings, toText } from "./settings.js";
+import { addressOption, type Settings, sessionOptions, sourceSettings, toText } from "./settings.js";
 
 export class SessionState {
   readonly master: string;
@@ -44,7 +44,7 @@ export class SessionState {
 
   /** A table, at the session's address unless the options or `conf` give another. */
   reference(format: string, options: Settings, conf: Settings = {}): TableReference {
-    const given = toText(options);
+    const given = { ...sessionOptions(format, this.conf), ...toText(options) };
     const address = addressOption(format, given, toText(conf), this.conf);
     return { format, options: { ...address, ...given }, conf: this.settings(conf) };
   }

@@ -8,6 +8,7 @@ import { AnalysisError, PhoenixFramesError, UnsupportedError } from "../common/e
 import { jobOf } from "../common/job.js";
 import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
+import { isFileFormat } from "../files/format.js";
 import type { Save, SavedColumn, SinkFormat } from "./sink.js";
 
 const SINKS: Record<Save["writer"], () => Promise<SinkFormat>> = {
@@ -21,6 +22,8 @@ export async function planSave(table: TableReference, columns: readonly SavedCol
   if (format === "jdbc") {
     throw new UnsupportedError('Saving through format "jdbc" is not supported. For Phoenix, use format "phoenix".');
   }
+  if (isFileFormat(format))
+    throw new UnsupportedError(`INSERT into files is not supported. Use df.write.${format}(path).`);
   const save = await (await SINKS[format]()).planSave(table, columns);
   for (const [i, { name, type }] of columns.entries()) {
     const target = save.fields[i];

@@ -5,6 +5,7 @@ import { after, before, describe, it } from "node:test";
 import { SparkSession, UnsupportedError } from "phoenix-frames";
 import { functionKind, functionNames } from "#dist/engine/functions/index.js";
 import { needsPython } from "#test/support/python.js";
+import { files as fileFormats } from "./files.js";
 import { loadCaseFiles } from "./harness/cases.js";
 import { answerHere, assertSameAnswer } from "./harness/compare.js";
 import { useJudge } from "./harness/judge.js";
@@ -49,6 +50,8 @@ describe("Spark's answers", { skip: needsPython() }, () => {
     assert.ok(rows.length > 400);
     assert.deepEqual(unknown, []);
   });
+
+  describe("files", { skip: Boolean(process.env.CASES) }, () => fileFormats(() => ({ spark, judge })));
 
   for (const { name, cases, tables } of files) {
     describe(name, () => {

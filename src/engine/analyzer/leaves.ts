@@ -22,7 +22,7 @@ export function leaf(context: Context, node: PlanNode, fields: readonly Field[])
 }
 
 export async function analyzeSource(table: TableReference, context: Context): Promise<Scope> {
-  const source = await remember(context, table, () => openSource(table));
+  const source = await remember(context, table, () => openSource(table, context.signal));
   const request = { columns: [...source.fields.keys()], filters: [] };
   return leaf(context, { kind: "scan", source, request }, source.fields);
 }

@@ -1,4 +1,5 @@
 import type { Batch } from "../../columnar/vector.js";
+import type { FileOutput, PartFile } from "../../files/parts.js";
 import { runSave } from "../../write/save.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
@@ -36,6 +37,14 @@ export class LocalEngine implements Engine {
     }
   }
 
+  /** One part, unless the plan ends by asking for partitions. */
+  async writeFiles(plan: Plan, output: FileOutput, signal?: AbortSignal): Promise<PartFile[]> {
+    const { writeParts } = await import("../../files/parts.js");
+    if (plan.kind !== "repartition") return writeParts(output, this.run(plan, signal), signal);
+    const steps = (await this.partitions(plan, signal)).steps();
+    return writeParts(output, batchesOf(steps), signal);
+  }
+
   partitions(plan: Plan, signal?: AbortSignal): Promise<Partitions> {
     return partitionsOf(plan, { threads: this.options.threads, signal, run: (part) => this.run(part, signal) });
   }
@@ -56,4 +65,8 @@ export class LocalEngine implements Engine {
     this.database ??= new Database(this.options);
     yield* this.database.run(plan, ordered, signal);
   }
+}
+
+async function* batchesOf(steps: AsyncIterable<{ batch?: Batch }>): AsyncGenerator<Batch | undefined> {
+  for await (const { batch } of steps) yield batch;
 }

@@ -1,4 +1,5 @@
 import type { Batch } from "../../columnar/vector.js";
+import type { FileOutput, PartFile } from "../../files/parts.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import type { Chunks, Lineage, RddEngine } from "../lineage.js";
@@ -7,7 +8,7 @@ import { Action, Cluster } from "./action.js";
 import { Driver } from "./driver.js";
 import { FrameBuilder, layoutOf } from "./frames.js";
 import { decodeBatches } from "./layout.js";
-import { saveOnSpark } from "./save.js";
+import { saveOnSpark, writeFilesOnSpark } from "./save.js";
 import { type DriverSettings, driverSettings, type SparkOptions } from "./settings.js";
 import { fromBlob } from "./task.js";
 
@@ -32,6 +33,10 @@ export class SparkEngine implements Engine {
 
   save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
     return this.perform(signal, (frames, action) => saveOnSpark(plan, save, frames, action));
+  }
+
+  writeFiles(plan: Plan, output: FileOutput, signal?: AbortSignal): Promise<PartFile[]> {
+    return this.perform(signal, (frames, action) => writeFilesOnSpark(plan, output, frames, action));
   }
 
   async uncache(key: object): Promise<void> {

@@ -1,4 +1,5 @@
 import { lanesFor } from "../../common/pacer.js";
+import type { FileOutput, PartFile } from "../../files/parts.js";
 import type { Save } from "../../write/sink.js";
 import type { Plan } from "../plan.js";
 import type { Action } from "./action.js";
@@ -28,4 +29,12 @@ export async function saveOnSpark(plan: Plan, save: Save, frames: FrameBuilder, 
     throw error;
   }
   return written;
+}
+
+/** Only the attempt of a task that succeeds reports its files, so a task that Spark runs again adds no rows. */
+export async function writeFilesOnSpark(plan: Plan, output: FileOutput, frames: FrameBuilder, action: Action) {
+  const stage = await (await frames.prepare(plan))({ kind: "files", output });
+  const parts: PartFile[] = [];
+  for await (const blob of action.collect({ kind: "pipe", ...stage }, false)) parts.push(...fromBlob<PartFile[]>(blob));
+  return parts;
 }

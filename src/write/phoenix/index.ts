@@ -15,7 +15,7 @@ import { IndexUpkeep, maintainersOf } from "./index-upkeep.js";
 import { RowWriter } from "./row-writer.js";
 import { planUpsert, type Upsert } from "./upsert.js";
 
-interface PhoenixSave {
+export interface PhoenixSave {
   readonly address: HBaseAddress;
   /** As the user gave them, to read the catalog again. */
   readonly tableName: string;

@@ -36,5 +36,10 @@ export async function* writeBatches(sink: BatchSink, batches: AsyncIterable<Batc
     const written = await runSave(sink.save, batches);
     progress.rowsWritten += written;
     yield toBlob(written);
+  } else if (sink.kind === "files") {
+    const { writeParts } = await import("../../../files/parts.js");
+    const parts = await writeParts(sink.output, batches);
+    for (const { rows } of parts) progress.rowsWritten += rows;
+    yield toBlob(parts);
   } else for await (const batch of batches) if (batch.length > 0) yield encodeBatch(sink.layout, batch);
 }

@@ -1,0 +1,47 @@
+// What `df.write` does for CSV, JSON and Parquet.
+import type { Field } from "../columnar/types.js";
+import { ConfigurationError } from "../common/errors.js";
+import { type ActionOptions, jobOf, runJob, streamJob } from "../common/job.js";
+import type { TableReference } from "../datasource/source.js";
+import type { Plan } from "../engine/plan.js";
+import type { Relation } from "../engine/sql/tree.js";
+import { isFileFormat } from "../files/format.js";
+import type { SessionState } from "../session/state.js";
+
+const fieldsOf = ({ output }: Plan): Field[] => output.map(({ name, type, nullable }) => ({ name, type, nullable }));
+
+/** @internal */
+export function saveToFiles(
+  state: SessionState,
+  child: Relation,
+  save: { readonly table: TableReference; readonly mode: string; readonly partitionBy: readonly string[] },
+  options?: ActionOptions,
+): Promise<number> {
+  // Sorted, the rows need only one open file at a time.
+  const order = save.partitionBy.map((name) => ({ kind: "column", parts: [name] }) as const);
+  const relation: Relation = order.length > 0 ? { kind: "sort", child, order } : child;
+  return runJob(options, async (signal) => {
+    const [plan, { saveFiles }] = await Promise.all([state.planAction(relation, signal), import("../files/output.js")]);
+    const engine = await state.engine();
+    signal?.throwIfAborted();
+    const saved = saveFiles({ ...save, fields: fieldsOf(plan) }, (output) => engine.writeFiles(plan, output, signal));
+    jobOf(signal)?.waitFor(saved);
+    return saved;
+  });
+}
+
+/** @internal */
+export function fileBytes(state: SessionState, relation: Relation, table: TableReference, options?: ActionOptions) {
+  if (!isFileFormat(table.format.toLowerCase())) {
+    throw new ConfigurationError(`A stream is in format csv, json or parquet, not ${table.format}.`);
+  }
+  return streamJob(options, async function* (signal) {
+    const plan = await state.planAction(relation, signal);
+    const encoder = await (await import("../files/output.js")).startFile(table, fieldsOf(plan));
+    for await (const batch of state.run(plan, signal)) {
+      yield encoder.encode(batch);
+      jobOf(signal)?.advance({ rowsWritten: batch.length });
+    }
+    yield encoder.end();
+  });
+}

@@ -1,0 +1,29 @@
+import {
+  AccessDeniedError,
+  AnalysisError,
+  CorruptDataError,
+  ExecutionError,
+  PhoenixFramesError,
+} from "../common/errors.js";
+
+/** An error of the file system or of gzip as one of ours. Any other, such as an abort, is left as it is. */
+export function fileError(error: unknown, path: string, verb: "read" | "written"): unknown {
+  if (error instanceof PhoenixFramesError || !(error instanceof Error) || !("errno" in error)) return error;
+  const { code = "" } = error as NodeJS.ErrnoException;
+  const options = { cause: error };
+  if (code.startsWith("Z_")) return new CorruptDataError(`${path} is damaged gzip: ${error.message}.`, options);
+  if (verb === "read" && (code === "ENOENT" || code === "ENOTDIR")) return notFound(path);
+  const Class = code === "EACCES" || code === "EPERM" ? AccessDeniedError : ExecutionError;
+  return new Class(`${path} cannot be ${verb}: ${error.message}.`, options);
+}
+
+export function notFound(path: string): AnalysisError {
+  return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`);
+}
+
+/** Puts a place, such as a file and a line, before the message of one of our errors. */
+export function at(place: string, error: unknown): unknown {
+  if (!(error instanceof PhoenixFramesError)) return error;
+  const Class = error.constructor as typeof PhoenixFramesError;
+  return new Class(`${place}: ${error.message}`);
+}

@@ -1,0 +1,64 @@
+// The contract between CSV, JSON and Parquet and the code that finds, reads and writes their files.
+import type { Field } from "../columnar/types.js";
+import type { Batch } from "../columnar/vector.js";
+
+export type FileFormatName = "csv" | "json" | "parquet";
+
+export type Options = Readonly<Record<string, string>>;
+
+/** A file, or one row group of it. */
+export interface FilePiece {
+  readonly path: string;
+  readonly group?: number;
+}
+
+export interface FileBatch extends Batch {
+  /** The line on which each row starts, in a text file. */
+  readonly lines?: readonly number[];
+  /** Where each column is in a line, from 0, in a CSV file. */
+  readonly positions?: readonly number[];
+}
+
+export interface FileReader {
+  /** None, if the files are empty. */
+  inferFields(paths: readonly string[], signal?: AbortSignal): Promise<Field[]>;
+  /** Which of a table's columns a file holds, and what reads them. Without it, they are those that it infers. */
+  fit?(path: string, fields: readonly Field[]): Promise<{ names: string[]; reader: FileReader }>;
+  /** The pieces that can be read side by side. Without it, a file is one piece. */
+  split?(path: string): Promise<FilePiece[]>;
+  /** `columns` are positions in `fields`. */
+  read(
+    piece: FilePiece,
+    fields: readonly Field[],
+    columns: readonly number[],
+    signal?: AbortSignal,
+  ): AsyncIterable<FileBatch>;
+}
+
+/** Makes the bytes of one file, and does no I/O. It may hold rows back, and so give no bytes. */
+export interface FileEncoder {
+  encode(batch: Batch): Uint8Array;
+  end(): Uint8Array;
+}
+
+export interface FileWriter {
+  /** Such as `.csv.gz`. */
+  readonly extension: string;
+  start(): FileEncoder;
+}
+
+/** What each format's `index.ts` exports. Both check their options, and the writer its columns. */
+export interface FileFormat {
+  reader(options: Options): FileReader;
+  writer(options: Options, fields: readonly Field[]): FileWriter | Promise<FileWriter>;
+}
+
+export const FILE_FORMATS: Readonly<Record<FileFormatName, () => Promise<FileFormat>>> = {
+  csv: () => import("./csv/index.js"),
+  json: () => import("./json/index.js"),
+  parquet: () => import("./parquet/index.js"),
+};
+
+export function isFileFormat(name: string): name is FileFormatName {
+  return Object.hasOwn(FILE_FORMATS, name);
+}

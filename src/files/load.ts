@@ -1,0 +1,118 @@
+// Upserts files into a Phoenix table, as psql.py does. It reads them twice: to check every row, and then to write.
+import { vectorOf } from "../columnar/builder.js";
+import type { Field } from "../columnar/types.js";
+import { valueBytes } from "../columnar/vector.js";
+import { AnalysisError, ValueError } from "../common/errors.js";
+import { jobOf } from "../common/job.js";
+import { didYouMean } from "../common/nearest.js";
+import { openSource } from "../datasource/formats.js";
+import type { TableReference } from "../datasource/source.js";
+import { firstBadRow } from "../write/phoenix/check.js";
+import { planSave, runSave } from "../write/save.js";
+import type { Save } from "../write/sink.js";
+import { at } from "./errors.js";
+import type { FileBatch, FileReader } from "./format.js";
+import { findField } from "./names.js";
+import { readFolders } from "./partition-folders.js";
+import type { DataFile } from "./paths.js";
+import { openFiles } from "./source.js";
+import { AmbiguousValueError } from "./text/conventions.js";
+import { placeOf } from "./text/rows.js";
+
+/** psql.py's ways with arrays and bytes. */
+const CSV_DEFAULTS = { header: "auto", arraySep: ":", binaryFormat: "base64" };
+
+export interface Load {
+  readonly files: TableReference;
+  /** Its `columns`, if any, are those that the files hold. */
+  readonly table: TableReference;
+  readonly dryRun: boolean;
+}
+
+/** Resolves to the count of rows. Of rows with one key, the last wins. */
+export async function loadFiles({ files: given, table, dryRun }: Load, signal?: AbortSignal): Promise<number> {
+  const defaults = given.format.toLowerCase() === "csv" ? CSV_DEFAULTS : {};
+  const { reader, files, paths } = await openFiles({ ...given, options: { ...defaults, ...given.options } });
+  if (files.length === 0) throw new AnalysisError(`There are no files in ${paths.join(", ")}.`);
+  const { fields } = await openSource(table);
+  const target = { ...table, columns: undefined, options: { ...table.options, skipNormalizingIdentifier: "true" } };
+  // Files that follow each other with the same columns make one save.
+  const runs: { key: string; save: Save; reads: (() => AsyncIterable<FileBatch>)[] }[] = [];
+  let rows = 0;
+  for (const file of files) {
+    const { columns, read } = await fitFile(file, reader, fields, signal);
+    if (columns.length === 0) continue;
+    const key = JSON.stringify(columns.map(({ name }) => name));
+    if (runs.at(-1)?.key !== key) runs.push({ key, save: await planSave(target, columns), reads: [] });
+    const { save, reads } = runs[runs.length - 1];
+    reads.push(read);
+    rows += await checkRows(file.path, save, read(), signal);
+  }
+  for (const { save, reads } of dryRun ? [] : runs) await runSave(save, chained(reads), signal);
+  return rows;
+}
+
+async function* chained(reads: readonly (() => AsyncIterable<FileBatch>)[]): AsyncGenerator<FileBatch> {
+  for (const read of reads) yield* read();
+}
+
+/** The table's columns that a file and its folders hold, and what reads them. */
+async function fitFile(file: DataFile, reader: FileReader, fields: readonly Field[], signal?: AbortSignal) {
+  const { path } = file;
+  const columnNamed = (name: string): Field => {
+    const column = fields[findField(fields, name)];
+    if (column !== undefined) return column;
+    const hint = didYouMean(
+      name,
+      fields.map((field) => field.name),
+    );
+    throw new AnalysisError(`${path} has "${name}", which is no column of the table.${hint}`);
+  };
+  const asStored = (name: string): Field => ({ ...columnNamed(name), name });
+  const inFolders = readFolders([file]).fields.map(({ name }) => asStored(name));
+  const [constants] = readFolders([file], inFolders).values;
+  const others = fields.filter((field) => !inFolders.some(({ name }) => columnNamed(name) === field));
+  const fitted = await reader.fit?.(path, others);
+  const names = fitted?.names ?? (await reader.inferFields([path], signal)).map(({ name }) => name);
+  const stored = names.map(asStored);
+  return {
+    columns: stored.length === 0 ? [] : [...stored, ...inFolders].map(({ name }) => columnNamed(name)),
+    async *read(): AsyncGenerator<FileBatch> {
+      for await (const batch of (fitted?.reader ?? reader).read({ path }, stored, [...stored.keys()], signal)) {
+        const added = inFolders.map(({ type }, i) => vectorOf(type, new Array(batch.length).fill(constants[i])));
+        yield { ...batch, columns: [...batch.columns, ...added] };
+      }
+    },
+  };
+}
+
+async function checkRows(path: string, save: Save, batches: AsyncIterable<FileBatch>, signal?: AbortSignal) {
+  let rows = 0;
+  try {
+    for await (const batch of batches) {
+      const bad = await firstBadRow(save, batch);
+      if (bad !== undefined) {
+        const position = batch.positions?.[save.fields.findIndex(({ name }) => namesColumn(bad.error, name))];
+        const column = position === undefined ? undefined : position + 1;
+        throw at(
+          batch.lines ? placeOf(path, batch.lines[bad.row], column) : `${path}, row ${rows + bad.row + 1}`,
+          bad.error,
+        );
+      }
+      rows += batch.length;
+      jobOf(signal)?.advance({ rows: batch.length, bytes: valueBytes(batch) });
+    }
+  } catch (error) {
+    if (!(error instanceof ValueError) || error instanceof AmbiguousValueError) throw error;
+    if (!error.message.startsWith(`${placeOf(path, 1)}, column`)) throw error;
+    throw new ValueError(
+      `${error.message} If this line is a header, set the option "header"; the file's columns can be named in the option "columns".`,
+    );
+  }
+  return rows;
+}
+
+/** The encoders' errors start with their column's name, which may lack its family. */
+function namesColumn({ message }: ValueError, name: string): boolean {
+  return [name, name.slice(name.indexOf(".") + 1)].some((each) => message.startsWith(`Column ${each} `));
+}

@@ -1,0 +1,116 @@
+// Saves to a folder of part files. Parts are written into a hidden folder, and take their places once all are whole.
+import { randomUUID } from "node:crypto";
+import { mkdir, readdir, realpath, rename, rm, rmdir, writeFile } from "node:fs/promises";
+import { homedir } from "node:os";
+import { dirname, join, sep } from "node:path";
+import { childTypes, type Field, typeName } from "../columnar/types.js";
+import { AnalysisError, ConfigurationError, ExecutionError, UnsupportedError } from "../common/errors.js";
+import type { TableReference } from "../datasource/source.js";
+import { fileError } from "./errors.js";
+import { FILE_FORMATS, type FileFormatName } from "./format.js";
+import { findField } from "./names.js";
+import { outputOptions, splitOptions } from "./options.js";
+import { type FileOutput, type PartFile, writerOf } from "./parts.js";
+import { localPath, statOrNothing } from "./paths.js";
+
+export interface FileSave {
+  readonly table: TableReference;
+  readonly mode: string;
+  readonly fields: readonly Field[];
+  readonly partitionBy: readonly string[];
+}
+
+/** Resolves to the count of rows. `write` runs the query into parts, in the order of its partitions. */
+export async function saveFiles(save: FileSave, write: (output: FileOutput) => Promise<PartFile[]>): Promise<number> {
+  const { table, fields } = save;
+  const format = table.format.toLowerCase() as FileFormatName;
+  const { shared, own: options } = splitOptions(format, outputOptions, table.options);
+  if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`);
+  const path = localPath(shared.path);
+  const mode = modeOf(save.mode);
+  const folderColumns = findFolderColumns(save);
+  const existing = await statOrNothing(path);
+  const id = randomUUID();
+  const replacesFile = existing !== undefined && !existing.isDirectory();
+  const staging = join(replacesFile ? dirname(path) : path, `_temporary-${id}`);
+  const output = { format, options, fields, folderColumns, staging, rowsPerFile: shared.maxRecordsPerFile };
+  const writer = await writerOf(output);
+  if (existing !== undefined) {
+    if (mode === "ignore") return 0;
+    if (mode === "error") {
+      throw new AnalysisError(`[PATH_ALREADY_EXISTS] ${path} exists. Use mode("overwrite") or mode("append").`);
+    }
+    if (replacesFile && (mode === "append" || !existing.isFile())) {
+      throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`);
+    }
+    if (mode === "overwrite") await checkReplaceable(path);
+  }
+  try {
+    await mkdir(staging, { recursive: true });
+    const parts = await write(output);
+    if (parts.length === 0 && folderColumns.length === 0) {
+      // It keeps the header or the schema.
+      await writeFile(join(staging, "empty"), writer.start().end());
+      parts.push({ name: "empty", folder: "", rows: 0 });
+    }
+    const present = new Set(await readdir(staging));
+    if (parts.some(({ name }) => !present.has(name))) {
+      throw new ExecutionError(`A part that an executor wrote is not in ${path}. Save to a folder that all share.`);
+    }
+    if (replacesFile) await rename(path, join(staging, "old")).then(() => mkdir(path));
+    else if (mode === "overwrite") await setAside(path, staging);
+    for (const [i, { name, folder }] of parts.entries()) {
+      await mkdir(join(path, folder), { recursive: true });
+      const final = `part-${String(i).padStart(5, "0")}-${id}-c000${writer.extension}`;
+      await rename(join(staging, name), join(path, folder, final));
+    }
+    await writeFile(join(path, "_SUCCESS"), "");
+    return parts.reduce((sum, { rows }) => sum + rows, 0);
+  } catch (error) {
+    throw fileError(error, path, "written");
+  } finally {
+    await rm(staging, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+    // This removes only a folder that is still empty, so that a failed save can be run again.
+    if (existing === undefined) await rmdir(path).catch(() => {});
+  }
+}
+
+/** The bytes of one file, for a stream. */
+export async function startFile({ format, options }: TableReference, fields: readonly Field[]) {
+  return (await (await FILE_FORMATS[format.toLowerCase() as FileFormatName]()).writer(options, fields)).start();
+}
+
+function modeOf(given: string): string {
+  const mode = given.toLowerCase().replace(/^(errorifexists|default)$/, "error");
+  if (["error", "ignore", "append", "overwrite"].includes(mode)) return mode;
+  throw new ConfigurationError(`There is no save mode "${given}": use overwrite, append, ignore or errorifexists.`);
+}
+
+function findFolderColumns({ fields, partitionBy }: FileSave): number[] {
+  const columns = partitionBy.map((name) => {
+    const column = findField(fields, name);
+    if (column < 0) throw new AnalysisError(`There is no column ${name} to partition by.`);
+    const { type } = fields[column];
+    if (type.kind !== "binary" && childTypes(type).length === 0) return column;
+    throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which cannot name a folder. Cast it first.`);
+  });
+  if (new Set(columns).size < columns.length) throw new AnalysisError("partitionBy names a column twice.");
+  if (columns.length === fields.length) throw new AnalysisError("No column is left to be written in the files.");
+  return columns;
+}
+
+/** `overwrite` deletes all that a folder holds, and "." or "~" is far more likely a slip than a wish. */
+async function checkReplaceable(path: string): Promise<void> {
+  const folder = join(await realpath(path), sep);
+  for (const precious of [process.cwd(), homedir()]) {
+    if (!join(await realpath(precious).catch(() => precious), sep).startsWith(folder)) continue;
+    throw new ConfigurationError(`Overwriting ${path} would delete all of ${precious}. Save to a folder of its own.`);
+  }
+}
+
+async function setAside(path: string, staging: string): Promise<void> {
+  await mkdir(join(staging, "old"));
+  for (const name of await readdir(path)) {
+    if (join(path, name) !== staging) await rename(join(path, name), join(staging, "old", name));
+  }
+}

@@ -1,0 +1,104 @@
+// Writes one partition's rows as part files, here or on an executor.
+import { randomUUID } from "node:crypto";
+import { type FileHandle, open } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { valueReader } from "../columnar/rows.js";
+import { selectColumns, selectRows } from "../columnar/select.js";
+import type { Field } from "../columnar/types.js";
+import type { Batch } from "../columnar/vector.js";
+import { untilAborted } from "../common/abort.js";
+import { ExecutionError } from "../common/errors.js";
+import { jobOf } from "../common/job.js";
+import { fileError } from "./errors.js";
+import { FILE_FORMATS, type FileEncoder, type FileFormatName, type FileWriter, type Options } from "./format.js";
+import { folderNamer } from "./partition-folders.js";
+import { statOrNothing } from "./paths.js";
+
+/** A save to files whose options and columns have been checked. It is plain data. */
+export interface FileOutput {
+  readonly format: FileFormatName;
+  readonly options: Options;
+  readonly fields: readonly Field[];
+  /** Positions of the columns that name folders. Rows come sorted by them. */
+  readonly folderColumns: readonly number[];
+  readonly staging: string;
+  /** 0 for no limit. */
+  readonly rowsPerFile: number;
+}
+
+/** A whole file in the staging folder. One that nobody reports, as a failed task's, is never moved out of it. */
+export interface PartFile {
+  readonly name: string;
+  /** Where it belongs, within the saved folder. */
+  readonly folder: string;
+  rows: number;
+}
+
+export async function writerOf({ format, options, fields, folderColumns }: FileOutput): Promise<FileWriter> {
+  const stored = fields.filter((_, column) => !folderColumns.includes(column));
+  return (await FILE_FORMATS[format]()).writer(options, stored);
+}
+
+/** Writes no file if there is no row. An undefined batch ends a partition, and so a file. */
+export async function writeParts(output: FileOutput, batches: AsyncIterable<Batch | undefined>, signal?: AbortSignal) {
+  const { staging, folderColumns } = output;
+  if ((await statOrNothing(staging)) === undefined) {
+    throw new ExecutionError(`An executor does not see ${dirname(staging)}. Save to a folder that all share.`);
+  }
+  const writer = await writerOf(output);
+  const stored = [...output.fields.keys()].filter((column) => !folderColumns.includes(column));
+  const mostRows = output.rowsPerFile || Number.POSITIVE_INFINITY;
+  const parts: PartFile[] = [];
+  let current: { part: PartFile; file: FileHandle; encoder: FileEncoder } | undefined;
+  const finish = async (): Promise<void> => {
+    await current?.file.writeFile(current.encoder.end());
+    await current?.file.close();
+    current = undefined;
+  };
+  try {
+    for await (const batch of untilAborted(batches, signal)) {
+      if (batch === undefined) {
+        await finish();
+        continue;
+      }
+      const folderOf = folderReader(output, batch);
+      const rows = selectColumns(batch, stored);
+      for (let start = 0, end = 0; start < batch.length; start = end) {
+        const folder = folderOf(start);
+        if (current?.part.folder !== folder || current.part.rows >= mostRows) {
+          await finish();
+          const part = { name: randomUUID(), folder, rows: 0 };
+          current = { part, encoder: writer.start(), file: await open(join(staging, part.name), "wx") };
+          parts.push(part);
+        }
+        const last = Math.min(batch.length, start + mostRows - current.part.rows);
+        while (end < last && folderOf(end) === folder) end++;
+        const length = end - start;
+        const run =
+          length === batch.length
+            ? rows
+            : selectRows(
+                rows,
+                Array.from({ length }, (_, i) => start + i),
+              );
+        await current.file.writeFile(current.encoder.encode(run));
+        current.part.rows += length;
+        jobOf(signal)?.advance({ rowsWritten: length });
+      }
+    }
+    await finish();
+    return parts;
+  } catch (error) {
+    await current?.file.close().catch(() => {});
+    throw fileError(error, dirname(staging), "written");
+  }
+}
+
+function folderReader({ fields, folderColumns }: FileOutput, batch: Batch): (row: number) => string {
+  if (folderColumns.length === 0) return () => "";
+  const names = folderColumns.map((column) => {
+    const [read, name] = [valueReader(batch.columns[column]), folderNamer(fields[column])];
+    return (row: number) => name(read(row));
+  });
+  return (row) => names.map((name) => name(row)).join("/");
+}

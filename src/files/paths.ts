@@ -1,0 +1,108 @@
+// Finds the files that paths, folders and globs name.
+import { readdir, stat } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { AnalysisError, ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { fileError, notFound } from "./errors.js";
+
+export interface DataFile {
+  readonly path: string;
+  readonly size: number;
+  readonly modified: number;
+  /** The `column=value` folders between the path given and the file. */
+  readonly folders: readonly string[];
+}
+
+interface Listing {
+  readonly pathGlobFilter?: string;
+  readonly recursiveFileLookup?: boolean;
+}
+
+const GLOB = /[*?[{]/;
+const MOST_DEPTH = 64;
+
+/** An absolute path, which means the same on an executor. */
+export function localPath(path: string): string {
+  if (typeof path !== "string") throw new TypeError("A path must be a string. Options go in option() or options().");
+  if (path.trim() === "") throw new ConfigurationError("The path is empty.");
+  if (/^file:/i.test(path)) return resolve(fileURLToPath(path));
+  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(path)?.[1];
+  if (scheme === undefined) return resolve(path);
+  throw new UnsupportedError(`Files on ${scheme}:// are not supported. Use a local or mounted folder.`);
+}
+
+export async function statOrNothing(path: string) {
+  try {
+    return await stat(path);
+  } catch (error) {
+    if (/^(ENOENT|ENOTDIR)$/.test((error as NodeJS.ErrnoException).code ?? "")) return undefined;
+    throw fileError(error, path, "read");
+  }
+}
+
+/** In the order of the paths, and by name within a folder. As in Spark, names that start with `_` or `.` are hidden. */
+export async function listFiles(paths: readonly string[], listing: Listing = {}): Promise<DataFile[]> {
+  const files: DataFile[] = [];
+  const filter = globPattern(listing.pathGlobFilter ?? "*");
+  const visit = async (path: string, folders: readonly string[], depth: number): Promise<void> => {
+    const found = await statOrNothing(path);
+    if (found === undefined) throw notFound(path);
+    if (found.isFile()) {
+      if (filter.test(basename(path))) files.push({ path, size: found.size, modified: found.mtimeMs, folders });
+      return;
+    }
+    if (!found.isDirectory()) {
+      throw new UnsupportedError(`${path} is a pipe or a device, which cannot be read twice. Save it to a file first.`);
+    }
+    const isPartition = depth > 0 && !listing.recursiveFileLookup;
+    if (depth > MOST_DEPTH || (isPartition && !/^[^=]+=/.test(basename(path)))) {
+      throw new AnalysisError(
+        `${dirname(path)} holds the folder ${basename(path)}, which is not named column=value. ` +
+          'Name the files with a glob, or set the option "recursiveFileLookup".',
+      );
+    }
+    const inside = isPartition ? [...folders, basename(path)] : folders;
+    for (const name of await visibleNames(path)) await visit(join(path, name), inside, depth + 1);
+  };
+  for (const path of paths.map(localPath)) {
+    const matches = await expand(path);
+    if (matches.length === 0) throw notFound(path);
+    for (const match of matches) await visit(match, [], 0);
+  }
+  return files;
+}
+
+async function visibleNames(folder: string): Promise<string[]> {
+  try {
+    return (await readdir(folder)).filter((name) => !/^(\.|_(?!.*=))/.test(name)).sort();
+  } catch (error) {
+    throw fileError(error, folder, "read");
+  }
+}
+
+/** A path that exists is itself, though it has brackets in its name. */
+async function expand(path: string): Promise<string[]> {
+  if ((await statOrNothing(path)) !== undefined) return [path];
+  if (!GLOB.test(path)) return [];
+  const pattern = globPattern(basename(path));
+  const matches: string[] = [];
+  for (const folder of await expand(dirname(path))) {
+    if (!(await statOrNothing(folder))?.isDirectory()) continue;
+    for (const name of await visibleNames(folder)) if (pattern.test(name)) matches.push(join(folder, name));
+  }
+  return matches;
+}
+
+function globPattern(glob: string): RegExp {
+  const translate = (text: string): string =>
+    text.replace(/\[([!^]?)([^\]]+)\]|\{([^{}]*)\}|\*+|\W/g, (whole, not, set, choices?: string) => {
+      if (set !== undefined) return `[${not ? "^" : ""}${set}]`;
+      if (choices !== undefined) return `(?:${choices.split(",").map(translate).join("|")})`;
+      return whole[0] === "*" ? ".*" : whole === "?" ? "." : `\\${whole}`;
+    });
+  try {
+    return new RegExp(`^${translate(glob)}$`, "s");
+  } catch (cause) {
+    throw new ConfigurationError(`The glob ${glob} is malformed.`, { cause });
+  }
+}

@@ -1,0 +1,122 @@
+// The SourceFormat for files. A partition is a file, or a row group.
+import { batchOf, vectorOf } from "../columnar/builder.js";
+import { describePredicate } from "../columnar/describe-predicate.js";
+import { compileFilter } from "../columnar/filter.js";
+import { columnsOf, mapColumns, type Predicate } from "../columnar/predicate.js";
+import { limitBatches } from "../columnar/select.js";
+import type { Field } from "../columnar/types.js";
+import type { Batch, Value } from "../columnar/vector.js";
+import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import type { Partition, ScanRequest, Source, TableReference } from "../datasource/source.js";
+import { FILE_FORMATS, type FileFormatName, type FilePiece, type FileReader, type Options } from "./format.js";
+import { listingOptions, splitOptions } from "./options.js";
+import { readFolders } from "./partition-folders.js";
+import { type DataFile, listFiles } from "./paths.js";
+
+interface FileSpec {
+  readonly format: FileFormatName;
+  readonly options: Options;
+  /** Those in the files, then those in the folders' names. */
+  readonly fields: readonly Field[];
+  readonly request: ScanRequest;
+}
+
+interface FilePartition extends Partition, FilePiece {
+  readonly folderValues: readonly Value[];
+}
+
+/** Inference reads every row, so a DataFrame keeps its result for as long as the files stay the same. */
+const inferred = new WeakMap<TableReference, { readonly stamp: string; readonly fields: readonly Field[] }>();
+
+/** Checks the options, and finds the files. */
+export async function openFiles(table: TableReference) {
+  const format = table.format.toLowerCase() as FileFormatName;
+  const { shared, own: options } = splitOptions(format, listingOptions, table.options);
+  const reader = (await FILE_FORMATS[format]()).reader(options);
+  const paths = [...(shared.path === undefined ? [] : [shared.path]), ...(table.paths ?? [])];
+  if (paths.length === 0) throw new ConfigurationError(`Format ${format} needs a path.`);
+  return { format, options, reader, paths, files: await listFiles(paths, shared) };
+}
+
+export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
+  const { format, options, reader, paths, files } = await openFiles(table);
+  const declared = table.fields ?? (await inferFields(table, reader, files, signal));
+  if (declared.length === 0) {
+    throw new AnalysisError(`[UNABLE_TO_INFER_SCHEMA] There are no rows in ${paths.join(", ")}. Give a schema.`);
+  }
+  const folders = readFolders(files, table.fields);
+  const inFolders = folders.fields.map(({ name }) => name.toLowerCase());
+  const stored = declared.filter(({ name }) => !inFolders.includes(name.toLowerCase()));
+  const fields = [...stored, ...folders.fields].map((field) => ({ ...field, nullable: true }));
+  return {
+    name: `${format} ${paths[0]}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}`,
+    fields,
+    async planScan(request) {
+      const passes = folderTest(request.filters, stored.length, folders.fields);
+      const partitions: FilePartition[] = [];
+      let [kept, bytes] = [0, 0];
+      for (const [i, { path, size }] of files.entries()) {
+        const folderValues = folders.values[i];
+        if (!passes(folderValues)) continue;
+        for (const piece of (await reader.split?.(path)) ?? [{ path }]) partitions.push({ ...piece, folderValues });
+        kept++;
+        bytes += size;
+      }
+      const filters = request.filters.map((filter) => `Filter in the reader: ${describePredicate(filter, fields)}`);
+      return {
+        reader: format,
+        spec: { format, options, fields, request } satisfies FileSpec,
+        partitions,
+        estimatedBytes: bytes,
+        explanation: [`Partitions: ${partitions.length}, in ${kept} of ${files.length} files`, ...filters],
+      };
+    },
+  };
+}
+
+async function inferFields(table: TableReference, reader: FileReader, files: DataFile[], signal?: AbortSignal) {
+  const stamp = JSON.stringify(files);
+  const known = inferred.get(table);
+  if (known?.stamp === stamp) return known.fields;
+  const paths = files.map(({ path }) => path);
+  const fields = await reader.inferFields(paths, signal);
+  inferred.set(table, { stamp, fields });
+  return fields;
+}
+
+/** Applies the filters that need only the folders' columns, which start at position `first`. */
+function folderTest(filters: readonly Predicate[], first: number, fields: readonly Field[]) {
+  const types = fields.map(({ type }) => type);
+  const own = filters.filter((filter) => columnsOf([filter]).every((column) => column >= first));
+  const filter = compileFilter(
+    own.map((each) => mapColumns(each, (column) => column - first)),
+    types,
+  );
+  return (values: readonly Value[]): boolean => filter(batchOf(types, [values])).length > 0;
+}
+
+export function readPartition(spec: FileSpec, partition: FilePartition, signal?: AbortSignal): AsyncIterable<Batch> {
+  return limitBatches(readRows(spec, partition, signal), spec.request.limit);
+}
+
+async function* readRows(
+  { format, options, fields, request }: FileSpec,
+  partition: FilePartition,
+  signal?: AbortSignal,
+) {
+  const { folderValues } = partition;
+  const stored = fields.slice(0, fields.length - folderValues.length);
+  const needed = [...new Set([...request.columns, ...columnsOf(request.filters)])];
+  const read = needed.filter((column) => column < stored.length);
+  const filter = compileFilter(
+    request.filters.map((each) => mapColumns(each, (column) => needed.indexOf(column))),
+    needed.map((column) => fields[column].type),
+    [...request.columns.keys()],
+  );
+  const reader = (await FILE_FORMATS[format]()).reader(options);
+  for await (const { length, columns } of reader.read(partition, stored, read, signal)) {
+    const constant = (column: number) =>
+      vectorOf(fields[column].type, new Array(length).fill(folderValues[column - stored.length]));
+    yield filter({ length, columns: needed.map((column) => columns[read.indexOf(column)] ?? constant(column)) });
+  }
+}

@@ -1,0 +1,150 @@
+// From a cell's text to a value of its column's type, or an error. Nothing is rounded or cut.
+import { MILLIS_PER_DAY, midnightOf, zoneNamed } from "../../columnar/calendar.js";
+import { badValue, coerceValue } from "../../columnar/coerce.js";
+import { dateParser } from "../../columnar/date-pattern.js";
+import { type Timestamp, timestampOf } from "../../columnar/timestamp.js";
+import { type Field, typeName } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { UnsupportedError } from "../../common/errors.js";
+import type { Conventions } from "./conventions.js";
+import { DAY_AND_MONTH, respellDate } from "./respell.js";
+
+export interface ValueSyntax {
+  readonly dateFormat?: string;
+  readonly timestampFormat?: string;
+  readonly nanValue?: string;
+  readonly positiveInf?: string;
+  readonly negativeInf?: string;
+  /** With these, people's spellings are read as well as the plain ones. */
+  readonly conventions?: Conventions;
+}
+
+export const INTEGER = /^[+-]?\d+$/;
+export const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
+const TRUTHS = new Map(Object.entries({ true: true, false: false }));
+const PEOPLES_TRUTHS = new Map([
+  ...TRUTHS,
+  ...Object.entries({ t: true, yes: true, y: true, 1: true, f: false, no: false, n: false, 0: false }),
+]);
+
+/** For a type that is not nested. Binary is Base64. Spaces around any other value than a string are ignored. */
+export function valueParser(field: Field, syntax: ValueSyntax): (text: string) => Value {
+  if (field.type.kind === "string") return (text) => text;
+  const parse = trimmedParser(field, syntax, (text, reason) => {
+    throw badValue(field.name, typeName(field.type), text, reason);
+  });
+  return (text) => {
+    const trimmed = text.trim();
+    return trimmed === "" && field.type.kind !== "binary" ? null : parse(trimmed);
+  };
+}
+
+type Fail = (text: string, reason: string) => never;
+
+function trimmedParser(field: Field, syntax: ValueSyntax, fail: Fail): (text: string) => Value {
+  const { name, type } = field;
+  const { conventions } = syntax;
+  const plainNumber = (text: string): string => {
+    if (INTEGER.test(text)) return text;
+    const plain = conventions === undefined ? NUMBER.exec(text)?.[0] : conventions.respell("number", name, text);
+    return plain ?? fail(text, "it is not a number");
+  };
+  switch (type.kind) {
+    case "boolean": {
+      const truths = conventions === undefined ? TRUTHS : PEOPLES_TRUTHS;
+      return (text) => truths.get(text.toLowerCase()) ?? fail(text, "it needs true or false");
+    }
+    case "tinyint":
+    case "smallint":
+    case "int":
+    case "bigint":
+      return (text) => {
+        let digits = text;
+        if (!INTEGER.test(text)) {
+          // An exponent is refused: 1.23457E+15 is what a spreadsheet leaves of a long id.
+          digits = conventions === undefined ? text : plainNumber(text).replace(/\.0*$/, "");
+          if (!INTEGER.test(digits)) fail(text, "it needs a whole number, in digits");
+        }
+        return coerceValue(digits.length < 16 ? Number(digits) : BigInt(digits), type, name);
+      };
+    case "float":
+    case "double": {
+      const special = specialNumbers(syntax);
+      return (text) => {
+        const named = special.get(text);
+        if (named !== undefined) return named;
+        const double = Number(plainNumber(text));
+        const value = type.kind === "float" ? Math.fround(double) : double;
+        return Number.isFinite(value) ? value : fail(text, "it is too large");
+      };
+    }
+    case "decimal":
+      return (text) => coerceValue(plainNumber(text), type, name);
+    case "binary":
+      return (text) =>
+        BASE64.test(text) && text.length % 4 === 0 ? Buffer.from(text, "base64") : fail(text, "it needs Base64");
+    case "date":
+    case "timestamp":
+      return instantParser(field, syntax, fail);
+    case "void":
+      return (text) => fail(text, "it holds only nulls");
+    default:
+      throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which text cannot hold. Use JSON or Parquet.`);
+  }
+}
+
+export function specialNumbers({ nanValue = "NaN", positiveInf = "Inf", negativeInf = "-Inf" }: ValueSyntax) {
+  const texts = [nanValue, positiveInf, negativeInf, "NaN", "Infinity", "+Infinity", "-Infinity"];
+  const values = [Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  return new Map(texts.map((text, i) => [text, values[i] ?? Number(text)]));
+}
+
+function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): (text: string) => Value {
+  const { conventions } = syntax;
+  const option = type.kind === "date" ? "dateFormat" : "timestampFormat";
+  const pattern = syntax[option];
+  const byPattern = pattern === undefined ? undefined : dateParser(pattern);
+  const parse = (text: string): Timestamp | undefined => {
+    const found = byPattern === undefined ? parseInstant(text) : byPattern(text);
+    if (found !== undefined || conventions === undefined) return found;
+    // A pattern that starts with the day or the month says which is first, whatever the padding or the time of day.
+    const dayAndMonth = DAY_AND_MONTH.test(text) && /^[dM]/.test(pattern ?? "d");
+    if (dayAndMonth) return parseInstant(conventions.respell("date", name, text) ?? "");
+    if (pattern !== undefined) return undefined;
+    // Phoenix's TIME is a time of day on the first day of 1970.
+    const isTime = type.kind === "timestamp" && type.millis && /^\d\d?:/.test(text);
+    return parseInstant(isTime ? `1970-01-01 ${text}` : (respellDate(text) ?? ""));
+  };
+  const whyNot = (text: string): string => {
+    if (pattern !== undefined) return `it does not fit the option "${option}"`;
+    const shortYear = /^\d\d?[/. -](\d\d?|[a-z]+)[/. -]\d\d(?!\d)/i.test(text);
+    return `${shortYear ? "its year has two digits" : "it is no date that is known"}; give its pattern in the option "${option}"`;
+  };
+  return (text) => {
+    const instant = parse(text) ?? fail(text, whyNot(text));
+    if (type.kind === "date" && !type.timeOfDay && instant.getTime() % MILLIS_PER_DAY !== 0) {
+      fail(text, "it has a time of day, so read it as a timestamp");
+    }
+    return coerceValue(instant, type, name);
+  };
+}
+
+const INSTANT =
+  /^([+-]\d{4,6}|\d{4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*(?:([ap])\.?m\.?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+|\w+\/[\w/+-]+)?)?$/i;
+
+/** ISO 8601 and its near kin, to the nanosecond. Without a zone it is UTC. */
+export function parseInstant(text: string): Timestamp | undefined {
+  const match = INSTANT.exec(text);
+  if (match === null) return undefined;
+  const [, year, month, day, hours = 0, minute = 0, second = 0, fraction = "", half, zone] = match;
+  const midnight = midnightOf(Number(year), Number(month), Number(day));
+  if (midnight === undefined || Number(hours) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) {
+    return undefined;
+  }
+  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
+  const local = midnight + ((hour * 60 + Number(minute)) * 60 + Number(second)) * 1000;
+  const millis = zone === undefined || zone === "Z" ? local : zoneNamed(zone)?.toInstant(local);
+  const nanos = Number(fraction.padEnd(9, "0"));
+  return millis === undefined ? undefined : timestampOf(millis + Math.floor(nanos / 1e6), nanos % 1e6);
+}
