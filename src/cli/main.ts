@@ -1,7 +1,20 @@
 #!/usr/bin/env node
 // The command line. It uses the library's public surface, and loads that only once a command needs it.
 import { readFileSync } from "node:fs";
-import { Command } from "commander";
+import { Command, Option } from "commander";
+import {
+  addFlags,
+  addPair,
+  COLUMNS,
+  CONNECTION,
+  FILE,
+  PRINTING,
+  SNAPSHOT,
+  UsageError,
+  WRITING,
+  wholeNumber,
+} from "./flags.js";
+import type { Handler } from "./run.js";
 
 const ROOT = new URL("../../", import.meta.url);
 
@@ -16,7 +29,78 @@ async function runTool(path: string, args: readonly string[]): Promise<void> {
 const program = new Command("phoenix-frames")
   .description("Query and load Apache Phoenix tables, live or from HBase snapshots.")
   .version(JSON.parse(readFileSync(new URL("package.json", ROOT), "utf8")).version)
+  .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong arguments. Each command has its own --help.")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+
+function define(usage: string, description: string, handler: () => Promise<Handler>): Command {
+  const command = program.command(usage).description(description);
+  command.option("--conf <name=value>", "a setting, such as fs.s3a.endpoint; it may be repeated", addPair);
+  return command.action(async () => (await import("./run.js")).run(await handler(), command));
+}
+
+function connecting(command: Command): Command {
+  addFlags(command, "Connecting", CONNECTION);
+  return command.option("--option <name=value>", "any other option of format phoenix; it may be repeated", addPair);
+}
+
+function reading(command: Command): Command {
+  addFlags(connecting(command), "Snapshots", SNAPSHOT);
+  addFlags(command, "Columns", COLUMNS);
+  return command;
+}
+
+const formatFlag = (help: string, ...choices: string[]) => new Option("-f, --format <format>", help).choices(choices);
+const listFormat = () => formatFlag("how to print the list", "table", "csv", "json");
+const catalog = () => import("./catalog.js");
+
+const sql = define(
+  "sql",
+  "run a query in Spark's SQL, on live tables or a snapshot",
+  async () => (await import("./sql.js")).sql,
+)
+  .argument("<statement>", "a SELECT, EXPLAIN or INSERT; - reads it from standard input")
+  .addOption(
+    formatFlag("a table unless --output's name says otherwise; json is JSON Lines", "table", "csv", "json", "parquet"),
+  )
+  .option("-o, --output <file>", "write to this file; a name that ends in .gz is compressed")
+  .option("--max-rows <count>", "the most rows in a table; by default 1000", wholeNumber)
+  .option("--master <url>", "local[n], or a Spark master");
+addFlags(reading(sql), "CSV", {
+  ...PRINTING,
+  "--no-header": "leave out the columns' names",
+  "--raw": "do not put ' before text that a spreadsheet would run as a formula",
+});
+
+const load = define(
+  "load",
+  "check files, then upsert their rows into a table",
+  async () => (await import("./load.js")).load,
+)
+  .argument("<files...>", "CSV, JSON Lines or Parquet: files or folders; - is standard input")
+  .requiredOption("-t, --table <name>", "the table or view")
+  .addOption(formatFlag("by default from the first file", "csv", "json", "parquet"))
+  .option("--columns <names>", "the table's columns that the files hold, in their order, as ID,NAME")
+  .option("--dry-run", "check the files, and write nothing");
+addFlags(connecting(load), "Writing", WRITING);
+addFlags(load, "Reading the files", FILE);
+
+const tables = define("tables", "list the tables and views", async () => (await catalog()).tables)
+  .option("--all", "list indexes and SYSTEM tables too")
+  .addOption(listFormat());
+addFlags(connecting(tables), "Snapshots", {
+  "--catalog-snapshot <name>": "list those in this snapshot of SYSTEM.CATALOG",
+  "--root-dir <path>": SNAPSHOT["--root-dir <path>"],
+});
+
+reading(
+  define("describe <table>", "list a table's columns, types and key", async () => (await catalog()).describe),
+).addOption(listFormat());
+
+reading(define("types <table>", "print a table's TypeScript type and zod schema", async () => (await catalog()).types));
+
+define("snapshots", "list the snapshots under a root folder", async () => (await catalog()).snapshots)
+  .requiredOption("--root-dir <path>", SNAPSHOT["--root-dir <path>"])
+  .addOption(listFormat());
 
 program
   .command("sandbox")
@@ -32,4 +116,7 @@ program
     runTool("build/examples/pagerank/main.js", ["--master", master, "--", ...(edges === undefined ? [] : [edges])]),
   );
 
-await program.parseAsync();
+await program.parseAsync().catch((error) => {
+  if (!(error instanceof UsageError)) throw error;
+  program.error(`error: ${error.message}`);
+});
