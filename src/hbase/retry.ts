@@ -28,6 +28,11 @@ export class Retrier {
     this.doubts = 0;
   }
 
+  /** A server is at work on it, though with nothing to show. Failures still count, but the time since them does not. */
+  heartbeat(): void {
+    this.firstFailure = performance.now();
+  }
+
   /** Resolves when it is time to try again, or throws. */
   async recover(error: unknown): Promise<void> {
     this.signal?.throwIfAborted();

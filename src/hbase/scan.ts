@@ -65,6 +65,7 @@ export async function* scanTable(
         reader.read(results);
         await pacer?.take(reader.rows - before, signal);
         if (reader.rowsWanted === 0) break;
+        retrier.heartbeat();
         if (reader.rows === before) continue;
         retrier.progress();
         yield;

@@ -1,5 +1,6 @@
 // Gets one batch of rows written, wherever its regions have gone.
 import { setTimeout as sleep } from "node:timers/promises";
+import { abortable } from "../common/abort.js";
 import { describeServer } from "./address.js";
 import { ROW_OFFSET, rowLength } from "./cell-block.js";
 import type { Location } from "./cluster.js";
@@ -42,7 +43,7 @@ export async function sendBatch(
   try {
     for (;;) {
       const groups = await retrier.run(() => groupByRegion(locator, batch, rows, enabledAt));
-      const attributes = await options.attributes?.();
+      const attributes = await abortable(Promise.resolve(options.attributes?.()), options.signal);
       options.signal?.throwIfAborted();
       const failures = new Map<number, unknown>();
       await Promise.all(

@@ -82,6 +82,15 @@ describe("mutations", () => {
     assert.equal(written, 2);
   });
 
+  test("an abort does not wait for a catalog that cannot be read", async () => {
+    const stopper = new AbortController();
+    const attributes = () => new Promise(() => stopper.abort(new Error("enough")));
+    const writing = mutateTable(fakeTable(assert.fail), { attributes, signal: stopper.signal }, (mutator) =>
+      writeRow(mutator, "k", { a: "1" }),
+    );
+    await assert.rejects(writing, /enough/);
+  });
+
   for (const regionCount of [1, 500]) {
     test(`memory stays bounded while slow servers hold ${regionCount} regions`, async () => {
       const keyOf = (i) => String(i % 500).padStart(3, "0");

@@ -74,6 +74,16 @@ describe("pauses", () => {
     for (const [i, multiple] of multiples.entries()) assert.ok(multiple >= least[i] && multiple <= least[i] * 1.1);
   });
 
+  test("the time limit runs from the last sign of life, and the count of failures from the last row", async () => {
+    const scanning = retrier({ "hbase.client.retries.number": "2", "hbase.client.pause": "0" });
+    const moved = answer(`${HBASE}.NotServingRegionException`);
+    await scanning.recover(moved);
+    scanning.firstFailure -= 3_600_000;
+    scanning.heartbeat();
+    await scanning.recover(moved);
+    await assert.rejects(scanning.recover(moved), /in 3 attempts/);
+  });
+
   test("an address that is silent from the start is given up after two time-outs", async () => {
     let count = 0;
     const silent = async () => {
