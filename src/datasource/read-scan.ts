@@ -29,7 +29,7 @@ export async function* readScanByPartition(
   { threads, signal, ordered = true, limit }: ReadOptions,
 ): AsyncGenerator<{ partition: number; batch?: Batch }> {
   // Two reads to a thread: one decodes while the other waits for its server.
-  const mostOpen = Math.min(2 * threads, scan.maxConcurrent ?? Number.POSITIVE_INFINITY);
+  const mostOpen = Math.min(Math.max(2 * threads, scan.width ?? 0), scan.maxConcurrent ?? Number.POSITIVE_INFINITY);
   const state: ScanState = {
     scan,
     threads,

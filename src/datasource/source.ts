@@ -54,6 +54,8 @@ export interface Scan<Spec = unknown, Part extends Partition = Partition> {
   readonly partitions: readonly Part[];
   /** About how much will be read. It decides whether threads are worth starting; leave it out if unknown. */
   readonly estimatedBytes?: number;
+  /** Where servers do the work: how many partitions are worth reading at once, however few the threads. */
+  readonly width?: number;
   /** The most partitions that may be read at once. */
   readonly maxConcurrent?: number;
   /** Lines for `explain()`: the partitions, the ranges, and where each filter runs. */

@@ -50,6 +50,7 @@ export const Scan = message({
   filter: [5, NamedBytes],
   cacheBlocks: [8, "bool"],
   maxResultSize: [10, "uint64"],
+  loadFamiliesOnDemand: [13, "bool"],
   reversed: [15, "bool"],
   includeStopRow: [22, "bool"],
 });

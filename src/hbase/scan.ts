@@ -4,7 +4,7 @@ import { abortable } from "../common/abort.js";
 import { concatBytes, NO_BYTES } from "../common/bytes.js";
 import { Pacer } from "../common/pacer.js";
 import { RowReader } from "./cell-block.js";
-import type { CellSelection, RowSink } from "./cells.js";
+import type { CellSelection, FamilySelection, RowSink } from "./cells.js";
 import type { Location } from "./cluster.js";
 import { tableCounters } from "./counters.js";
 import { encodeFilter, type Filter } from "./filters.js";
@@ -31,6 +31,11 @@ export interface TableScan extends CellSelection, ScanLoad {
   readonly limit?: number;
   /** For a reader that may stop early: a first reply of this many rows, and then larger ones. */
   readonly firstRows?: number;
+  /**
+   * The families of the cells with which a coprocessor answers, in place of the rows. Such a scan cannot tell how far
+   * it has come, so its first failure ends it.
+   */
+  readonly computed?: readonly FamilySelection[];
   /** From the regions that the scan was planned on. With it, the scan fails if the table has been replaced since. */
   readonly enabledAt?: number;
 }
@@ -47,7 +52,8 @@ export async function* scanTable(
 ): AsyncGenerator<void> {
   if (toColumns(scan.families).length === 0) throw new RangeError("A scan must name a family.");
   const pacer = scan.rowsPerSecond === undefined ? undefined : new Pacer(scan.rowsPerSecond);
-  const reader = new RowReader(locator.table, scan.families, sink, scan.limit, scan.firstRows, pacer?.stepRows);
+  const families = scan.computed ?? scan.families;
+  const reader = new RowReader(locator.table, families, sink, scan.limit, scan.firstRows, pacer?.stepRows);
   const retrier = new Retrier(locator.cluster.address, `read the HBase table ${locator.table}`, signal);
   // Coprocessors act on a scan's attributes, and would not see those of a get.
   const mayGet = Object.keys(scan.attributes ?? {}).length === 0;
@@ -75,6 +81,7 @@ export async function* scanTable(
       ranges = location.stop.length === 0 ? [] : rangesFrom(ranges, location.stop);
     } catch (error) {
       locator.failed(location, error);
+      if (scan.computed !== undefined) throw error;
       await retrier.recover(error);
       reader.dropPartialRow();
       if (reader.lastKey !== undefined) ranges = rangesFrom(ranges, concatBytes(reader.lastKey, [0]));
@@ -90,7 +97,7 @@ function rangesFrom(ranges: readonly KeyRange[], start: Uint8Array): KeyRange[] 
 function scanRows(
   { cluster }: Locator,
   location: Location,
-  { ranges, families, filter, attributes, cacheBlocks }: TableScan,
+  { ranges, families, filter, attributes, cacheBlocks, computed }: TableScan,
   reader: RowReader,
   signal?: AbortSignal,
 ): AsyncGenerator<Results> {
@@ -104,6 +111,8 @@ function scanRows(
     filter: whole && encodeFilter(whole),
     attributes: toNamedBytes(attributes),
     cacheBlocks,
+    // Phoenix's paging may stop a filter between a row's families, which would close the later ones' scanners.
+    loadFamiliesOnDemand: computed && false,
   };
   return scanRegion(cluster, location, scan, reader, signal);
 }

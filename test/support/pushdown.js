@@ -140,17 +140,17 @@ function evaluate(predicate, columns, row) {
     const parts = predicate.pattern.map((part) => part.text ?? (part === "%" ? ".*" : "."));
     return new RegExp(`^${parts.join("")}$`, "su").test(value);
   }
-  const order = (literal) => compare(columns[column].type, value, literal);
+  const order = (literal) => compareValues(columns[column].type, value, literal);
   return kind === "in"
     ? predicate.values.some((each) => order(each) === 0)
     : HOLDS[predicate.op](order(predicate.value));
 }
 
-function compare(type, a, b) {
+export function compareValues(type, a, b) {
   if (type.includes("CHAR") || type.includes("BINARY")) return Buffer.compare(Buffer.from(a), Buffer.from(b));
   if (a instanceof Date) return a - b || (a.nanosOfMilli ?? 0) - (b.nanosOfMilli ?? 0);
   if (Number.isNaN(a) || Number.isNaN(b)) return Number.isNaN(a) - Number.isNaN(b);
-  const [left, right] = type === "DECIMAL" ? [Number(a), Number(b)] : [a, b];
+  const [left, right] = type.startsWith("DECIMAL") ? [Number(a), Number(b)] : [a, b];
   return left < right ? -1 : Number(left > right);
 }
 

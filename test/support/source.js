@@ -9,8 +9,8 @@ export function openPhoenix(options) {
 }
 
 /** The rows as arrays, and the plan's explanation. The plan travels as text, as it does to a worker. */
-export async function readSource(source, { columns = [...source.fields.keys()], filters = [], limit } = {}) {
-  const scan = deserialize(serialize(await source.planScan({ columns, filters, limit })));
+export async function readSource(source, { columns = [...source.fields.keys()], filters = [], ...rest } = {}) {
+  const scan = deserialize(serialize(await source.planScan({ columns, filters, ...rest })));
   const rows = [];
   for (const partition of scan.partitions) {
     for await (const batch of readPartition(scan, partition)) rows.push(...toTuples(batch));

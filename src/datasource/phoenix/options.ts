@@ -23,6 +23,7 @@ const schema = z
     ddl: textOption.optional(),
     wideRow: wideRowOption,
     useIndexes: booleanOption.default(true),
+    pushDownAggregate: booleanOption.default(true),
     ...throttleOptions,
   })
   .refine((given) => !(given.zkUrl && given.jdbcUrl), 'Give the option "zkUrl" or "jdbcUrl", not both.')

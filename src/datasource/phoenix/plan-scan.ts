@@ -23,6 +23,7 @@ import { splitPointsOf } from "./guideposts.js";
 import type { OpenTable } from "./open-table.js";
 import type { PhoenixSpec } from "./read-partition.js";
 import { hasTtl, repairAttributes, ttlAttributes } from "./scan-attributes.js";
+import { placeAggregate } from "./server-aggregate.js";
 import type { SystemTables } from "./system-tables.js";
 import { tenantValue } from "./tenant.js";
 
@@ -60,10 +61,10 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
       (a, b) => gain(b.bound) - gain(a.bound),
     );
     if (best !== undefined && gain(best.bound) > gain(table.primaryKey.slice(0, keys.boundParts))) {
-      return planIndexScan(opened, system, wanted, best);
+      return placeAggregate(await planIndexScan(opened, system, wanted, best), options, expiring);
     }
   }
-  return planTableScan(opened, store, wanted, keys, expiring);
+  return placeAggregate(await planTableScan(opened, store, wanted, keys, expiring), options, expiring);
 }
 
 async function planTableScan(
@@ -130,12 +131,11 @@ async function planIndexScan(
 
 function toScan(cells: CellPlan, spec: Omit<PhoenixSpec, "cells">, lines: readonly string[]): Scan<PhoenixSpec> {
   const limit = spec.limit === undefined ? [] : [`limit ${spec.limit}`];
-  const aggregate = spec.aggregation === undefined ? [] : ["aggregate: worker"];
   return {
     ...cells,
     reader: "phoenix",
     spec: { ...spec, cells: cells.spec },
-    explanation: [...cells.explanation, ...lines, ...limit, ...aggregate],
+    explanation: [...cells.explanation, ...lines, ...limit],
   };
 }
 

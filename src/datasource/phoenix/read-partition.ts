@@ -8,6 +8,7 @@ import type { DataType } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
 import type { IndexSource } from "../../phoenix/pushdown/index-choice.js";
 import { fromIndex } from "../../phoenix/pushdown/index-values.js";
+import type { ServerAggregate } from "../../phoenix/pushdown/server-aggregate.js";
 import { mayHoldMatch, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { assembleBatches, type RowLayout } from "../../phoenix/rows/assembler.js";
 import { type LayoutOptions, tableLayout } from "../../phoenix/rows/layout.js";
@@ -15,6 +16,7 @@ import type { PhoenixTable } from "../../phoenix/table.js";
 import type { LivePartition } from "../cells/live.js";
 import { type CellSpec, readCells } from "../cells/store.js";
 import type { Partition } from "../source.js";
+import { aggregateOnServer } from "./server-aggregate.js";
 import { readSkipping } from "./skip-reader.js";
 
 export interface PhoenixSpec {
@@ -27,6 +29,8 @@ export interface PhoenixSpec {
   readonly limit?: number;
   /** Over the decoded columns. */
   readonly aggregation?: Aggregation;
+  /** Set when the servers are asked for the aggregation first. */
+  readonly onServer?: ServerAggregate;
   readonly layout: LayoutOptions;
   readonly cells: CellSpec;
   readonly skip?: SkipScan;
@@ -47,6 +51,8 @@ export function readPartition(spec: PhoenixSpec, partition: Partition, signal?: 
 }
 
 async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
+  const aggregated = spec.onServer && (await aggregateOnServer(spec, partition as LivePartition, signal));
+  if (aggregated !== undefined) return yield aggregated;
   const layout = tableLayout(spec.table, spec.positions, spec.layout);
   yield* finisherOf(spec, layout.types)(decodeRows(spec, layout, partition, signal));
 }

@@ -1,10 +1,10 @@
-// The parts of an index maintainer that are Hadoop Writables rather than protobuf.
+// The parts of an index maintainer, and of an aggregate, that are Hadoop Writables rather than protobuf.
 import type { ByteWriter } from "../../common/byte-writer.js";
 import { utf8 } from "../../common/bytes.js";
 import { writeVint } from "../../common/vint.js";
 import { decodeQualifier, SINGLE_CELL_QUALIFIER } from "../qualifiers.js";
 import { defaultValue } from "../sql/defaults.js";
-import type { PhoenixColumn, PhoenixTable } from "../table.js";
+import type { PhoenixColumn, PhoenixTable, PhoenixType } from "../table.js";
 import { encodeValue } from "../types/encode.js";
 import { fixedWidth, typeOrdinal } from "../types/types.js";
 
@@ -18,7 +18,9 @@ const DESCENDING = 1;
 const ASCENDING = 2;
 const ALWAYS_THE_SAME = 1 << 2;
 
-const SALT: Pick<PhoenixColumn, "type" | "nullable" | "descending"> = {
+type ColumnType = Pick<PhoenixColumn, "type" | "nullable" | "descending">;
+
+const SALT: ColumnType = {
   type: { name: "BINARY", array: false, maxLength: 1 },
   nullable: false,
   descending: false,
@@ -64,31 +66,49 @@ export function storedCell(table: PhoenixTable, column: PhoenixColumn): { family
   return { family: utf8(family), qualifier: table.singleCell ? SINGLE_CELL_QUALIFIER : qualifier };
 }
 
-/** The expression that gives the value of a column outside the key: its cell, or else its DEFAULT. */
-export function writeColumnExpression(out: ByteWriter, table: PhoenixTable, column: PhoenixColumn): void {
+/**
+ * The expression that gives the value of a column outside the key: its cell, or else its DEFAULT.
+ *
+ * @param seenAs what the server is to take the bytes for
+ */
+export function writeColumnExpression(
+  out: ByteWriter,
+  table: PhoenixTable,
+  column: PhoenixColumn,
+  seenAs: ColumnType = column,
+): void {
   const fallback = encodeValue({ ...column, descending: false }, defaultValue(column));
   if (fallback.length === 0) {
-    writeCellExpression(out, table, column);
+    writeCellExpression(out, table, { ...column, ...seenAs });
     return;
   }
   writeVint(out, DEFAULT_VALUE);
   writeVint(out, 2);
-  writeCellExpression(out, table, column);
+  writeCellExpression(out, table, { ...column, ...seenAs });
+  writeLiteral(out, fallback, seenAs.type);
+}
+
+export function writeLiteral(out: ByteWriter, bytes: Uint8Array, type: PhoenixType): void {
   writeVint(out, LITERAL);
-  writeVint(out, fallback.length + 1);
-  out.slice(fallback);
+  writeVint(out, bytes.length + 1);
+  out.slice(bytes);
   writeVint(out, ALWAYS_THE_SAME | ASCENDING);
-  writeVint(out, typeOrdinal(column.type));
+  writeVint(out, typeOrdinal(type));
+}
+
+/** What every `ColumnExpression` begins with, after its ordinal. */
+export function writeColumnType(out: ByteWriter, { type, nullable, descending }: ColumnType): void {
+  const { maxLength, scale } = type;
+  const flags = (maxLength === undefined ? 0 : 4) | (scale === undefined ? 0 : 2) | (nullable ? 1 : 0);
+  writeVint(out, (typeOrdinal(type) << 3) | flags);
+  if (scale !== undefined) writeVint(out, scale);
+  if (maxLength !== undefined) writeVint(out, maxLength);
+  writeVint(out, descending ? DESCENDING : ASCENDING);
 }
 
 function writeCellExpression(out: ByteWriter, table: PhoenixTable, column: PhoenixColumn): void {
-  const { maxLength, scale } = column.type;
-  const flags = (maxLength === undefined ? 0 : 4) | (scale === undefined ? 0 : 2) | (column.nullable ? 1 : 0);
   writeVint(out, table.singleCell ? SINGLE_CELL_COLUMN : KEY_VALUE_COLUMN);
-  writeVint(out, (typeOrdinal(column.type) << 3) | flags);
-  if (scale !== undefined) writeVint(out, scale);
-  if (maxLength !== undefined) writeVint(out, maxLength);
-  writeVint(out, column.descending ? DESCENDING : ASCENDING);
+  writeColumnType(out, column);
   const { family, qualifier } = storedCell(table, column);
   writeSized(out, family);
   writeSized(out, qualifier);

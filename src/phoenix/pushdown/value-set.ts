@@ -56,6 +56,10 @@ export function hasNull(values: ValueSet): boolean {
   return values.length > 0 && values[0].start.length === 0;
 }
 
+export function withoutNull(values: ValueSet): ValueSet {
+  return intersectSets(values, NOT_NULL);
+}
+
 /** Whether the set leaves out nothing, or only null. */
 export function hasEveryValue(values: ValueSet): boolean {
   return values.length === 1 && values[0].stop.length === 0 && compareBytes(values[0].start, LEAST) <= 0;
