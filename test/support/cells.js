@@ -1,7 +1,8 @@
 // Rows of cells held in memory, for tests of what reads them.
 import { toTuples } from "#dist/columnar/rows.js";
 import { containsKey } from "#dist/hbase/key-range.js";
-import { assembleBatches, familiesOf } from "#dist/phoenix/rows/assembler.js";
+import { assembleBatches } from "#dist/phoenix/rows/assembler.js";
+import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
 
 /** Bytes from hex, which may hold spaces. */
 export const hex = (text) => new Uint8Array(Buffer.from(text.replaceAll(" ", ""), "hex"));

@@ -1,6 +1,6 @@
 import { utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellLayout, RowLayout } from "../../phoenix/rows/assembler.js";
+import type { CellLayout, RowLayout } from "../../phoenix/rows/row-layout.js";
 import type { Decoder } from "../../phoenix/types/codec.js";
 import type { Catalog, CatalogColumn } from "./catalog.js";
 import { codecOf } from "./java-bytes.js";

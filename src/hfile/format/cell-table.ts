@@ -75,11 +75,12 @@ export class CellTable {
     return cell < this.carriedEnd ? this.carried.bytes : this.block;
   }
 
-  /** Makes room for `count` more bytes of keys, and returns the array that has it. */
+  /** Makes room for `count` more bytes of keys, and for a word to be read at their end. Returns the array that has it. */
   reserveKeys(count: number): Uint8Array {
-    if (this.keysEnd + count > this.keys.length) {
-      checkKeyBytes(this.keysEnd + count);
-      const grown = Buffer.allocUnsafeSlow(Math.max(this.keysEnd + count, this.keys.length * 2));
+    const needed = this.keysEnd + count + 4;
+    if (needed > this.keys.length) {
+      checkKeyBytes(needed);
+      const grown = Buffer.allocUnsafeSlow(Math.max(needed, this.keys.length * 2));
       grown.set(this.keys);
       this.keys = grown;
     }

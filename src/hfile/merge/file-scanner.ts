@@ -72,6 +72,13 @@ export class FileScanner {
     return true;
   }
 
+  /** Where the rows of its window end that sort before another scanner's current row, as its own current one does. */
+  rowsBefore(other: FileScanner): number {
+    let end = this.row + ROW_SIZE;
+    while (end < this.windowEnd && compareRows(this, other, end) < 0) end += ROW_SIZE;
+    return end;
+  }
+
   #findWindow(): boolean {
     const { ranges } = this.source;
     for (; this.#range < ranges.length; this.#range++) {
@@ -98,13 +105,13 @@ export class FileScanner {
   }
 }
 
-export function compareRows(a: FileScanner, b: FileScanner): number {
+export function compareRows(a: FileScanner, b: FileScanner, aRow = a.row): number {
   const { rows: aRows, keys: aKeys } = a.table;
   const { rows: bRows, keys: bKeys } = b.table;
   return compareSlices(
     aKeys,
-    aRows[a.row + KEY_START],
-    aRows[a.row + KEY_END],
+    aRows[aRow + KEY_START],
+    aRows[aRow + KEY_END],
     bKeys,
     bRows[b.row + KEY_START],
     bRows[b.row + KEY_END],

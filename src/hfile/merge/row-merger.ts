@@ -65,11 +65,7 @@ class ScannerQueue {
       this.#holders = holders;
       if (holders === 1) {
         // While one file is ahead of the others, there is nothing to merge.
-        const runnerUp = scanners.length > 1 ? scanners[1] : undefined;
-        do {
-          resolver.resolve(scanners, 1);
-          first.row += ROW_SIZE;
-        } while (first.row < first.windowEnd && (runnerUp === undefined || compareRows(first, runnerUp) < 0));
+        resolver.resolveAlone(scanners, scanners.length > 1 ? first.rowsBefore(scanners[1]) : first.windowEnd);
       } else {
         resolver.resolve(scanners, holders);
         for (let i = 0; i < holders; i++) scanners[i].row += ROW_SIZE;

@@ -17,7 +17,7 @@ import { Qualifiers } from "./qualifiers.js";
 
 const { CELL_SHIFT, CELL_SIZE, QUALIFIER_START, QUALIFIER_END, VALUE_START, VALUE_END } = LAYOUT;
 const { TIME_HIGH, TIME_LOW, TYPE, MARKS } = LAYOUT;
-const { KEY_START, KEY_END, FIRST_CELL, PLAIN } = LAYOUT;
+const { KEY_START, KEY_END, FIRST_CELL, PLAIN, ROW_SIZE } = LAYOUT;
 const { PUT } = CELL_TYPES;
 
 export interface FamilyRule {
@@ -27,6 +27,14 @@ export interface FamilyRule {
   readonly oldest: number | undefined;
 }
 
+export interface TableSink extends RowSink {
+  /**
+   * May take whole rows of one family straight from their table, if they are PLAIN, and then picks the newest of
+   * each selected cell itself. Returns the first row that it leaves.
+   */
+  takeRows?(table: CellTable, family: number, from: number, to: number): number;
+}
+
 export class RowResolver {
   #started = false;
   readonly #deletes = new Deletes();
@@ -34,12 +42,25 @@ export class RowResolver {
 
   constructor(
     families: readonly FamilyRule[],
-    private readonly sink: RowSink,
+    private readonly sink: TableSink,
   ) {
     this.#families = families.map(({ qualifiers, oldest }) => ({
       wanted: qualifiers && new Qualifiers(qualifiers),
       oldest,
     }));
+  }
+
+  /** Gives the sink the rows of the first scanner up to `end`, which no other scanner has, and moves it there. */
+  resolveAlone(scanners: readonly FileScanner[], end: number): void {
+    const scanner = scanners[0];
+    const { table, family } = scanner;
+    const expires = this.#families[family].oldest !== undefined;
+    while (scanner.row < end) {
+      if (!expires) scanner.row = this.sink.takeRows?.(table, family, scanner.row, end) ?? scanner.row;
+      if (scanner.row === end) return;
+      this.resolve(scanners, 1);
+      scanner.row += ROW_SIZE;
+    }
   }
 
   /** Gives the sink the current row of the first `count` scanners, which are in the order of their ranks. */

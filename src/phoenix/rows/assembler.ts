@@ -1,74 +1,20 @@
 // The one place where cells become rows, for live scans and snapshots, and for Phoenix's tables and plain ones.
 import type { VectorBuilder } from "../../columnar/builder.js";
-import type { DataType } from "../../columnar/types.js";
-import type { Batch, Vector } from "../../columnar/vector.js";
+import type { Batch } from "../../columnar/vector.js";
 import { compareBytes, compareSlices } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellReader, FamilySelection, RowSink } from "../../hbase/cells.js";
+import type { CellReader } from "../../hbase/cells.js";
+import { type CellTable, LAYOUT } from "../../hfile/format/cell-table.js";
+import type { TableSink } from "../../hfile/merge/row-resolver.js";
 import type { KeySplitter } from "../row-key.js";
-import type { Decoder } from "../types/codec.js";
 import { PackedReader } from "../types/packed.js";
-import type { RunDecoder } from "../types/runs.js";
 import type { Slices } from "../types/slices.js";
 import { BatchDecoder } from "./batch-decoder.js";
+import { PlainRowMatcher } from "./plain-rows.js";
+import type { CellLayout, RowLayout } from "./row-layout.js";
 import { appendWideCell } from "./wide-row.js";
 
-/** How a table's keys and cells become the columns of a batch. A column with no cell in a row is null there. */
-export interface RowLayout {
-  /** For errors. */
-  readonly table: string;
-  readonly types: readonly DataType[];
-  readonly splitKey: KeySplitter;
-  readonly keyParts: readonly ValueLayout[];
-  readonly families: readonly FamilyLayout[];
-  /** By column: a vector whose one value stands in for an absent cell. */
-  readonly defaults?: readonly (Vector | undefined)[];
-  /** The column, of `WIDE_ROW_TYPE`, that takes the cells not listed in `families`. */
-  readonly remaining?: number;
-  /** Leave out a row that has none but `incidental` and unlisted cells, as if those had not been fetched. */
-  readonly dropIncidentalRows?: boolean;
-  /** Throws if a cell that is not listed shows the layout to be wrong. */
-  readonly checkUnlisted?: (family: Uint8Array, qualifier: Uint8Array, start: number, end: number) => void;
-  /** Ends the message about bytes that do not fit the layout. */
-  readonly advice?: string;
-  /** Given one row that did not decode, tells whether it is another view's, and so to be dropped without an error. */
-  readonly isForeign?: (row: Batch) => boolean;
-}
-
-export interface FamilyLayout {
-  readonly name: Uint8Array;
-  /** Fetch all its cells, and not only those listed. */
-  readonly whole?: boolean;
-  readonly cells: readonly CellLayout[];
-}
-
-/** A cell with no `column` and no `slots` is known, but not decoded. */
-export interface CellLayout extends Partial<ValueLayout> {
-  readonly qualifier: Uint8Array;
-  readonly incidental?: boolean;
-  /** The values packed into it, under single-cell storage. */
-  readonly slots?: readonly (ValueLayout & { readonly slot: number })[];
-  /** More slots than this show the layout to be wrong. */
-  readonly maxSlots?: number;
-}
-
-export interface ValueLayout {
-  /** For errors. Empty for a part of the key. */
-  readonly name: string;
-  readonly column: number;
-  readonly decode: Decoder;
-  /** Quicker, for the values that it takes. */
-  readonly decodeRun?: RunDecoder;
-}
-
-/** What to fetch for a layout. A sink's family numbers are positions in this list. */
-export function familiesOf({ families, remaining }: RowLayout): FamilySelection[] {
-  return families.map(({ name, whole, cells }) => {
-    if (whole || remaining !== undefined || cells.length === 0) return { name };
-    const sorted = cells.map((cell) => cell.qualifier).sort(compareBytes);
-    return { name, qualifiers: sorted.filter((qualifier, i) => i === 0 || compareBytes(sorted[i - 1], qualifier) < 0) };
-  });
-}
+const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
 
 /** Yields a batch for each step of the reader, even an empty one, so that the caller may stop there. */
 export async function* assembleBatches(
@@ -109,10 +55,11 @@ function shortCode(qualifier: Uint8Array, start: number, end: number): number {
 const NO_BUFFER: Uint8Array = new Uint8Array(0);
 
 /** Finds each cell's column. The values are decoded later, a column at a time. */
-class RowAssembler implements RowSink {
+class RowAssembler implements TableSink {
   private readonly batch: BatchDecoder;
   private readonly slices: Slices;
   private readonly chains: readonly (Link | undefined)[];
+  private readonly matchers: readonly (PlainRowMatcher | undefined)[];
   private readonly splitKey: KeySplitter;
   private readonly remaining: VectorBuilder | undefined;
   private readonly packed = new PackedReader();
@@ -130,18 +77,41 @@ class RowAssembler implements RowSink {
     this.batch = new BatchDecoder(layout);
     this.slices = this.batch.slices;
     this.chains = layout.families.map(({ cells }) => chain(cells));
+    this.matchers = layout.families.map((family) => PlainRowMatcher.of(layout, family));
     this.splitKey = layout.splitKey;
     this.remaining = layout.remaining === undefined ? undefined : this.batch.builders[layout.remaining];
+  }
+
+  takeRows(table: CellTable, family: number, from: number, to: number): number {
+    const { keys, rows, block } = table;
+    const matcher = this.matchers[family];
+    let row = from;
+    for (; matcher !== undefined && row < to; row += ROW_SIZE) {
+      if (keys !== this.keys) this.turnToKeys(keys);
+      if (block !== this.values) this.turnToValues(block);
+      if (!matcher.match(table, row, this.slices, this.keySource, this.valueSource)) break;
+      this.startRow(keys, rows[row + KEY_START], rows[row + KEY_END]);
+      this.weight = 1;
+      this.endRow();
+    }
+    return row;
+  }
+
+  private turnToKeys(keys: Uint8Array): void {
+    this.keys = keys;
+    this.keySource = this.slices.sourceOf(keys);
+  }
+
+  private turnToValues(values: Uint8Array): void {
+    this.values = values;
+    this.valueSource = this.slices.sourceOf(values);
   }
 
   startRow(key: Uint8Array, start: number, end: number): void {
     const { slices } = this;
     this.family = -1;
     this.weight = 0;
-    if (key !== this.keys) {
-      this.keys = key;
-      this.keySource = slices.sourceOf(key);
-    }
+    if (key !== this.keys) this.turnToKeys(key);
     slices.put(this.batch.keyColumn, this.keySource, start, end);
     try {
       this.splitKey(key, start, end, slices, this.keySource);
@@ -163,10 +133,7 @@ class RowAssembler implements RowSink {
       this.family = family;
       this.link = this.chains[family];
     }
-    if (value !== this.values) {
-      this.values = value;
-      this.valueSource = this.slices.sourceOf(value);
-    }
+    if (value !== this.values) this.turnToValues(value);
     // Most cells are the very one that is expected next.
     const { link } = this;
     if (link?.code !== shortCode(qualifier, qualifierStart, qualifierEnd)) {

@@ -4,7 +4,7 @@ import type { Batch } from "../../columnar/vector.js";
 import { printableBytes } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { SLICE_SIZE, Slices } from "../types/slices.js";
-import type { RowLayout, ValueLayout } from "./assembler.js";
+import type { RowLayout, ValueLayout } from "./row-layout.js";
 
 /** Decodes the slices that the assembler has found into a batch. A row is known by the position of any of its slices. */
 export class BatchDecoder {

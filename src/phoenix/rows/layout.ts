@@ -15,7 +15,7 @@ import { fullName, type PhoenixTable } from "../table.js";
 import { decoderFor } from "../types/decode.js";
 import { runDecoderFor } from "../types/runs.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
-import type { CellLayout, RowLayout, ValueLayout } from "./assembler.js";
+import type { CellLayout, RowLayout, ValueLayout } from "./row-layout.js";
 import { WIDE_ROW_TYPE } from "./wide-row.js";
 
 export interface LayoutOptions {
