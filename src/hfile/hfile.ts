@@ -7,7 +7,7 @@ import { type FileInfo, parseFileInfo } from "./format/file-info.js";
 import { Malformed, parsing } from "./format/malformed.js";
 import { parseTrailer, TRAILER_SIZE } from "./format/trailer.js";
 import type { MovableFile } from "./storage/movable-file.js";
-import { readExtents } from "./storage/read-ahead.js";
+import { readExtents, type StoredBytes } from "./storage/read-ahead.js";
 
 /** Enough for the trailer, the file info and a small root index, in one request. */
 const TAIL_BYTES = 16 << 10;
@@ -72,15 +72,17 @@ export class HFile {
     return Math.ceil((this.size * entriesInRanges(root, info.lastRow, ranges).length) / root.length);
   }
 
-  /** The checked and decompressed data blocks that may hold wanted rows. Each is good until the next. */
-  async *dataBlocks(wanted: WantedRows, memoryBytes: number): AsyncGenerator<{ offset: number; content: Buffer }> {
-    const { file, info } = this;
-    if (info.lastRow === undefined) return;
-    const type = info.encoding === "NONE" ? "data" : "encoded data";
-    const extents = this.#walk(this.root, this.levels, info.lastRow, wanted);
-    for await (const { offset, bytes } of readExtents(file, extents, memoryBytes)) {
-      yield { offset, content: parsing(file, offset, () => unpackBlock(bytes, type, this.decompress)) };
-    }
+  /** The data blocks that may hold wanted rows, as they are stored, some at a time. Those are good until the next. */
+  async *dataBlocks(wanted: WantedRows, memoryBytes: number): AsyncGenerator<StoredBytes[]> {
+    const { lastRow } = this.info;
+    if (lastRow === undefined) return;
+    yield* readExtents(this.file, this.#walk(this.root, this.levels, lastRow, wanted), memoryBytes);
+  }
+
+  /** Checks and decompresses a data block. */
+  unpack({ offset, bytes }: StoredBytes): Buffer {
+    const type = this.info.encoding === "NONE" ? "data" : "encoded data";
+    return parsing(this.file, offset, () => unpackBlock(bytes, type, this.decompress));
   }
 
   /** Yields the entries of data blocks, a leaf at a time. `levels` counts this node and those below it. */

@@ -139,7 +139,7 @@ export function rowKeySplitter(table: PhoenixTable, positions: readonly number[]
   }));
   const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.target >= 0) + 1);
   let saltChecks = exact && saltBuckets > 0 ? SALT_SAMPLE : 0;
-  return (key, start, end, slices, source) => {
+  const split: KeySplitter = (key, start, end, slices, source) => {
     let at = saltBuckets > 0 ? start + 1 : start;
     if (saltChecks > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
       throw new CorruptDataError(`its first byte is not the salt for SALT_BUCKETS=${saltBuckets}`);
@@ -159,6 +159,20 @@ export function rowKeySplitter(table: PhoenixTable, positions: readonly number[]
       at = next;
     }
     if (exact && at < end) throw new CorruptDataError(`its key has ${end - at} bytes after the last key column`);
+  };
+  if (all.some(({ width }) => width === 0)) return split;
+
+  // Every whole key has each part in the same place: its column, its start and its end.
+  let length = saltBuckets > 0 ? 1 : 0;
+  const places = Int32Array.from(
+    all.flatMap(({ target, width }) => {
+      length += width;
+      return target < 0 ? [] : [target, length - width, length];
+    }),
+  );
+  return (key, start, end, slices, source) => {
+    if (end - start !== length || saltChecks > 0) split(key, start, end, slices, source);
+    else for (let i = 0; i < places.length; i += 3) slices.put(places[i], source, start + places[i + 1], start + places[i + 2]);
   };
 }
 

@@ -22,7 +22,7 @@ export const LAYOUT = {
   KEY_START: 0,
   KEY_END: 1,
   FIRST_CELL: 2,
-  /** 1 while every cell is a put without marks. */
+  /** 0 unless every cell is a put without marks; then 1, or UNIFORM. */
   PLAIN: 3,
 } as const;
 
@@ -34,6 +34,9 @@ export const CELL_TYPES = {
   DELETE_COLUMN: 12,
   DELETE_FAMILY: 14,
 } as const;
+
+/** A plain row with the very qualifiers of the plain row before it, in the same block. Not every decoder tells. */
+const UNIFORM = 3;
 
 export const EXPIRED = 1;
 export const MOB_REFERENCE = 2;
@@ -69,6 +72,14 @@ export class CellTable {
   /** The position after the last cell of a row. */
   rowCellsEnd(row: number): number {
     return row + ROW_SIZE < this.rowsEnd ? this.rows[row + ROW_SIZE + FIRST_CELL] : this.cellsEnd;
+  }
+
+  /** The first row after `row` that is not known to have the same cells, or `limit`. */
+  uniformEnd(row: number, limit: number): number {
+    const { rows } = this;
+    let end = row + ROW_SIZE;
+    while (end < limit && rows[end + PLAIN] === UNIFORM) end += ROW_SIZE;
+    return end;
   }
 
   valuesOf(cell: number): Uint8Array {
@@ -126,6 +137,8 @@ export class CellTable {
     this.cellsEnd += cells.length;
     const goesOn = rows.length > 0 && this.isLastRow(this.keys, rows[KEY_START], rows[KEY_END]);
     if (goesOn) this.rows[this.rowsEnd - ROW_SIZE + PLAIN] &= rows[PLAIN];
+    // The second row was held against only a part of that one.
+    if (goesOn && rows.length > ROW_SIZE) rows[ROW_SIZE + PLAIN] &= 1;
     const added = goesOn ? rows.subarray(ROW_SIZE) : rows;
     while (this.rowsEnd + added.length > this.rows.length) this.rows = doubled(this.rows, Int32Array);
     this.rows.set(added, this.rowsEnd);
@@ -164,7 +177,7 @@ export class CellTable {
     rows[KEY_START] = 0;
     rows[KEY_END] = rows[last + KEY_END] - keyShift;
     rows[FIRST_CELL] = 0;
-    rows[PLAIN] = rows[last + PLAIN];
+    rows[PLAIN] = rows[last + PLAIN] & 1;
     this.rowsEnd = ROW_SIZE;
     this.carried.length = 0;
     this.carriedEnd = 0;

@@ -3,6 +3,7 @@ import { BlockDecoder } from "../format/block-decoder.js";
 import { CellTable, LAYOUT } from "../format/cell-table.js";
 import { parsing } from "../format/malformed.js";
 import type { HFile, WantedRows } from "../hfile.js";
+import type { StoredBytes } from "../storage/read-ahead.js";
 
 const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
 
@@ -33,6 +34,8 @@ export class FileScanner {
 
   readonly #decoder: BlockDecoder;
   readonly #blocks: ReturnType<HFile["dataBlocks"]>;
+  /** The blocks that have been read and not yet decoded, the next one last. */
+  #fetched: StoredBytes[] = [];
   #range = 0;
   /** Rows from here on may have more cells in the next block. */
   #wholeRowsEnd = 0;
@@ -51,25 +54,33 @@ export class FileScanner {
     this.#blocks = source.hfile.dataBlocks(source, memoryBytes);
   }
 
-  /** Moves to the next window, which has at least one row. Returns false at the end. */
-  async advance(): Promise<boolean> {
+  /** Moves to the next window, which has at least one row. Returns false at the end. It seldom has to wait. */
+  advance(): boolean | Promise<boolean> {
     const { ranges, hfile } = this.source;
     const { table } = this;
     while (!this.#findWindow()) {
       if (this.#atLastBlock || this.#range === ranges.length) return false;
       parsing(hfile.file, this.offset, () => table.carryLastRow());
-      const { done, value: block } = await this.#blocks.next();
-      if (done) this.#atLastBlock = true;
-      else {
-        this.offset = block.offset;
-        const keysBefore = table.keysEnd;
-        parsing(hfile.file, block.offset, () => this.#decoder.decode(block.content));
-        this.decodedBytes += block.content.length + table.keysEnd - keysBefore;
-      }
-      this.row = 0;
-      this.#wholeRowsEnd = done ? table.rowsEnd : Math.max(0, table.rowsEnd - ROW_SIZE);
+      this.row = this.#wholeRowsEnd = 0;
+      const block = this.#fetched.pop();
+      if (block === undefined) return this.#fetch();
+      this.offset = block.offset;
+      const content = hfile.unpack(block);
+      const keysBefore = table.keysEnd;
+      parsing(hfile.file, block.offset, () => this.#decoder.decode(content));
+      this.decodedBytes += content.length + table.keysEnd - keysBefore;
+      this.#wholeRowsEnd = Math.max(0, table.rowsEnd - ROW_SIZE);
     }
     return true;
+  }
+
+  async #fetch(): Promise<boolean> {
+    const { done, value } = await this.#blocks.next();
+    if (done) {
+      this.#atLastBlock = true;
+      this.#wholeRowsEnd = this.table.rowsEnd;
+    } else this.#fetched = value.reverse();
+    return this.advance();
   }
 
   /** Where the rows of its window end that sort before another scanner's current row, as its own current one does. */

@@ -23,7 +23,8 @@ export async function* mergeRows(
   let nextYield = stepBytes;
   for (let drained = scanners; ; drained = queue.drain(resolver)) {
     sink.settle?.();
-    const hasRows = await Promise.all(drained.map((scanner) => scanner.advance()));
+    const moves = drained.length === 1 ? [drained[0].advance()] : drained.map(async (scanner) => scanner.advance());
+    const hasRows = typeof moves[0] === "boolean" ? moves : await Promise.all(moves);
     signal?.throwIfAborted();
     drained.forEach((scanner, i) => {
       if (hasRows[i]) queue.add(scanner);

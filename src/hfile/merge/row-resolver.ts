@@ -71,7 +71,7 @@ export class RowResolver {
       let to = from + 1;
       while (to < count && scanners[to].family === scanner.family) to++;
       const { wanted, oldest } = this.#families[scanner.family];
-      if (to - from === 1 && oldest === undefined && scanner.table.rows[scanner.row + PLAIN] === 1) {
+      if (to - from === 1 && oldest === undefined && scanner.table.rows[scanner.row + PLAIN] !== 0) {
         this.#putsOnly(scanner, wanted);
       } else this.#merged(scanners, from, to);
       from = to;

@@ -6,6 +6,11 @@ export interface Extent {
   readonly size: number;
 }
 
+export interface StoredBytes {
+  readonly offset: number;
+  readonly bytes: Buffer;
+}
+
 interface Request {
   readonly extents: readonly Extent[];
   readonly buffer: Buffer;
@@ -15,24 +20,22 @@ interface Request {
 const FIRST_REQUEST_BYTES = 128 << 10;
 
 /**
- * Yields the bytes of ascending extents, which come in groups. Each is good until the next is asked for: buffers are
- * reused. Requests start small and double, so that a reader who stops early has read little. About `memoryBytes` are held.
+ * Yields the bytes of ascending extents, a request's worth at a time. They are good until the next is asked for:
+ * buffers are reused. Requests start small and double, so that a reader who stops early has read little. About `memoryBytes` are held.
  */
 export async function* readExtents(
   file: MovableFile,
   groups: AsyncIterable<readonly Extent[]>,
   memoryBytes: number,
-): AsyncGenerator<{ offset: number; bytes: Buffer }> {
+): AsyncGenerator<StoredBytes[]> {
   const { requestBytes, gapBytes, readAhead } = file.storage.tuning;
   const largest = Math.min(requestBytes, Math.floor(memoryBytes / (readAhead + 1)));
   const pending: Request[] = [];
   const spare: Buffer[] = [];
 
   function* deliver({ extents, buffer }: Request) {
-    for (const { offset, size } of extents) {
-      const start = offset - extents[0].offset;
-      yield { offset, bytes: buffer.subarray(start, start + size) };
-    }
+    const first = extents[0].offset;
+    yield extents.map(({ offset, size }) => ({ offset, bytes: buffer.subarray(offset - first, offset - first + size) }));
     spare.push(buffer);
   }
 

@@ -9,12 +9,15 @@ import type { TableSink } from "../../hfile/merge/row-resolver.js";
 import type { KeySplitter } from "../row-key.js";
 import { PackedReader } from "../types/packed.js";
 import type { Slices } from "../types/slices.js";
-import { BatchDecoder } from "./batch-decoder.js";
+import { BatchDecoder, type UniformRows } from "./batch-decoder.js";
 import { PlainRowMatcher } from "./plain-rows.js";
 import type { CellLayout, RowLayout } from "./row-layout.js";
 import { appendWideCell } from "./wide-row.js";
 
-const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
+const { ROW_SIZE, KEY_START, KEY_END, FIRST_CELL } = LAYOUT;
+
+/** Fewer rows are not worth a pass of their own over the columns. */
+const LEAST_UNIFORM_ROWS = 16;
 
 /** Yields a batch for each step of the reader, even an empty one, so that the caller may stop there. */
 export async function* assembleBatches(
@@ -62,6 +65,7 @@ class RowAssembler implements TableSink {
   private readonly matchers: readonly (PlainRowMatcher | undefined)[];
   private readonly splitKey: KeySplitter;
   private readonly remaining: VectorBuilder | undefined;
+  private readonly starts: Int32Array;
   private readonly packed = new PackedReader();
   /** The buffers of the last key and the last value, and their positions in the slices. */
   private keys = NO_BUFFER;
@@ -78,21 +82,35 @@ class RowAssembler implements TableSink {
     this.slices = this.batch.slices;
     this.chains = layout.families.map(({ cells }) => chain(cells));
     this.matchers = layout.families.map((family) => PlainRowMatcher.of(layout, family));
+    this.starts = new Int32Array(layout.types.length);
     this.splitKey = layout.splitKey;
     this.remaining = layout.remaining === undefined ? undefined : this.batch.builders[layout.remaining];
   }
 
   takeRows(table: CellTable, family: number, from: number, to: number): number {
     const { keys, rows, block } = table;
+    const { slices } = this;
     const matcher = this.matchers[family];
     let row = from;
-    for (; matcher !== undefined && row < to; row += ROW_SIZE) {
+    while (matcher !== undefined && row < to) {
+      const end = table.uniformEnd(row, Math.min(to, row + ROW_SIZE * slices.capacity));
+      const starts = end - row >= LEAST_UNIFORM_ROWS * ROW_SIZE ? this.starts.fill(-1) : undefined;
+      if (starts !== undefined) this.settle();
       if (keys !== this.keys) this.turnToKeys(keys);
       if (block !== this.values) this.turnToValues(block);
-      if (!matcher.match(table, row, this.slices, this.keySource, this.valueSource)) break;
-      this.startRow(keys, rows[row + KEY_START], rows[row + KEY_END]);
-      this.weight = 1;
-      this.endRow();
+      if (!matcher.match(table, row, slices, this.keySource, this.valueSource, starts)) break;
+      if (starts === undefined) {
+        this.startRow(keys, rows[row + KEY_START], rows[row + KEY_END]);
+        this.weight = 1;
+        this.endRow();
+        row += ROW_SIZE;
+        continue;
+      }
+      const stride = table.rowCellsEnd(row) - rows[row + FIRST_CELL];
+      for (; row < end; row += ROW_SIZE, slices.end += slices.stride) {
+        this.startRow(keys, rows[row + KEY_START], rows[row + KEY_END]);
+      }
+      this.settle({ positions: table.cells, stride, starts, source: this.valueSource });
     }
     return row;
   }
@@ -116,7 +134,7 @@ class RowAssembler implements TableSink {
     try {
       this.splitKey(key, start, end, slices, this.keySource);
     } catch (error) {
-      this.batch.fail(error, slices.end, "");
+      this.batch.fail(error, "");
     }
   }
 
@@ -164,7 +182,7 @@ class RowAssembler implements TableSink {
     try {
       this.layout.checkUnlisted?.(name, qualifier, start, end);
     } catch (error) {
-      this.batch.fail(error, this.slices.end, "");
+      this.batch.fail(error, "");
     }
     if (this.remaining === undefined) return;
     appendWideCell(name, qualifier, start, end, this.remaining.children[0]);
@@ -182,20 +200,20 @@ class RowAssembler implements TableSink {
         if (packed.find(value.slot)) slices.put(value.column, this.valueSource, packed.start, packed.end);
       }
     } catch (error) {
-      this.batch.fail(error, slices.end, name);
+      this.batch.fail(error, name);
     }
   }
 
   endRow(): void {
     const { slices } = this;
-    if (this.weight === 0 && this.layout.dropIncidentalRows) this.batch.drop(slices.end);
+    if (this.weight === 0 && this.layout.dropIncidentalRows) this.batch.dropCurrentRow();
     this.remaining?.endNested();
     slices.end += slices.stride;
     if (slices.end === slices.positions.length) this.settle();
   }
 
-  settle(): void {
-    this.batch.decode();
+  settle(uniform?: UniformRows): void {
+    this.batch.decode(uniform);
     this.keys = this.values = NO_BUFFER;
   }
 

@@ -3,10 +3,21 @@ import { selectRows } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { printableBytes } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
+import type { Run } from "../types/runs.js";
 import { SLICE_SIZE, Slices } from "../types/slices.js";
 import type { RowLayout, ValueLayout } from "./row-layout.js";
 
-/** Decodes the slices that the assembler has found into a batch. A row is known by the position of any of its slices. */
+/** Rows that all have the same cells, so that a column's values can be read from their table at even steps. */
+export interface UniformRows {
+  readonly positions: Int32Array;
+  readonly stride: number;
+  /** By column, the position of its first value's start and end; or -1. */
+  readonly starts: Int32Array;
+  /** The position of the values' buffer in the slices. */
+  readonly source: number;
+}
+
+/** Decodes the slices that the assembler has found into a batch. */
 export class BatchDecoder {
   /** The rows decoded since the last batch. */
   private length = 0;
@@ -15,16 +26,19 @@ export class BatchDecoder {
   /** After the batch's columns, the slices have each row's whole key, for errors. */
   readonly keyColumn: number;
   /** By column. One that nothing is stored for has none. */
-  private readonly values: (ValueLayout | undefined)[] = [];
+  private readonly values: ValueLayout[] = [];
   /** By row of the batch, the first error of a row that may yet prove to be foreign. */
   private readonly faults = new Map<number, Error>();
   private readonly dropped = new Set<number>();
+  private readonly run: Run;
 
   constructor(private readonly layout: RowLayout) {
     const { types, keyParts, families } = layout;
     this.builders = types.map((type) => new VectorBuilder(type));
     this.keyColumn = types.length;
     this.slices = new Slices(types.length + 1);
+    const { positions, buffers, views } = this.slices;
+    this.run = { positions, stride: 0, end: 0, bytes: buffers[0], view: views[0] };
     const cells = families
       .flatMap((family) => family.cells)
       .flatMap<Partial<ValueLayout>>((cell) => cell.slots ?? cell);
@@ -33,42 +47,68 @@ export class BatchDecoder {
     }
   }
 
-  /** Empties the slices, after which their buffers may be reused. */
-  decode(): void {
-    const { slices, builders } = this;
+  /** Empties the slices, after which their buffers may be reused. With `uniform`, they hold only those rows' keys. */
+  decode(uniform?: UniformRows): void {
+    const { slices, builders, run } = this;
     const rows = slices.end / slices.stride;
+    if (rows === 0) return;
     for (let column = 0; column < builders.length; column++) {
       if (column === this.layout.remaining) continue;
-      const builder = builders[column];
-      const decodeRun = this.values[column]?.decodeRun;
-      builder.reserve(rows);
-      for (let at = column * SLICE_SIZE; at < slices.end; at += slices.stride) {
-        if (decodeRun !== undefined && slices.positions[at] !== 0) at = decodeRun(slices, at, builder);
-        if (at < slices.end) this.decodeValue(column, at);
+      builders[column].reserve(rows);
+      if (uniform === undefined || uniform.starts[column] < 0) this.decodeSlices(column);
+      else {
+        this.aim(uniform.positions, uniform.stride, uniform.source);
+        run.end = uniform.starts[column] + rows * uniform.stride;
+        this.decodeRun(column, uniform.starts[column]);
       }
     }
     this.length += rows;
     slices.clear();
   }
 
-  private decodeValue(column: number, at: number): void {
-    const { positions, buffers } = this.slices;
+  private decodeSlices(column: number): void {
+    const { positions, stride, end } = this.slices;
     const builder = this.builders[column];
-    const value = this.values[column];
-    if (positions[at] !== 0 && value !== undefined) {
+    const fallback = this.layout.defaults?.[column];
+    for (let at = column * SLICE_SIZE; at < end; ) {
+      const source = positions[at + 2];
+      const from = at;
+      do at += stride;
+      while (at < end && positions[at + 2] === source);
+      if (source !== 0) {
+        this.aim(positions, stride, source);
+        this.run.end = at;
+        this.decodeRun(column, from);
+      } else if (fallback === undefined) for (let i = from; i < at; i += stride) builder.appendNull();
+      else for (let i = from; i < at; i += stride) builder.appendFrom(fallback, 0);
+    }
+  }
+
+  private aim(positions: Int32Array, stride: number, source: number): void {
+    const { run, slices } = this;
+    run.positions = positions;
+    run.stride = stride;
+    run.bytes = slices.buffers[source];
+    run.view = slices.views[source];
+  }
+
+  private decodeRun(column: number, from: number): void {
+    const { run } = this;
+    const { positions, stride, end, bytes } = run;
+    const { name, decode, decodeRun } = this.values[column];
+    const builder = this.builders[column];
+    for (let at = from; at < end; at += stride) {
+      if (decodeRun !== undefined) at = decodeRun(run, at, builder);
+      if (at >= end) return;
       try {
-        value.decode(buffers[positions[at]], positions[at + 1], positions[at + 2], builder);
+        decode(bytes, positions[at], positions[at + 1], builder);
       } catch (error) {
-        this.fail(error, at, value.name);
+        this.fail(error, name, builder.length);
         // An array that failed half way has left elements, which must not join the next row's.
         if (builder.children.length > 0) builder.endNested();
         else builder.appendNull();
       }
-      return;
     }
-    const fallback = this.layout.defaults?.[column];
-    if (fallback === undefined) builder.appendNull();
-    else builder.appendFrom(fallback, 0);
   }
 
   take(): Batch {
@@ -86,21 +126,25 @@ export class BatchDecoder {
     return selectRows(batch, kept);
   }
 
-  drop(at: number): void {
-    this.dropped.add(this.length + Math.floor(at / this.slices.stride));
+  /** The place in the batch of the row that is being filled. */
+  private get currentRow(): number {
+    return this.length + this.slices.end / this.slices.stride;
+  }
+
+  dropCurrentRow(): void {
+    this.dropped.add(this.currentRow);
   }
 
   /** Throws, unless the row may prove to be another view's. */
-  fail(cause: unknown, at: number, name: string): void {
+  fail(cause: unknown, name: string, row = this.currentRow): void {
     if (!(cause instanceof CorruptDataError)) throw cause;
+    if (this.faults.has(row)) return;
     const { positions, buffers, stride } = this.slices;
-    const row = Math.floor(at / stride);
-    if (this.faults.has(this.length + row)) return;
     const { table, advice, isForeign } = this.layout;
-    const [source, start, end] = positions.subarray(row * stride + this.keyColumn * SLICE_SIZE);
+    const [start, end, source] = positions.subarray((row - this.length) * stride + this.keyColumn * SLICE_SIZE);
     const place = `Row ${printableBytes(buffers[source].subarray(start, end))} of ${table}${name === "" ? "" : `, column ${name}`}`;
     const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`);
     if (isForeign === undefined) throw error;
-    this.faults.set(this.length + row, error);
+    this.faults.set(row, error);
   }
 }

@@ -43,9 +43,9 @@ export class PlainRowMatcher {
 
   /**
    * Puts a row's values into the slices, in which `keys` and `values` are the table's keys and its block. Returns
-   * false if the row must be taken cell by cell after all.
+   * false if the row must be taken cell by cell after all. `starts` is told where in the table each value is.
    */
-  match(table: CellTable, row: number, slices: Slices, keys: number, values: number): boolean {
+  match(table: CellTable, row: number, slices: Slices, keys: number, values: number, starts?: Int32Array): boolean {
     const { rows, cells } = table;
     const first = rows[row + FIRST_CELL];
     if (rows[row + PLAIN] === 0 || first < table.carriedEnd) return false;
@@ -72,9 +72,10 @@ export class PlainRowMatcher {
       }
       const at = base + listed[next + 2] * 3;
       if (at >= base) {
-        positions[at] = values;
-        positions[at + 1] = cells[cell + VALUE_START];
-        positions[at + 2] = cells[cell + VALUE_END];
+        positions[at] = cells[cell + VALUE_START];
+        positions[at + 1] = cells[cell + VALUE_END];
+        positions[at + 2] = values;
+        if (starts !== undefined) starts[listed[next + 2]] = cell + VALUE_START;
       }
       weight |= listed[next + 3];
       next += 4;

@@ -3,14 +3,20 @@
 import type { VectorBuilder } from "../../columnar/builder.js";
 import type { PhoenixColumn } from "../table.js";
 import { MAX_MILLIS } from "./numbers.js";
-import type { Slices } from "./slices.js";
 import { isUtf8Slice, LONG_TEXT } from "./utf8.js";
 
-/**
- * Appends a column's values, from the slice at `from` down the rows, to a builder that has room for them all.
- * Returns the position of the first slice that it leaves.
- */
-export type RunDecoder = (slices: Slices, from: number, out: VectorBuilder) => number;
+/** Values that lie in one buffer. */
+export interface Run {
+  /** A start and an end for each value, `stride` apart, up to `end`. */
+  positions: Int32Array;
+  stride: number;
+  end: number;
+  bytes: Uint8Array;
+  view: DataView;
+}
+
+/** Appends the values from position `from` on to a builder that has room for them. Returns where it stopped. */
+export type RunDecoder = (run: Run, from: number, out: VectorBuilder) => number;
 
 const SIGN = 0x80000000 | 0;
 const SPACE = 0x20;
@@ -35,27 +41,26 @@ export function runDecoderFor({ type, descending }: PhoenixColumn): RunDecoder |
   }
 }
 
-function decodeInts({ positions, views, stride, end }: Slices, from: number, out: VectorBuilder): number {
+function decodeInts({ positions, stride, end, view }: Run, from: number, out: VectorBuilder): number {
   const { values } = out;
   let row = out.length;
   let at = from;
   for (; at < end; at += stride) {
-    const start = positions[at + 1];
-    if (positions[at + 2] - start !== 4) break;
-    values[row++] = views[positions[at]].getInt32(start) ^ SIGN;
+    const start = positions[at];
+    if (positions[at + 1] - start !== 4) break;
+    values[row++] = view.getInt32(start) ^ SIGN;
   }
   out.length = row;
   return at;
 }
 
-function decodeLongs({ positions, views, stride, end }: Slices, from: number, out: VectorBuilder): number {
+function decodeLongs({ positions, stride, end, view }: Run, from: number, out: VectorBuilder): number {
   const { values } = out;
   let word = 2 * out.length;
   let at = from;
   for (; at < end; at += stride) {
-    const start = positions[at + 1];
-    if (positions[at + 2] - start !== 8) break;
-    const view = views[positions[at]];
+    const start = positions[at];
+    if (positions[at + 1] - start !== 8) break;
     values[word++] = view.getInt32(start + 4);
     values[word++] = view.getInt32(start) ^ SIGN;
   }
@@ -63,16 +68,15 @@ function decodeLongs({ positions, views, stride, end }: Slices, from: number, ou
   return at;
 }
 
-function decodeMillis({ positions, views, stride, end }: Slices, from: number, out: VectorBuilder): number {
+function decodeMillis({ positions, stride, end, view }: Run, from: number, out: VectorBuilder): number {
   // As a timestamp, its nanoseconds stay the 0 that they were allocated with.
   const { values } = out;
   const most = MAX_MILLIS;
   let row = out.length;
   let at = from;
   for (; at < end; at += stride) {
-    const start = positions[at + 1];
-    if (positions[at + 2] - start !== 8) break;
-    const view = views[positions[at]];
+    const start = positions[at];
+    if (positions[at + 1] - start !== 8) break;
     const millis = (view.getInt32(start) ^ SIGN) * 2 ** 32 + view.getUint32(start + 4);
     if (Math.abs(millis) > most) break;
     values[row++] = millis;
@@ -84,14 +88,13 @@ function decodeMillis({ positions, views, stride, end }: Slices, from: number, o
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 
-function decodeDoubles({ positions, views, stride, end }: Slices, from: number, out: VectorBuilder): number {
+function decodeDoubles({ positions, stride, end, view }: Run, from: number, out: VectorBuilder): number {
   const { values } = out;
   let row = out.length;
   let at = from;
   for (; at < end; at += stride) {
-    const start = positions[at + 1];
-    if (positions[at + 2] - start !== 8) break;
-    const view = views[positions[at]];
+    const start = positions[at];
+    if (positions[at + 1] - start !== 8) break;
     const low = view.getInt32(start + 4);
     const high = (view.getInt32(start) - (low === 0 ? 1 : 0)) | 0;
     const flip = ~high >> 31;
@@ -105,43 +108,38 @@ function decodeDoubles({ positions, views, stride, end }: Slices, from: number, 
 
 /** Copies eight bytes at a time, and so reads and writes up to seven past a value. */
 function textDecoder(padded: boolean): RunDecoder {
-  let bytes: Uint8Array | undefined;
-  let view: DataView = new DataView(new ArrayBuffer(0));
-  return ({ positions, buffers, views, stride, end }, from, out) => {
+  let written: Uint8Array | undefined;
+  let writtenView: DataView = new DataView(new ArrayBuffer(0));
+  return ({ positions, stride, end, bytes, view }, from, out) => {
     const { offsets, data } = out;
-    if (data.bytes !== bytes) {
-      bytes = data.bytes;
-      view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (data.bytes !== written) {
+      written = data.bytes;
+      writtenView = new DataView(written.buffer, written.byteOffset, written.length);
     }
-    const target = view;
+    const target = writtenView;
     const longest = LONG_TEXT;
-    const room = bytes.length - 8;
+    const room = written.length - 8;
+    const readable = bytes.length - 8;
     let size = data.length;
     let row = out.length;
     let at = from;
     for (; at < end; at += stride) {
-      const start = positions[at + 1];
-      let length = positions[at + 2] - start;
-      const buffer = buffers[positions[at]];
-      if (length === 0 || length >= longest || size + length > room || start + length + 8 > buffer.length) break;
-      if (padded) while (length > 0 && buffer[start + length - 1] === SPACE) length--;
-      const source = views[positions[at]];
+      const start = positions[at];
+      let stop = positions[at + 1];
+      if (stop === start || stop - start >= longest || size + stop - start > room || stop > readable) break;
+      if (padded) while (stop > start && bytes[stop - 1] === SPACE) stop--;
       let bits = 0;
-      let i = 0;
-      for (; i + 8 < length; i += 8) {
-        const first = source.getInt32(start + i, true);
-        const second = source.getInt32(start + i + 4, true);
-        target.setInt32(size + i, first, true);
-        target.setInt32(size + i + 4, second, true);
-        bits |= first | second;
+      let to = size;
+      for (let i = start; i < stop; i = (i + 8) | 0, to = (to + 8) | 0) {
+        const first = view.getInt32(i, true);
+        const second = view.getInt32(i + 4, true);
+        target.setInt32(to, first, true);
+        target.setInt32(to + 4, second, true);
+        const left = stop - i;
+        bits |= left < 8 ? (first & TAIL_MASKS[left + 4]) | (second & TAIL_MASKS[left]) : first | second;
       }
-      const first = source.getInt32(start + i, true);
-      const second = source.getInt32(start + i + 4, true);
-      target.setInt32(size + i, first, true);
-      target.setInt32(size + i + 4, second, true);
-      bits |= (first & TAIL_MASKS[length - i + 4]) | (second & TAIL_MASKS[length - i]);
-      if ((bits & 0x80808080) !== 0 && !isUtf8Slice(buffer, start, start + length)) break;
-      size += length;
+      if ((bits & 0x80808080) !== 0 && !isUtf8Slice(bytes, start, stop)) break;
+      size += stop - start;
       offsets[++row] = size;
     }
     data.length = size;
@@ -151,4 +149,4 @@ function textDecoder(padded: boolean): RunDecoder {
 }
 
 /** By the count of a word's bytes that belong to the value, plus four. */
-const TAIL_MASKS = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1, -1);
+const TAIL_MASKS = Int32Array.of(0, 0, 0, 0, 0, 0xff, 0xffff, 0xffffff, -1, -1, -1, -1);

@@ -1,6 +1,6 @@
 import { NO_BYTES } from "../../common/bytes.js";
 
-/** A slice is three numbers: the position of its buffer, its start and its end. All are 0 for an absent value. */
+/** A slice is three numbers: its start, its end and the position of its buffer. All are 0 for an absent value. */
 export const SLICE_SIZE = 3;
 /** Few enough to stay in the processor's cache. */
 const MOST_SLICES = 8192;
@@ -12,6 +12,8 @@ export class Slices {
   readonly positions: Int32Array;
   /** From one row to the next. */
   readonly stride: number;
+  /** In rows. */
+  readonly capacity: number;
   /** Where the row that is being filled begins, and so where the whole rows end. */
   end = 0;
   readonly buffers: Uint8Array[] = [NO_BYTES];
@@ -19,7 +21,8 @@ export class Slices {
 
   constructor(columns: number) {
     this.stride = columns * SLICE_SIZE;
-    this.positions = new Int32Array(this.stride * Math.max(8, Math.floor(MOST_SLICES / columns)));
+    this.capacity = Math.max(16, Math.floor(MOST_SLICES / columns));
+    this.positions = new Int32Array(this.stride * this.capacity);
   }
 
   /** The position of a buffer, which is added if it is new. */
@@ -33,9 +36,9 @@ export class Slices {
   put(column: number, source: number, start: number, end: number): void {
     const { positions } = this;
     const at = this.end + column * 3;
-    positions[at] = source;
-    positions[at + 1] = start;
-    positions[at + 2] = end;
+    positions[at] = start;
+    positions[at + 1] = end;
+    positions[at + 2] = source;
   }
 
   clear(): void {

@@ -21,6 +21,7 @@ const FAST_SAME_TYPE: u32 = 0x20;
 const FAST_SAME_VALUE: u32 = 0x40;
 
 const PUT: u32 = 4;
+const UNIFORM: u32 = 3;
 /** A key's row length, family length, timestamp and type. */
 const KEY_OVERHEAD: i32 = 12;
 /** What a key may hold that is not stored with it. */
@@ -93,6 +94,7 @@ function decode<Encoding>(start: u32): bool {
   }
   if (at > end) cutShort();
 
+  const firstRow = header.rows;
   let keys = header.keys;
   let cells = header.cells;
   let sequenceIds = header.sequenceIds;
@@ -209,9 +211,38 @@ function decode<Encoding>(start: u32): bool {
     sequenceIds += 8;
   }
   if (at > end) cutShort();
+  markUniformRows(firstRow, header.cells - 4 * header.cellsBase, keysOrigin);
   header.keys = keys;
   header.cells = cells;
   header.sequenceIds = sequenceIds;
+  return true;
+}
+
+/** The last row is left alone, since it may go on in the next block. */
+function markUniformRows(first: u32, cellsOrigin: u32, keysOrigin: u32): void {
+  const size = u32(offsetof<Row>());
+  for (let at = first + size; at + size < changetype<Header>(0).rows; at += size) {
+    const before = changetype<Row>(at - size);
+    const row = changetype<Row>(at);
+    const distance = 4 * (row.firstCell - before.firstCell);
+    const start = cellsOrigin + 4 * row.firstCell;
+    const end = cellsOrigin + 4 * changetype<Row>(at + size).firstCell;
+    if (before.plain === 0 || row.plain === 0 || end - start !== distance) continue;
+    let cell = start;
+    while (cell < end && sameQualifier(changetype<Cell>(cell), changetype<Cell>(cell - distance), keysOrigin)) {
+      cell += offsetof<Cell>();
+    }
+    if (cell === end) row.plain = UNIFORM;
+  }
+}
+
+function sameQualifier(a: Cell, b: Cell, keysOrigin: u32): bool {
+  let left: i32 = a.qualifierEnd - a.qualifierStart;
+  if (left !== b.qualifierEnd - b.qualifierStart) return false;
+  for (let at = keysOrigin; left > 0; at += 8, left -= 8) {
+    const difference = load<u64>(at + a.qualifierStart) ^ load<u64>(at + b.qualifierStart);
+    if (difference << u64(max(0, 64 - 8 * left)) !== 0) return false;
+  }
   return true;
 }
 
