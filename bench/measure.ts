@@ -1,9 +1,8 @@
-import { cpus } from "node:os";
-import { startJava } from "#sandbox";
+import { cpus, totalmem } from "node:os";
 
-export const ROUNDS = 4;
+export const ROUNDS = 5;
 
-/** The best time of several rounds, the first of which warms up. Each round's answer must be `expected`. */
+/** The best time of several rounds, the first of which warm up. Each round's answer must be `expected`. */
 export async function bestOf(expected: number, round: (index: number) => Promise<number>): Promise<number> {
   const times: number[] = [];
   for (let index = 0; index < ROUNDS; index++) {
@@ -14,24 +13,18 @@ export async function bestOf(expected: number, round: (index: number) => Promise
   return Math.min(...times);
 }
 
-export function check(answer: number, expected: number): void {
-  if (answer !== expected) throw new Error(`A round answered ${answer}, not ${expected}.`);
-}
-
-export interface JdbcJob {
-  readonly job: "scan" | "upsert" | "group" | "first";
-  /** One for each round. */
-  readonly tables: readonly string[];
-  readonly expected: number;
-}
-
-/** As `bestOf`, for Phoenix's driver in a JVM of its own. Connecting is not timed. */
-export async function bestOfJdbc(zkUrl: string, { job, tables, expected }: JdbcJob): Promise<number> {
-  const peer = await startJava("peers.JdbcPeer", { args: [zkUrl, job, String(expected), ...tables] });
-  await peer.stop();
-  const rounds = peer.ready.split(" ").map((round) => round.split(":").map(Number));
+/** As `bestOf`, for the rounds that another process reports, each as `seconds:answer`. */
+export function bestReported(expected: number, report: string): number {
+  const rounds = report
+    .trim()
+    .split(" ")
+    .map((round) => round.split(":").map(Number));
   for (const [, answer] of rounds) check(answer, expected);
   return Math.min(...rounds.map(([seconds]) => seconds));
+}
+
+export function check(answer: number, expected: number): void {
+  if (answer !== expected) throw new Error(`A round answered ${answer}, not ${expected}.`);
 }
 
 export interface Result {
@@ -42,9 +35,26 @@ export interface Result {
 }
 
 export function printResults(results: readonly Result[]): void {
-  console.log(`\n${cpus().length} cores (${cpus()[0].model}), Node ${process.version}, best of ${ROUNDS} rounds\n`);
-  console.log("| Job | phoenix-frames | Peer | Peer's time | Times as fast |\n|---|---|---|---|---|");
-  for (const { job, ours, peer, theirs } of results) {
-    console.log(`| ${job} | ${ours.toFixed(2)} s | ${peer} | ${theirs.toFixed(2)} s | ${(theirs / ours).toFixed(2)} |`);
-  }
+  const machine = `${cpus().length} cores (${cpus()[0].model}), ${Math.round(totalmem() / 2 ** 30)} GB`;
+  console.log(`\n${machine}, Node ${process.version}, best of ${ROUNDS} rounds`);
+  printTable(
+    ["Job", "phoenix-frames", "Peer", "Peer's time", "Times as fast"],
+    results.map(({ job, ours, peer, theirs }) => [
+      job,
+      seconds(ours),
+      peer,
+      seconds(theirs),
+      (theirs / ours).toFixed(1),
+    ]),
+  );
+}
+
+export function seconds(time: number): string {
+  return `${time.toFixed(2)} s`;
+}
+
+export function printTable(header: readonly string[], rows: readonly (readonly string[])[]): void {
+  if (rows.length === 0) return;
+  console.log(`\n| ${header.join(" | ")} |\n|${"---|".repeat(header.length)}`);
+  for (const row of rows) console.log(`| ${row.join(" | ")} |`);
 }

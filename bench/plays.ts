@@ -1,10 +1,11 @@
 // The benchmark's table: video plays, salted, with a composite key.
-import type { SparkSession } from "phoenix-frames";
+import type { DataFrame, SparkSession } from "phoenix-frames";
 import type { Sandbox } from "#sandbox";
 
 export const PLAYS_ROWS = 2_000_000;
 /** `SUM(PLAYS)` over all the rows. */
 export const PLAYS_SUM = 48_992_526;
+export const ROWS_PER_USER = 20;
 export const PLAYS_COLUMNS = ["USER_ID", "VIDEO_ID", "TS", "COUNTRY", "DEVICE", "PLAYS", "WATCHED", "REFERRER"];
 
 const COUNTRIES = ["US", "DE", "BR", "IN", "JP", "FR", "NG", "GB"];
@@ -22,7 +23,7 @@ export function playsDdl(table: string): string {
 export function play(i: number): Play {
   const h = Math.imul(i, 2654435761) >>> 0;
   return [
-    BigInt(Math.floor(i / 20)),
+    BigInt(Math.floor(i / ROWS_PER_USER)),
     h % 100_000,
     new Date(1_700_000_000_000 + 1000 * i),
     COUNTRIES[(h >>> 8) % 8],
@@ -31,6 +32,35 @@ export function play(i: number): Play {
     (h % 36_000) / 10,
     `https://site${h % 5000}.example/watch`,
   ];
+}
+
+/** A sum that every column adds to. */
+export async function checksumOf(plays: DataFrame): Promise<number> {
+  let sum = 0;
+  for await (const row of plays) {
+    sum += termOf([
+      row.USER_ID,
+      row.VIDEO_ID,
+      row.TS,
+      row.COUNTRY,
+      row.DEVICE,
+      row.PLAYS,
+      row.WATCHED,
+      row.REFERRER,
+    ] as Play);
+  }
+  return sum;
+}
+
+export function expectedChecksum(firstRow: number, endRow: number): number {
+  let sum = 0;
+  for (let i = firstRow; i < endRow; i++) sum += termOf(play(i));
+  return sum;
+}
+
+function termOf(row: Play): number {
+  const key = Number(row[0]) + row[1] + row[2].getTime() / 1000;
+  return key + row[3].charCodeAt(0) + row[4].length + row[5] + Math.round(row[6] * 10) + row[7].length;
 }
 
 /** Upserts the rows `first`, `first + step` and so on, below `rows`, through our writer, making them as it goes. */

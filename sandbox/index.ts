@@ -1,5 +1,5 @@
 export { hasSecondLoopback, startDistributed } from "./distributed.js";
 export { siteXml } from "./hbase-site.js";
-export { freePort, type JavaProcess, startJava } from "./java-process.js";
+export { freePort, type JavaOptions, type JavaProcess, startJava } from "./java-process.js";
 export { attachSandbox, type Sandbox, type SandboxOptions, startSandbox } from "./sandbox.js";
-export { missingTools } from "./toolchain.js";
+export { buildJava, missingTools } from "./toolchain.js";

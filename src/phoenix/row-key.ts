@@ -172,7 +172,9 @@ export function rowKeySplitter(table: PhoenixTable, positions: readonly number[]
   );
   return (key, start, end, slices, source) => {
     if (end - start !== length || saltChecks > 0) split(key, start, end, slices, source);
-    else for (let i = 0; i < places.length; i += 3) slices.put(places[i], source, start + places[i + 1], start + places[i + 2]);
+    else
+      for (let i = 0; i < places.length; i += 3)
+        slices.put(places[i], source, start + places[i + 1], start + places[i + 2]);
   };
 }
 

@@ -11,7 +11,7 @@ export interface SavedColumn {
 /** A save whose table and columns have been checked. It is plain data that `serialize` keeps. */
 export interface Save<Spec = unknown> {
   /** Names the module that writes it. */
-  readonly writer: "phoenix" | "hbase";
+  readonly writer: "phoenix" | "hbase" | "noop";
   /** The HBase table that holds the rows, named as in a source's `liveTable`. */
   readonly table: string;
   /** The table's column for each saved column, in the saved order. */

@@ -2,6 +2,7 @@ package peers;
 
 import cluster.Lifetime;
 import java.io.File;
+import java.lang.management.ManagementFactory;
 import java.sql.Connection;
 import java.sql.Date;
 import java.sql.DriverManager;
@@ -9,91 +10,112 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.StringJoiner;
+import java.util.Properties;
+import java.util.concurrent.FutureTask;
 
-/**
- * The benchmark's peer: Phoenix's own driver in a JVM of its own. Its arguments are the zkUrl, the job, a count of rows,
- * and a table for each round. It reports each round as `seconds:checksum`.
- */
+/** Phoenix's own driver. Its arguments are the count of rounds, the zkUrl, the job, the table and a count for the job. */
 public final class JdbcPeer {
-  private static final String[] COUNTRIES = {"US", "DE", "BR", "IN", "JP", "FR", "NG", "GB"};
-  private static final String[] DEVICES = {"phone", "desktop", "tablet", "tv"};
   private static final int ROWS_PER_COMMIT = 2000;
+  private static final int USER_STEP = 97;
 
   public static void main(String[] args) throws Exception {
     Lifetime.endWithParent(new File(args[0]));
-    StringJoiner rounds = new StringJoiner(" ");
-    try (Connection connection = DriverManager.getConnection("jdbc:phoenix:" + args[1])) {
-      for (int i = 4; i < args.length; i++) {
-        long start = System.nanoTime();
-        long checksum = run(connection, args[2], args[i], Integer.parseInt(args[3]));
-        rounds.add((System.nanoTime() - start) / 1e9 + ":" + checksum);
-      }
-    }
-    Lifetime.ready(rounds.toString());
-    Thread.sleep(Long.MAX_VALUE);
-  }
-
-  private static long run(Connection connection, String job, String table, int rows) throws SQLException {
-    switch (job) {
+    String url = "jdbc:phoenix:" + args[2];
+    String table = args[4];
+    int count = Integer.parseInt(args[5]);
+    Connection connection = connect(url);
+    int rounds = Integer.parseInt(args[1]);
+    switch (args[3]) {
       case "scan":
-        return scan(connection, table);
-      case "upsert":
-        return upsert(connection, table, rows);
+        Rounds.time(rounds, round -> scan(connection, table));
+        break;
       case "group":
-        return count(connection, "SELECT COUNTRY, SUM(WATCHED) FROM " + table + " WHERE PLAYS > 10 GROUP BY COUNTRY");
-      case "first":
-        return count(connection, "SELECT * FROM " + table + " LIMIT 1");
+        Rounds.time(rounds, round -> group(connection, table));
+        break;
+      case "users":
+        Rounds.time(rounds, round -> users(connection, table, count));
+        break;
+      case "upsert":
+        Rounds.time(rounds, round -> {
+          FutureTask<Long> other = new FutureTask<>(() -> upsert(url, table + round, count / 2, count));
+          new Thread(other).start();
+          return upsert(url, table + round, 0, count / 2) + other.get();
+        });
+        break;
+      case "start":
+        long checksum = scan(connection, table);
+        long started = ManagementFactory.getRuntimeMXBean().getStartTime();
+        Rounds.report((System.currentTimeMillis() - started) / 1e3 + ":" + checksum);
+        break;
       default:
-        throw new IllegalArgumentException("There is no job " + job);
+        throw new IllegalArgumentException("There is no job " + args[3]);
     }
   }
 
-  /** Gets every value of every row, and returns the sum of PLAYS. */
+  private static Connection connect(String url) throws SQLException {
+    Properties properties = new Properties();
+    // By default a commit is sent a hundred rows at a time.
+    properties.setProperty("phoenix.mutate.batchSize", String.valueOf(ROWS_PER_COMMIT));
+    return DriverManager.getConnection(url, properties);
+  }
+
   private static long scan(Connection connection, String table) throws SQLException {
-    long plays = 0;
-    try (Statement statement = connection.createStatement();
-        ResultSet results = statement.executeQuery("SELECT * FROM " + table)) {
-      while (results.next()) {
-        results.getLong(1);
-        results.getInt(2);
-        results.getDate(3);
-        results.getString(4);
-        results.getString(5);
-        plays += results.getInt(6);
-        results.getDouble(7);
-        results.getString(8);
+    try (Statement statement = connection.createStatement()) {
+      return checksum(statement.executeQuery("SELECT * FROM " + table));
+    }
+  }
+
+  private static long users(Connection connection, String table, int users) throws SQLException {
+    long sum = 0;
+    try (PreparedStatement statement = connection.prepareStatement("SELECT * FROM " + table + " WHERE USER_ID = ?")) {
+      for (int i = 0; i < users; i++) {
+        statement.setLong(1, i * USER_STEP);
+        sum += checksum(statement.executeQuery());
       }
     }
-    return plays;
+    return sum;
   }
 
-  private static long count(Connection connection, String query) throws SQLException {
-    long rows = 0;
-    try (Statement statement = connection.createStatement(); ResultSet results = statement.executeQuery(query)) {
-      while (results.next()) rows++;
+  /** As `checksumOf` in bench/plays.ts. */
+  private static long checksum(ResultSet results) throws SQLException {
+    try (results) {
+      long sum = 0;
+      while (results.next()) {
+        sum += results.getLong(1) + results.getInt(2) + results.getDate(3).getTime() / 1000
+            + results.getString(4).charAt(0) + results.getString(5).length() + results.getInt(6)
+            + Math.round(results.getDouble(7) * 10) + results.getString(8).length();
+      }
+      return sum;
     }
-    return rows;
   }
 
-  /** The rows of bench/plays.ts. */
-  private static long upsert(Connection connection, String table, int rows) throws SQLException {
-    try (PreparedStatement statement = connection.prepareStatement("UPSERT INTO " + table + " VALUES (?,?,?,?,?,?,?,?)")) {
-      for (int i = 0; i < rows; i++) {
-        long h = (i * 2654435761L) & 0xffffffffL;
-        statement.setLong(1, i / 20);
-        statement.setInt(2, (int) (h % 100000));
-        statement.setDate(3, new Date(1700000000000L + 1000L * i));
-        statement.setString(4, COUNTRIES[(int) ((h >> 8) % 8)]);
-        statement.setString(5, DEVICES[(int) ((h >> 12) % 4)]);
-        statement.setInt(6, (int) ((h >> 16) % 50));
-        statement.setDouble(7, (h % 36000) / 10.0);
-        statement.setString(8, "https://site" + h % 5000 + ".example/watch");
+  private static long group(Connection connection, String table) throws SQLException {
+    String query = "SELECT COUNTRY, SUM(WATCHED) FROM " + table + " WHERE PLAYS > 10 GROUP BY COUNTRY";
+    try (Statement statement = connection.createStatement(); ResultSet results = statement.executeQuery(query)) {
+      long sum = 0;
+      while (results.next()) sum += results.getString(1).charAt(0) * Math.round(results.getDouble(2) * 10);
+      return sum;
+    }
+  }
+
+  private static long upsert(String url, String table, int from, int to) throws SQLException {
+    try (Connection connection = connect(url);
+        PreparedStatement statement = connection.prepareStatement("UPSERT INTO " + table + " VALUES (?,?,?,?,?,?,?,?)")) {
+      for (int i = from; i < to; i++) {
+        Play play = new Play(i);
+        statement.setLong(1, play.userId);
+        statement.setInt(2, play.videoId);
+        statement.setDate(3, new Date(play.millis));
+        statement.setString(4, play.country);
+        statement.setString(5, play.device);
+        statement.setInt(6, play.plays);
+        statement.setDouble(7, play.watched);
+        statement.setString(8, play.referrer);
         statement.executeUpdate();
         if ((i + 1) % ROWS_PER_COMMIT == 0) connection.commit();
       }
       connection.commit();
     }
-    return rows;
+    return to - from;
   }
 }

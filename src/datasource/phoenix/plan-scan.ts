@@ -10,8 +10,8 @@ import { coveringIndexes, type IndexChoice } from "../../phoenix/pushdown/index-
 import { keyBoxes, primaryKeyTests } from "../../phoenix/pushdown/key-boxes.js";
 import { type KeyPlan, planKeys } from "../../phoenix/pushdown/key-plan.js";
 import { skipFilter } from "../../phoenix/pushdown/skip-scan.js";
-import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { type LayoutOptions, tableLayout } from "../../phoenix/rows/layout.js";
+import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { viewFilters } from "../../phoenix/sql/view.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { fixedWidth } from "../../phoenix/types/types.js";

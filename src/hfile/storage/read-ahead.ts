@@ -35,7 +35,10 @@ export async function* readExtents(
 
   function* deliver({ extents, buffer }: Request) {
     const first = extents[0].offset;
-    yield extents.map(({ offset, size }) => ({ offset, bytes: buffer.subarray(offset - first, offset - first + size) }));
+    yield extents.map(({ offset, size }) => ({
+      offset,
+      bytes: buffer.subarray(offset - first, offset - first + size),
+    }));
     spare.push(buffer);
   }
 

@@ -36,7 +36,8 @@ export class PlainRowMatcher {
   /** Undefined where a cell may give anything but one column's value. */
   static of(layout: RowLayout, family: FamilyLayout): PlainRowMatcher | undefined {
     const cells = family.cells.toSorted((a, b) => compareBytes(a.qualifier, b.qualifier));
-    const repeats = (cell: CellLayout, i: number) => i > 0 && compareBytes(cell.qualifier, cells[i - 1].qualifier) === 0;
+    const repeats = (cell: CellLayout, i: number) =>
+      i > 0 && compareBytes(cell.qualifier, cells[i - 1].qualifier) === 0;
     if (layout.remaining !== undefined || cells.some((cell, i) => cell.slots || repeats(cell, i))) return undefined;
     return new PlainRowMatcher(cells, layout.checkUnlisted !== undefined);
   }
@@ -57,7 +58,7 @@ export class PlainRowMatcher {
     for (let cell = first, last = table.rowCellsEnd(row); cell < last; cell += CELL_SIZE) {
       const start = cells[cell + QUALIFIER_START];
       const length = cells[cell + QUALIFIER_END] - start;
-      const head = (view.getInt32(start) & HEAD_MASKS[length < 4 ? length : 4]) ^ SIGN;
+      const head = (view.getInt32(start) & HEAD_MASKS[Math.min(length, 4)]) ^ SIGN;
       let order = -1;
       for (; next < listed.length; next += 4) {
         const other = listed[next];

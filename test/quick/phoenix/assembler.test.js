@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
 import { tableLayout } from "#dist/phoenix/rows/layout.js";
+import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
 import { tableFromDdl, withDynamicColumns } from "#dist/phoenix/sql/ddl.js";
 import { encodeValue } from "#dist/phoenix/types/encode.js";
 import { assemble, hex } from "#test/support/cells.js";
