@@ -11,7 +11,7 @@ import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
 import { FormatOptions } from "../session/format-options.js";
 import type { SessionState } from "../session/state.js";
-import { isNoop, planSave } from "../write/save.js";
+import { planSave } from "../write/save.js";
 import { fileBytes, saveToFiles } from "./write-files.js";
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
@@ -72,7 +72,7 @@ export class DataFrameWriter extends FormatOptions {
   async save(first?: string | ActionOptions, second?: ActionOptions): Promise<number> {
     const [path, options] = typeof first === "string" ? [{ path: first }, second] : [undefined, first];
     const table = this.reference(undefined, path);
-    if (!isNoop(table) && isFileFormat(formatName(table.format))) {
+    if (isFileFormat(formatName(table.format))) {
       return saveToFiles(
         this.state,
         this.#relation,

@@ -16,7 +16,7 @@ const SOURCES: Record<FormatName, () => Promise<SourceFormat>> = {
   parquet: files,
 };
 
-const ALIASES = new Map<string, FormatName>([
+const ALIASES = new Map<string, FormatName | "noop">([
   ["phoenix", "phoenix"],
   ["org.apache.phoenix.spark", "phoenix"],
   ["hbase", "hbase"],
@@ -25,18 +25,21 @@ const ALIASES = new Map<string, FormatName>([
   ["csv", "csv"],
   ["json", "json"],
   ["parquet", "parquet"],
+  ["noop", "noop"],
 ]);
 
-export function formatName(format: string): FormatName {
+export function formatName(format: string): FormatName | "noop" {
   const name = ALIASES.get(format.toLowerCase());
   if (name !== undefined) return name;
   throw new ConfigurationError(
-    `There is no format "${format}"; there are phoenix, hbase, jdbc, csv, json and parquet.${didYouMean(format, ALIASES.keys())}`,
+    `There is no format "${format}"; there are phoenix, hbase, jdbc, csv, json, parquet and noop.${didYouMean(format, ALIASES.keys())}`,
   );
 }
 
 export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
-  return (await SOURCES[formatName(table.format)]()).openSource(table, signal);
+  const format = formatName(table.format);
+  if (format === "noop") throw new ConfigurationError('The format "noop" is only for writing.');
+  return (await SOURCES[format]()).openSource(table, signal);
 }
 
 /** Reads one partition on this thread. A batch may be empty. */

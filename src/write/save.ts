@@ -17,17 +17,13 @@ const SINKS: Record<Save["writer"], () => Promise<SinkFormat>> = {
   noop: () => import("./noop.js"),
 };
 
-export function isNoop({ format }: TableReference): boolean {
-  return format.toLowerCase() === "noop";
-}
-
 /** Checks the table, the names and the types, and writes nothing. */
 export async function planSave(table: TableReference, columns: readonly SavedColumn[]): Promise<Save> {
-  const format = isNoop(table) ? "noop" : formatName(table.format);
+  const format = formatName(table.format);
   if (format === "jdbc") {
     throw new UnsupportedError('Saving through format "jdbc" is not supported. For Phoenix, use format "phoenix".');
   }
-  if (format !== "noop" && isFileFormat(format))
+  if (isFileFormat(format))
     throw new UnsupportedError(`INSERT into files is not supported. Use df.write.${format}(path).`);
   const save = await (await SINKS[format]()).planSave(table, columns);
   for (const [i, { name, type }] of columns.entries()) {
