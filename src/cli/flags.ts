@@ -24,6 +24,11 @@ export const COLUMNS: FlagList = {
   "--dynamic-columns <list>": 'more columns, as "EXTRA INTEGER, F.NOTE VARCHAR"',
 };
 
+export const SCANNING: FlagList = {
+  "--max-concurrent-scans <count>": "the most scans that are open at once",
+  "--max-rows-per-second <count>": "read no faster than this",
+};
+
 export const WRITING: FlagList = {
   "--dynamic-columns <list>": COLUMNS["--dynamic-columns <list>"],
   "--batch-size <rows>": "the most rows in one request",

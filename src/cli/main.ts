@@ -9,6 +9,7 @@ import {
   CONNECTION,
   FILE,
   PRINTING,
+  SCANNING,
   SNAPSHOT,
   UsageError,
   WRITING,
@@ -65,7 +66,8 @@ const sql = define(
   .option("-o, --output <file>", "write to this file; a name that ends in .gz is compressed")
   .option("--max-rows <count>", "the most rows in a table; by default 1000", wholeNumber)
   .option("--master <url>", "local[n], or a Spark master");
-addFlags(reading(sql), "CSV", {
+addFlags(reading(sql), "Sparing the cluster", SCANNING);
+addFlags(sql, "CSV", {
   ...PRINTING,
   "--no-header": "leave out the columns' names",
   "--raw": "do not put ' before text that a spreadsheet would run as a formula",

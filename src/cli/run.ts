@@ -2,7 +2,17 @@
 import { constants } from "node:os";
 import type { Command } from "commander";
 import { type ActionOptions, PhoenixFramesError, SparkSession } from "../index.js";
-import { COLUMNS, CONNECTION, type Flags, inTermsOfFlags, optionsOf, SNAPSHOT, UsageError, WRITING } from "./flags.js";
+import {
+  COLUMNS,
+  CONNECTION,
+  type Flags,
+  inTermsOfFlags,
+  optionsOf,
+  SCANNING,
+  SNAPSHOT,
+  UsageError,
+  WRITING,
+} from "./flags.js";
 import { ProgressBar } from "./progress.js";
 
 export interface Context {
@@ -57,7 +67,10 @@ export async function run(handler: Handler, command: Command): Promise<void> {
 }
 
 function openSession(flags: Flags): SparkSession {
-  const options = Object.entries({ ...flags.option, ...optionsOf(flags, CONNECTION, SNAPSHOT, COLUMNS, WRITING) });
+  const options = Object.entries({
+    ...flags.option,
+    ...optionsOf(flags, CONNECTION, SNAPSHOT, COLUMNS, SCANNING, WRITING),
+  });
   return SparkSession.builder()
     .config({ ...flags.conf, ...(flags.master !== undefined && { "spark.master": String(flags.master) }) })
     .config(Object.fromEntries(options.map(([name, value]) => [`spark.datasource.phoenix.${name}`, value])))

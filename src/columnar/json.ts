@@ -11,7 +11,7 @@ interface Source {
 }
 
 const TOKEN =
-  /[ \t\n\r]*("[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?!\d)|(?:true|false|null)\b|[{}[\],:])/sy;
+  /[ \t\n\r]*("[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?!\d)|(?:true|false|null|NaN|-?Infinity)\b|[{}[\],:])/sy;
 const ESCAPES: Readonly<Record<string, string>> = {
   b: "\b",
   f: "\f",
@@ -23,14 +23,15 @@ const ESCAPES: Readonly<Record<string, string>> = {
   "/": "/",
   "\\": "\\",
 };
+export const NOT_FINITE = /^(NaN|-?Infinity)$/;
 const DEEPEST = 1000;
 
 function malformed(): never {
   throw new SyntaxError("The text is not JSON.");
 }
 
-/** Reads the first value of the text. What follows it is ignored, unless the value must be the `whole` text. */
-export function parseJson(text: string, whole = false): Json {
+/** Reads the first value of the text. Nothing may follow the value of a file's row, which may have NaN and Infinity. */
+export function parseJson(text: string, isRow = false): Json {
   TOKEN.lastIndex = 0;
   const next = (): string => TOKEN.exec(text)?.[1] ?? malformed();
   const list = <T>(close: string, item: (token: string) => T): T[] => {
@@ -41,7 +42,7 @@ export function parseJson(text: string, whole = false): Json {
     return items;
   };
   const value = (token: string, depth: number): Json => {
-    if (depth > DEEPEST || "]},:".includes(token)) malformed();
+    if (depth > DEEPEST || "]},:".includes(token) || (!isRow && NOT_FINITE.test(token))) malformed();
     const start = TOKEN.lastIndex - 1;
     if (token === "[") {
       const elements: Json[] & Source = list("]", (first) => value(first, depth + 1));
@@ -58,7 +59,7 @@ export function parseJson(text: string, whole = false): Json {
     return isQuoted(token) ? unquote(token) : { text: token };
   };
   const json = value(next(), 0);
-  return whole && /[^ \t\n\r]/.test(text.slice(TOKEN.lastIndex)) ? malformed() : json;
+  return isRow && /[^ \t\n\r]/.test(text.slice(TOKEN.lastIndex)) ? malformed() : json;
 }
 
 const isQuoted = (token: string): boolean => token[0] === '"' || token[0] === "'";

@@ -9,14 +9,28 @@ const SPELLINGS: readonly ((name: string) => string)[] = [
   (name) => name.toUpperCase().replace(/^[^.]*\.|[\s_"-]/g, ""),
 ];
 
+/** A table may have thousands of columns, and each cell at the top of a file is looked up. */
+const indexes = new WeakMap<readonly Field[], Map<string, number>[]>();
+
 /** The position of the one field that a name in a file stands for, as `Order Id` does for `ORDER_ID`; or -1. */
 export function findField(fields: readonly Field[], name: string): number {
-  for (const [i, spell] of SPELLINGS.entries()) {
-    const wanted = SPELLINGS[Math.min(i, 2)](name);
-    const matches = fields.filter((field) => spell(field.name) === wanted);
-    if (matches.length > 0) return matches.length === 1 ? fields.indexOf(matches[0]) : -1;
+  if (!indexes.has(fields))
+    indexes.set(
+      fields,
+      SPELLINGS.map((spell) => positionsOf(fields.map((field) => spell(field.name)))),
+    );
+  for (const [i, positions] of (indexes.get(fields) ?? []).entries()) {
+    const position = positions.get(SPELLINGS[Math.min(i, 2)](name));
+    if (position !== undefined) return position;
   }
   return -1;
+}
+
+/** A name that is there twice has -1. */
+function positionsOf(names: readonly string[]): Map<string, number> {
+  const positions = new Map<string, number>();
+  for (const [i, name] of names.entries()) positions.set(name, positions.has(name) ? -1 : i);
+  return positions;
 }
 
 /** JSON and Parquet find a column by its name. */

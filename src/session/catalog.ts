@@ -3,6 +3,7 @@ import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import type { TableLookup } from "../engine/sql/parser.js";
 import type { Relation } from "../engine/sql/tree.js";
+import { isFileFormat } from "../files/format.js";
 import { hasAddress, type Settings } from "./settings.js";
 import type { PhoenixOptions } from "./sql-context.js";
 import type { SessionState } from "./state.js";
@@ -64,6 +65,9 @@ export class Catalog {
     const name = qualifier.join(".");
     const view = this.#views.get(name.toLowerCase());
     if (view !== undefined) return { kind: "alias", child: view.relation, qualifier, isView: true };
+    if (parts.length === 2 && isFileFormat(qualifier[0].toLowerCase()) && /[./]/.test(qualifier[1])) {
+      return { kind: "source", table: this.state.reference(qualifier[0], { path: qualifier[1] }) };
+    }
     const inPhoenix = parts.map((part) => (part.quoted ? `"${part.name.replaceAll('"', '""')}"` : part.name)).join(".");
     const table = hasAddress(this.state.conf) ? this.state.reference("phoenix", { table: inPhoenix }) : undefined;
     return { kind: "alias", child: { kind: "table", name, table, views: this.listTables(), place }, qualifier };

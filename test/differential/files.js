@@ -77,6 +77,7 @@ const TEXTS = [
 
      [{"z":3},{"z":4}]\n`,
   ],
+  ["json", {}, null, '{"a":NaN,"b":-Infinity}\n{"a":1,"b":Infinity}\n'],
   ["json", { primitivesAsString: true }, null, '{"a":1,"b":[true],"c":2.5}\n'],
   ["json", { multiLine: true }, null, '[\n {"a": 1,\n  "b": "]}"},\n {"a": 2}\n]\n'],
   ["json", { dateFormat: "d/M/yyyy" }, "a date, m map<string,int>, gone int", '{"a":"3/4/2031","m":{"k":1},"x":2}\n'],

@@ -72,6 +72,7 @@ export const SAVED_FORMS = {
   tabs: withSep("\t"),
   pipes: withSep("|"),
   "a space after each comma": withSep(", "),
+  "a space after each comma, but for before quotes": withSep(", ").replace(', "Smith', ',"Smith'),
   "a sep= line": `sep=;\n${withSep(";")}`,
   "decimal commas": german,
   "decimal commas in quotes": CLEAN.replace(/(-?\d+)\.(\d+)/g, '"$1,$2"'),

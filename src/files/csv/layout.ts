@@ -87,7 +87,8 @@ function detectDialect(
   const dialect = withSep(options.sep ?? declared ?? detectSeparator((sep) => sample(withSep(sep)), fields));
   // As people type it: `1, Oslo, "a, b"`.
   const later = sample(dialect).flatMap(({ content }) => content.slice(1).filter(isFilled));
-  const isSpaced = later.length > 1 && later.every((cell) => cell?.startsWith(" "));
+  const unquoted = (later as string[]).filter((cell) => !cell.includes(dialect.sep) && !/["\r\n]/.test(cell));
+  const isSpaced = unquoted.length > 1 && unquoted.every((cell) => cell.startsWith(" "));
   return { ...dialect, ignoreLeadingWhiteSpace: options.ignoreLeadingWhiteSpace ?? isSpaced };
 }
 
@@ -98,8 +99,7 @@ function detectSeparator(sample: (sep: string) => Row[], fields?: readonly Field
     const rows = sample(sep);
     const sound = rows.filter(({ fault }) => fault === undefined);
     const width = usualWidth(sound);
-    if (width < 2 || (sep !== "," && rows.length > 0 && sound.at(-1)?.content.length === 1 && rows.length < 3))
-      return 0;
+    if (width < 2) return 0;
     const share = sound.filter(({ content }) => content.length === width).length / rows.length;
     if (sep !== "," && share < 0.5) return 0;
     const inNumbers = sep === "," && rows.every(({ content }) => !/\D,|,\D/.test(content.join(",")));
@@ -122,24 +122,32 @@ function usualWidth(rows: readonly Row[]): number {
 }
 
 /** One name among words is enough: a header with a misspelt name must be an error, and not a row. */
-function isNaming({ content }: Row, fields: readonly Field[] = []): boolean {
-  const cells = content.filter(isFilled) as string[];
-  const named = cells.filter((cell) => findField(fields, cell.trim()) >= 0).length;
-  return named > 0 && (named === cells.length || !cells.some(isNumeric));
+function isNaming(row: Row, fields?: readonly Field[]): boolean {
+  const named = namedIn(row, fields);
+  return named > 0 && (named === filledIn(row) || !row.content.some(isNumeric));
+}
+
+function namedIn({ content }: Row, fields: readonly Field[] = []): number {
+  return content.filter((cell) => isFilled(cell) && findField(fields, (cell as string).trim()) >= 0).length;
 }
 
 /** The rows above the header. Each holds a phrase or a label, and no more, and the row after them looks like a header. */
 function countTitles(rows: readonly Row[], fields?: readonly Field[]): number {
   const width = Math.max(0, ...rows.map(filledIn));
   const usual = usualWidth(rows);
+  // Above a row of nothing but the fields' names, a title may be of any shape that is less full.
+  const named = rows
+    .slice(0, MOST_TITLE_ROWS)
+    .findIndex((row) => filledIn(row) > 1 && namedIn(row, fields) === filledIn(row));
   const isTitle = (row: Row): boolean => {
     const { content } = row;
-    if (content.some((cell) => findField(fields ?? [], cell?.trim() ?? "") >= 0) || isNumeric(content[0])) return false;
+    if (namedIn(row, fields) > 0 || isNumeric(content[0])) return false;
+    if (named > rows.indexOf(row) && filledIn(row) < filledIn(rows[named])) return true;
     if (filledIn(row) === 1) return width > 2 || (width === 2 && isFilled(content[0]));
     return filledIn(row) === 2 && width > 2 && (content.length < usual || /:\s*$/.test(content[0] ?? ""));
   };
-  const count = rows.findIndex((row) => !isTitle(row));
-  if (count <= 0 || count > MOST_TITLE_ROWS) return 0;
+  const count = rows.slice(0, MOST_TITLE_ROWS + 1).findIndex((row) => !isTitle(row));
+  if (count <= 0) return 0;
   const standsApart = rows[count].line > rows[count - 1].line + 1;
   return standsApart || isNaming(rows[count], fields) || !rows[count].content.some(isNumeric) ? count : 0;
 }

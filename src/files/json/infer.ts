@@ -1,4 +1,4 @@
-import { isJsonNull, type Json } from "../../columnar/json.js";
+import { isJsonNull, type Json, NOT_FINITE } from "../../columnar/json.js";
 import * as types from "../../columnar/types.js";
 import { typeOfText, widerType } from "../text/infer.js";
 import { optionsFor, type TextReadOptions } from "../text/options.js";
@@ -22,7 +22,7 @@ export async function inferFields(
     if (typeof json === "string") return types.STRING;
     if ("text" in json) {
       if (options.primitivesAsString || known.kind === "elements" || known.kind === "members") return types.STRING;
-      const type = typeOfText(json.text);
+      const type = NOT_FINITE.test(json.text) ? types.DOUBLE : typeOfText(json.text);
       return widerType(known, type === types.INT ? types.BIGINT : type);
     }
     const fresh = (): Shape =>

@@ -1,8 +1,9 @@
 import { brotliDecompressSync } from "node:zlib";
 import {
+  type AsyncBuffer,
   asyncBufferFromFile,
+  type ColumnData,
   type Compressors,
-  type DecodedArray,
   type FileMetaData,
   parquetMetadataAsync,
   parquetRead,
@@ -20,6 +21,8 @@ import type { FilePiece } from "../format.js";
 import { columnOf, type ParquetColumn, withoutAnnotations } from "./columns.js";
 
 const BATCH_ROWS = 16_384;
+/** How much of a row group is decoded at once. Spark's may have tens of millions of cells. */
+const SLICE_CELLS = 1 << 20;
 const YEAR_1900 = Date.UTC(1900, 0, 1);
 /** Their names among HFile's codecs. Parquet's LZ4 is in Hadoop's framing too. */
 const HADOOP_CODECS: Readonly<Record<string, string>> = { GZIP: "GZ", ZSTD: "ZSTD", LZ4: "LZ4", LZ4_RAW: "LZ4" };
@@ -70,7 +73,7 @@ export async function rowGroups(path: string): Promise<FilePiece[]> {
   return (await openFile(path)).metadata.row_groups.map((_, group) => ({ path, group }));
 }
 
-/** Columns go by name, and one that the file lacks is null. The wanted columns of a row group are decoded at once. */
+/** Columns go by name, and one that the file lacks is null. */
 export async function* readParquet(
   { path, group }: FilePiece,
   fields: readonly Field[],
@@ -84,30 +87,24 @@ export async function* readParquet(
       nodes.find(({ element }) => element.name === name) ??
       nodes.find(({ element }) => element.name.toLowerCase() === name.toLowerCase()),
   );
+  const names = [...new Set(found.flatMap((node) => node?.element.name ?? []))];
+  const sliceRows = BATCH_ROWS * Math.ceil(SLICE_CELLS / BATCH_ROWS / Math.max(names.length, 4));
   try {
     const stored = found.map((node) => node && columnOf(node, firstInstantOf(metadata)));
     for (const rowGroup of group === undefined ? metadata.row_groups : [metadata.row_groups[group]]) {
       const rows = Number(rowGroup.num_rows);
-      const chunks = new Map(found.flatMap((node) => (node ? [[node.element.name, [] as DecodedArray[]]] : [])));
-      if (chunks.size > 0 && rows > 0) {
-        await parquetRead({
-          file,
-          metadata: { ...metadata, schema: withoutAnnotations(metadata.schema), row_groups: [rowGroup] },
-          columns: [...chunks.keys()],
-          utf8: false,
-          compressors: await decompressors(rowGroup.columns.map((column) => column.meta_data?.codec ?? "")),
-          parsers: { timestampFromNanoseconds: (nanos) => nanos },
-          onChunk: ({ columnName, columnData }) => void chunks.get(columnName)?.push(columnData),
-        });
+      const groupOnly = { ...metadata, schema: withoutAnnotations(metadata.schema), row_groups: [rowGroup] };
+      for (let start = 0; start < rows && !signal?.aborted; start += sliceRows) {
+        const end = Math.min(start + sliceRows, rows);
+        const pages = await decodePages(file, groupOnly, names, start, end);
+        const readers = wanted.map((field, i) =>
+          vectorReader(field, start, stored[i], pages.get(found[i]?.element.name ?? "")),
+        );
+        for (let row = start; row < end && !signal?.aborted; row += BATCH_ROWS) {
+          const length = Math.min(BATCH_ROWS, end - row);
+          yield { length, columns: readers.map((read) => read(length)) };
+        }
       }
-      const readers = wanted.map((field, i) =>
-        vectorReader(field, stored[i], chunks.get(found[i]?.element.name ?? "")),
-      );
-      for (let start = 0; start < rows && !signal?.aborted; start += BATCH_ROWS) {
-        const length = Math.min(BATCH_ROWS, rows - start);
-        yield { length, columns: readers.map((read) => read(length)) };
-      }
-      if (signal?.aborted) break;
     }
   } catch (error) {
     throw parquetError(error, path);
@@ -115,20 +112,38 @@ export async function* readParquet(
   signal?.throwIfAborted();
 }
 
-/** Returns what gives the column's next values. */
-function vectorReader(
-  field: Field,
-  column?: ParquetColumn,
-  chunks: readonly DecodedArray[] = [],
-): (count: number) => Vector {
+/** By column, the pages that hold these rows of the one row group. The first and the last may hold other rows too. */
+async function decodePages(
+  file: AsyncBuffer,
+  metadata: FileMetaData,
+  columns: string[],
+  rowStart: number,
+  rowEnd: number,
+) {
+  const pages = new Map(columns.map((name) => [name, [] as ColumnData[]]));
+  if (columns.length === 0) return pages;
+  await parquetRead({
+    ...{ file, metadata, columns, rowStart, rowEnd, useOffsetIndex: true, utf8: false },
+    compressors: await decompressors(metadata.row_groups[0].columns.map((column) => column.meta_data?.codec ?? "")),
+    parsers: { timestampFromNanoseconds: (nanos) => nanos },
+    onChunk: (page) => void pages.get(page.columnName)?.push(page),
+  });
+  return pages;
+}
+
+/** Returns what gives the column's next values, from row `start` on. */
+function vectorReader(field: Field, start: number, column?: ParquetColumn, pages: readonly ColumnData[] = []) {
   const builder = new VectorBuilder(field.type);
   const append = column && appender(builder, field, column);
-  let [chunk, row] = [0, 0];
-  return (count) => {
+  let [page, row] = [0, start];
+  const next = (): unknown => {
+    while (page < pages.length && row >= pages[page].rowEnd) page++;
+    if (page === pages.length || row < pages[page].rowStart) throw new Error(`column ${field.name} has too few values`);
+    return pages[page].columnData[row++ - pages[page].rowStart];
+  };
+  return (count: number): Vector => {
     for (let i = 0; i < count; i++) {
-      while (append && row === chunks[chunk]?.length) [chunk, row] = [chunk + 1, 0];
-      if (append && chunk === chunks.length) throw new Error(`column ${field.name} has too few values`);
-      const stored = append && chunks[chunk][row++];
+      const stored = append && next();
       if (stored === null || stored === undefined) builder.appendNull();
       else append?.(stored as never);
     }

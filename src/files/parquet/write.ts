@@ -19,7 +19,7 @@ import { UnsupportedError } from "../../common/errors.js";
 import type { FileWriter } from "../format.js";
 import { checkDistinct } from "../names.js";
 
-/** A row group is held in memory as JavaScript values, both here and by the reader. */
+/** A row group is held in memory as JavaScript values. */
 const GROUP_CELLS = 1 << 20;
 const GROUP_BYTES = 32 << 20;
 

@@ -71,6 +71,12 @@ function trimmedParser(field: Field, syntax: ValueSyntax, fail: Fail): (text: st
     case "float":
     case "double": {
       const special = specialNumbers(syntax);
+      // As Python writes them.
+      if (conventions !== undefined)
+        special
+          .set("nan", Number.NaN)
+          .set("inf", 1 / 0)
+          .set("-inf", -1 / 0);
       return (text) => {
         const named = special.get(text);
         if (named !== undefined) return named;
@@ -79,8 +85,16 @@ function trimmedParser(field: Field, syntax: ValueSyntax, fail: Fail): (text: st
         return Number.isFinite(value) ? value : fail(text, "it is too large");
       };
     }
-    case "decimal":
-      return (text) => coerceValue(plainNumber(text), type, name);
+    case "decimal": {
+      // Most values are written just as they are kept.
+      const { precision, scale } = type;
+      const whole = precision > scale ? `-?[1-9]\\d{0,${precision - scale - 1}}|0` : "0";
+      const asKept = new RegExp(`^(?:${whole})${scale > 0 ? `\\.\\d{${scale}}` : ""}$`);
+      return (text) => {
+        const plain = plainNumber(text);
+        return !type.floating && scale >= 0 && asKept.test(plain) ? plain : coerceValue(plain, type, name);
+      };
+    }
     case "binary":
       return (text) =>
         BASE64.test(text) && text.length % 4 === 0 ? Buffer.from(text, "base64") : fail(text, "it needs Base64");
@@ -118,6 +132,8 @@ function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): 
   };
   const whyNot = (text: string): string => {
     if (pattern !== undefined) return `it does not fit the option "${option}"`;
+    if (/^\d{5}([.,]\d+)?$/.test(text))
+      return "it may be a spreadsheet's count of days; format the column as dates there";
     const shortYear = /^\d\d?[/. -](\d\d?|[a-z]+)[/. -]\d\d(?!\d)/i.test(text);
     return `${shortYear ? "its year has two digits" : "it is no date that is known"}; give its pattern in the option "${option}"`;
   };
@@ -126,7 +142,8 @@ function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): 
     if (type.kind === "date" && !type.timeOfDay && instant.getTime() % MILLIS_PER_DAY !== 0) {
       fail(text, "it has a time of day, so read it as a timestamp");
     }
-    return coerceValue(instant, type, name);
+    // A builder takes a Timestamp for any instant, so only one that may not fit needs a closer look.
+    return instant.nanosOfMilli === 0 ? instant : coerceValue(instant, type, name);
   };
 }
 
@@ -138,13 +155,18 @@ export function parseInstant(text: string): Timestamp | undefined {
   const match = INSTANT.exec(text);
   if (match === null) return undefined;
   const [, year, month, day, hours = 0, minute = 0, second = 0, fraction = "", half, zone] = match;
-  const midnight = midnightOf(Number(year), Number(month), Number(day));
+  const midnight = quickMidnight(Number(year), Number(month), Number(day));
   if (midnight === undefined || Number(hours) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) {
     return undefined;
   }
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
   const local = midnight + ((hour * 60 + Number(minute)) * 60 + Number(second)) * 1000;
   const millis = zone === undefined || zone === "Z" ? local : zoneNamed(zone)?.toInstant(local);
-  const nanos = Number(fraction.padEnd(9, "0"));
+  const nanos = fraction === "" ? 0 : Number(fraction.padEnd(9, "0"));
   return millis === undefined ? undefined : timestampOf(millis + Math.floor(nanos / 1e6), nanos % 1e6);
+}
+
+function quickMidnight(year: number, month: number, day: number): number | undefined {
+  const surelyExists = year >= 100 && year <= 9999 && month >= 1 && month <= 12 && day >= 1 && day <= 28;
+  return surelyExists ? Date.UTC(year, month - 1, day) : midnightOf(year, month, day);
 }

@@ -9,10 +9,12 @@ const numberPattern = (mark: string, group: string): RegExp =>
   new RegExp(
     String.raw`^([+-]?)(\d*|[1-9]\d{0,2}(?:[${group}${SPACES}]\d{3})+|[1-9]\d?(?:,\d\d)+${group}\d{3})(?:${mark}(\d*))?([eE][+-]?\d+)?$`,
   );
+const PLAIN_NUMBER = /^-?\d+\.\d+$/;
 const NUMBERS = [numberPattern("\\.", ","), numberPattern(",", "\\.")];
 
 /** Undefined if the text is no number in that way. */
 export function respellNumber(text: string, way: Way): string | undefined {
+  if (way === 0 && PLAIN_NUMBER.test(text)) return text;
   const match = NUMBERS[way].exec(text.replace("\u2212", "-"));
   if (match === null) return undefined;
   const [, sign, whole, fraction, exponent = ""] = match;

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { buffer, text } from "node:stream/consumers";
 import { after, describe, it } from "node:test";
 import { gzipSync } from "node:zlib";
+import { parquetWriteBuffer } from "hyparquet-writer";
 import { SparkSession, Timestamp } from "phoenix-frames";
 import { fileOf, folderOf } from "#test/support/files.js";
 import { seededRandom } from "#test/support/random.js";
@@ -39,6 +40,7 @@ describe("reading", () => {
     ]);
     await spark.sql(`CREATE TEMPORARY VIEW f USING csv OPTIONS (path '${folder}', inferSchema true)`).collect();
     assert.deepEqual(await column(spark.sql("SELECT * FROM f WHERE _c0 > 1 LIMIT 1")), [2]);
+    assert.deepEqual(await column(spark.sql(`SELECT f._c0 FROM csv.\`${folder}/b.csv\` f`)), ["2"]);
     await assert.rejects(spark.read.csv(join(folder, "*.json")).count(), /PATH_NOT_FOUND/);
   });
 
@@ -64,12 +66,29 @@ describe("reading", () => {
     assert.deepEqual(await column(frame), [1, 3.5]);
   });
 
+  it("reads a large row group piece by piece, with or without an index of its pages", async () => {
+    const length = 280_000;
+    const ids = Array.from({ length }, (_, i) => (i % 5 === 0 ? null : i));
+    for (const offsetIndex of [true, false]) {
+      const columnData = [
+        { name: "id", data: ids, type: "INT32", offsetIndex },
+        { name: "half", data: ids.map((_, i) => i / 2), type: "DOUBLE", offsetIndex },
+      ];
+      const bytes = parquetWriteBuffer({ columnData, rowGroupSize: length, pageSize: 50_000, codec: "UNCOMPRESSED" });
+      const rows = await spark.read.parquet(fileOf(Buffer.from(bytes))).collect();
+      assert.deepEqual(
+        [rows.length, rows.findIndex(({ id, half }, i) => id !== ids[i] || half !== i / 2)],
+        [length, -1],
+      );
+    }
+  });
+
   it("stops at a limit, long before a bad row", async () => {
     const frame = spark.read.schema("id int").csv(fileOf(`${"1\n".repeat(1_000_000)}bad\n`));
     assert.deepEqual(await column(frame.limit(2)), [1, 1]);
   });
 
-  it("names a damaged file, and never gives other rows than were written", async () => {
+  it("names a file that is cut short, or is of another kind", async () => {
     const whole = gzipSync("1\n".repeat(1000));
     await assert.rejects(spark.read.csv(fileOf(whole.subarray(0, -9))).count(), { code: "ERR_CORRUPT_DATA" });
     await assert.rejects(

@@ -49,6 +49,10 @@ describe("the same table as the clean file", () => {
     }
   });
 
+  it("with a row of group names above a header that the schema knows", async () => {
+    assert.deepEqual(await csv(`Who,,What,\n${CLEAN}`, SCHEMA, { header: "auto" }).collect(), CLEAN_ROWS);
+  });
+
   it("with no header", async () => {
     assert.deepEqual(await values("1;2,5\n2;3,5\n", "a int, b double"), [1, 2.5, 2, 3.5]);
     assert.deepEqual(await values("1;2,5\n2;3,5\n"), ["1", "2,5", "2", "3,5"]);
