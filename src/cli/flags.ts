@@ -99,6 +99,7 @@ export function inTermsOfFlags(message: string, command: Command): string {
   );
   return message
     .replace(/set the option "header" to true, or to false/, "give --header, or --no-header")
+    .replace(/Set the option zkUrl or jdbcUrl, set (\S+) in the conf/, "Give --zk-url or --jdbc-url, set $1 by --conf")
     .replace(/give the session an address: config\("zkUrl", \.\.\.\)/, "give --zk-url or --snapshot")
     .replace(/(?:the )?options? ("\w+"(?:(?:, | or | and )"\w+")*)/gi, (whole, list: string) => {
       const named = list.replace(/"(\w+)"/g, (quoted, name) => flags.get(name) ?? quoted);

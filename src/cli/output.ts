@@ -37,12 +37,19 @@ export async function print({ flags, action, bar }: Context, frame: DataFrame, m
   const output = flags.output as string | undefined;
   // Rows that stream to the terminal, or through a pipe that ends there, would run into the bar.
   if (output !== undefined || format === "table" || fstatSync(1).isFile()) bar.start(readingStatus);
+  if (format === "table" && process.stdout.isTTY) hideControls();
   if (format === "table") return frame.show((flags.maxRows as number | undefined) ?? mostRows, false, false, action);
   const bytes = frame.write
     .format(format)
     .options(writeOptions(format, flags, output))
     .toStream(action);
   await (output === undefined ? pipeline(bytes, process.stdout, { end: false }) : writeWhole(bytes, output));
+}
+
+/** Stored text must not drive the terminal. */
+function hideControls(): void {
+  const { log } = console;
+  console.log = (table: string) => log(table.replace(/(?!\n)\p{Cc}/gu, "\ufffd"));
 }
 
 function writeOptions(format: string, flags: Flags, output = ""): Settings {
@@ -69,6 +76,9 @@ async function writeWhole(bytes: Readable, output: string): Promise<void> {
   try {
     await pipeline(bytes, createWriteStream(draft, { flags: "wx", mode: existing?.mode }));
     await rename(draft, path);
+  } catch (error) {
+    if (error instanceof Error && "syscall" in error) error.message = error.message.replace(draft, output);
+    throw error;
   } finally {
     await rm(draft, { force: true });
   }

@@ -9,9 +9,10 @@ const TABLE_ROWS = 1000;
 
 export async function sql(context: Context, given: string): Promise<void> {
   const { spark, flags, action, bar } = context;
-  outputFormat(flags);
+  const format = outputFormat(flags);
   const text = given === "-" ? await readAll(addAbortSignal(action.signal, process.stdin)) : given;
   const frame = spark.sql(text, undefined, action);
+  if (format === "table" && /^\s*explain\b/i.test(text)) return console.log((await frame.first(action))?.plan);
   // Only an INSERT can be awaited.
   if (!("then" in frame)) return print(context, frame, TABLE_ROWS);
   bar.start(({ rowsWritten }) => ({ text: `${counted(rowsWritten, "row")} written` }));

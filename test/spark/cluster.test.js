@@ -19,6 +19,7 @@ import {
 } from "#test/support/spark.js";
 import { dataFrames } from "./suites/data-frames.js";
 import { differential } from "./suites/differential.js";
+import { files } from "./suites/files.js";
 import { jobs } from "./suites/jobs.js";
 import { rdds } from "./suites/rdds.js";
 import { retries } from "./suites/retries.js";
@@ -79,6 +80,7 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
   describe("DataFrames", () => dataFrames(shared));
   describe("the differential cases", () => differential(shared));
   describe("jobs", () => jobs(shared));
+  describe("files", () => files(shared));
   describe("RDDs", () => rdds(shared));
 
   describe("the cluster", () => {

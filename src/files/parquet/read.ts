@@ -37,6 +37,9 @@ async function openFile(path: string) {
   try {
     const file = await asyncBufferFromFile(path);
     const metadata = await parquetMetadataAsync(file, { geoparquet: false });
+    if (metadata.schema.some(({ name, type, num_children }) => typeof name !== "string" || !(type || num_children))) {
+      throw new Error("a column has no name or no type");
+    }
     return { file, metadata, nodes: parquetSchema(metadata).children };
   } catch (error) {
     throw parquetError(error, path);

@@ -41,6 +41,7 @@ describe("the command line", { concurrency: 2 }, () => {
       [["sql", "SELECT 1", "--conf", "secret"], 2, /^error: --conf and --option take name=value.\n$/],
       [["sql", "SELECT 1", "--output", "x.txt"], 2, /--output needs --format/],
       [["load", "x.csv"], 2, /--table/],
+      [["tables"], 1, /Give --zk-url or --jdbc-url/],
       [["sql", "SELECT * FROM t"], 1, /give --zk-url or --snapshot/],
       [["sql", "SELECT * FROM t", "--snapshot", "orders"], 1, /give --catalog-snapshot, --ddl or --zk-url/],
     ]) {
@@ -69,6 +70,11 @@ describe("the command line", { concurrency: 2 }, () => {
     assert.deepEqual(await spark.read.options({ header: true, inferSchema: true }).csv(output).collect(), orders.rows);
     const table = await cli(["sql", "-", "--max-rows", "1", ...SNAPSHOT], { input: "SELECT ID FROM shop.orders" });
     assert.equal(table.stdout, "+---+\n|ID |\n+---+\n|1  |\n+---+\nonly showing top 1 row\n");
+  });
+
+  it("prints a plan as it is", async () => {
+    const { stdout } = await cli(["sql", "EXPLAIN SELECT ID FROM shop.orders", ...SNAPSHOT]);
+    assert.match(stdout, /^== Physical Plan ==\nScan phoenix SHOP.ORDERS/);
   });
 
   it("writes no formula into CSV, unless asked for it raw", async () => {
@@ -124,5 +130,21 @@ describe("the command line", { concurrency: 2 }, () => {
     child.stdin.write("\x03");
     assert.deepEqual(await once(child, "close"), [130, null]);
     assert.ok(screen.endsWith("\r\x1b[K"), JSON.stringify(screen.slice(-80)));
+  });
+
+  it("sends no stored control character to a terminal", { skip: needs("util-linux's script", hasScript) }, () => {
+    const env = {
+      ...process.env,
+      TERM: "dumb",
+      SHELL: "/bin/sh",
+      NODE: process.execPath,
+      CLI,
+      QUERY: "SELECT 'a\x1b[2Jb' x",
+    };
+    const { stdout } = spawnSync("script", ["-qec", '"$NODE" "$CLI" sql "$QUERY"', "/dev/null"], {
+      env,
+      encoding: "utf8",
+    });
+    assert.match(stdout, /\|a\ufffd\[2Jb\|/);
   });
 });
