@@ -52,8 +52,8 @@ export async function readLayout(path: string, options: ReadOptions, fields?: re
   const first = rows.at(hasHeader ? titles : 0);
   let width = first?.content.length ?? 0;
   // A spreadsheet also saves columns that were once in use.
-  if (detect && hasHeader)
-    while (width > 1 && !rows.some(({ content }) => isFilled(content[width - 1] ?? null))) width--;
+  const isUnused = (column: number): boolean => !rows.some(({ content }) => isFilled(content[column] ?? null));
+  while (detect && hasHeader && width > 1 && isUnused(width - 1)) width--;
   if (first === undefined || !hasHeader) return { dialect, headerLine: 0, namesFields, width };
   if (first.fault !== undefined) throw faultError(path, first);
   const names = first.content.slice(0, width).map((cell) => (detect ? cell?.trim() : cell) ?? "");
@@ -89,7 +89,10 @@ function detectDialect(
   const later = sample(dialect).flatMap(({ content }) => content.slice(1).filter(isFilled));
   const unquoted = (later as string[]).filter((cell) => !cell.includes(dialect.sep) && !/["\r\n]/.test(cell));
   const isSpaced = unquoted.length > 1 && unquoted.every((cell) => cell.startsWith(" "));
-  return { ...dialect, ignoreLeadingWhiteSpace: options.ignoreLeadingWhiteSpace ?? isSpaced };
+  const spaced = { ...dialect, ignoreLeadingWhiteSpace: options.ignoreLeadingWhiteSpace ?? isSpaced };
+  const splitter = new CsvSplitter(spaced);
+  splitter.split(`${text}\n`, false);
+  return { ...spaced, escape: splitter.escape };
 }
 
 /** The one that cuts the most rows alike. The comma wins a tie, unless every comma stands between digits. */

@@ -1,6 +1,6 @@
 import type { Field } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { AnalysisError } from "../../common/errors.js";
+import { AnalysisError, ValueError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { FileBatch } from "../format.js";
 import { findField } from "../names.js";
@@ -25,6 +25,12 @@ export async function* readRecords(
   for await (const all of splitRecords(path, readText(path, options, signal), new CsvSplitter(layout.dialect))) {
     const records = all.filter((record) => record.line > layout.headerLine && !(detect && isBlank(record)));
     for (const record of records) {
+      if (record.doubt !== undefined) {
+        throw new ValueError(
+          `${placeOf(path, record.line, record.doubt)}: Two backslashes in quotes may stand for one. ` +
+            `Set the option "escape" to \\ if they do, as in Spark's files, or to " if not, as in a spreadsheet's.`,
+        );
+      }
       const { length } = record.content;
       if (length === width || (detect && length > width && record.content.slice(width).every((cell) => !cell)))
         continue;

@@ -7,7 +7,7 @@ export type Cells = (string | null)[];
 export interface Dialect {
   readonly sep: string;
   readonly quote: string;
-  /** A doubled quote is always a quote. Left out, it becomes a backslash once a value makes sense only so. */
+  /** A doubled quote is always a quote. Left out, it is decided by the first value that only one kind of writer makes. */
   readonly escape?: string;
   readonly comment?: string;
   readonly ignoreLeadingWhiteSpace?: boolean;
@@ -21,7 +21,7 @@ const LINE_BREAK = /\r\n?|\n/g;
 
 export class CsvSplitter implements Splitter<Cells> {
   line = 1;
-  private escape: string | undefined;
+  escape: string | undefined;
   private text = "";
   private isLast = false;
   /** What `quoted` last read. */
@@ -39,11 +39,13 @@ export class CsvSplitter implements Splitter<Cells> {
     let start = 0;
     while (start < text.length) {
       const record: TextRecord<Cells> = { line: this.line, content: [] };
+      const escapeBefore = this.escape;
       const isSkipped = this.line <= skipLines || text[start] === comment;
       const end = isSkipped ? this.lineEnd(start) : this.readRecord(start, record);
       // A carriage return at the end may be half of a line break.
       if (end === CUT_SHORT || (!isLast && end >= text.length - (text.charCodeAt(end) === CR ? 1 : 0))) {
         this.line = record.line;
+        this.escape = escapeBefore;
         break;
       }
       const isBlank = record.content.length === 1 && text.slice(start, end).trim() === "";
@@ -87,6 +89,11 @@ export class CsvSplitter implements Splitter<Cells> {
     if (end === MALFORMED && this.escape === undefined) {
       end = this.quoted(start, "\\");
       if (end >= 0) this.escape = "\\";
+    } else if (end >= 0 && this.escape === undefined) {
+      // Spark writes a backslash in quotes as two. A spreadsheet leaves it alone, and doubles quotes.
+      const { value, dialect } = this;
+      if (value.includes(dialect.quote) || value.replaceAll("\\\\", "").includes("\\")) this.escape = dialect.quote;
+      else if (value.includes("\\")) record.doubt ??= record.content.length + 1;
     }
     if (end === MALFORMED) {
       const message = 'A quote is not closed, or text follows it. See the options "quote" and "escape".';

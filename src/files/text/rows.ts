@@ -17,6 +17,8 @@ export interface TextRecord<Content> {
   readonly content: Content;
   /** Set if it is malformed; `content` is then what could be made of it. */
   fault?: { readonly column?: number; readonly message: string };
+  /** The column of a value whose backslashes may or may not be escapes. */
+  doubt?: number;
 }
 
 export interface Splitter<Content> {

@@ -123,6 +123,15 @@ describe("what is not guessed", () => {
     assert.deepEqual(await values("x\t1.234\n", "a string, b double"), ["x", 1.234]);
   });
 
+  it("asks what two backslashes in quotes are, unless another value shows it", async () => {
+    const doubtful = String.raw`"a\\b"`;
+    await assert.rejects(values(doubtful), /line 1, column 1: Two backslashes.*"escape"/);
+    assert.deepEqual(await values(doubtful, undefined, { escape: '"' }), ["a\\\\b"]);
+    assert.deepEqual(await values(`${doubtful}\n"c\\"d"`), ["a\\b", 'c"d']);
+    assert.deepEqual(await values(`${doubtful}\n"c""d"`), ["a\\\\b", 'c"d']);
+    assert.deepEqual(await values(`${doubtful}\n"C:\\dir\\"`), ["a\\\\b", "C:\\dir\\"]);
+  });
+
   it("asks for the encoding of text that is not Western, or is mixed", async () => {
     const russian = Buffer.from("a\n\xcc\xee\xf1\xea\xe2\xe0\n", "latin1");
     await assert.rejects(values(russian), /line 2: .*"encoding"/);
