@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { Timestamp } from "./columnar/timestamp.js";
 export type { Value } from "./columnar/vector.js";
 export {

@@ -1,4 +1,4 @@
-export { Column, type ColumnOrName, type Literal, type Operand } from "./column.js";
+export { Column, type ColumnOrName, type Condition, type Literal, type Operand } from "./column.js";
 export type { DanfoFrame } from "./danfo.js";
 export { DataFrame } from "./dataframe.js";
 export type { RowStream } from "./from-stream.js";
@@ -7,6 +7,7 @@ export * as functions from "./functions.js";
 export type { RelationalGroupedDataset } from "./grouped.js";
 export type { SchemaLike } from "./local-rows.js";
 export type { DataFrameNaFunctions } from "./na.js";
+export type { Flat, NamedColumn, SameAs } from "./row-types.js";
 export type { Row } from "./rows.js";
 export type { StructField, StructType } from "./schema.js";
 export type { RowSchema } from "./validation.js";

@@ -9,6 +9,7 @@ import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
+import { RDD } from "../rdd/rdd.js";
 import type { Catalog } from "./catalog.js";
 import { DataFrameReader } from "./reader.js";
 import { checkSetting, type Setting, type Settings, toText } from "./settings.js";
@@ -66,10 +67,11 @@ export class SparkSession {
   }
 
   /**
-   * Rows that are objects, arrays or bare values. The schema is DDL (`"id bigint, name string"`), a list of names, or
-   * what `df.schema()` gives. Types that are not given are inferred.
+   * Rows that are objects, arrays or bare values, or an RDD of them. The schema is DDL (`"id bigint, name string"`), a
+   * list of names, or what `df.schema()` gives. Types that are not given are inferred.
    */
-  createDataFrame<T = Row>(rows: Iterable<unknown>, schema?: SchemaLike): DataFrame<Flat<T>> {
+  createDataFrame<T = Row>(rows: Iterable<unknown> | RDD<unknown>, schema?: SchemaLike): DataFrame<Flat<T>> {
+    if (rows instanceof RDD) return rows.toDF<T>(schema);
     return new DataFrame(this.state, localRelation([...rows], schema));
   }
 

@@ -1,10 +1,12 @@
 import type { ActionOptions } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
+import type { SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
 import { position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation } from "../engine/sql/tree.js";
+import type { RDD } from "../rdd/rdd.js";
 import type { DataFrameReader } from "./reader.js";
 import type { Setting, Settings } from "./settings.js";
 import type { SparkSession } from "./spark-session.js";
@@ -36,6 +38,10 @@ export class SQLContext {
 
   load<T = Row>(format: string, options: Settings): DataFrame<Flat<T>> {
     return this.read.format(format).options(options).load<T>();
+  }
+
+  createDataFrame<T = Row>(rows: Iterable<unknown> | RDD<unknown>, schema?: SchemaLike): DataFrame<Flat<T>> {
+    return this.sparkSession.createDataFrame<T>(rows, schema);
   }
 
   sql<T = Row>(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame<Flat<T>> {

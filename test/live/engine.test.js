@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { col, count, max, SparkSession, sum, Timestamp } from "phoenix-frames";
+import { z } from "zod";
 import { PLAYS_ROWS, PLAYS_SUM, play } from "#build/bench/plays.js";
 import { readsWhatItWrites } from "#dist/engine/local/self-save.js";
 import { planSave } from "#dist/write/save.js";
@@ -59,6 +60,7 @@ describe("saving", () => {
       ),
       true,
     );
+    assert.equal(await meets(read().select("N", "K").as(z.object({}))), true);
     assert.equal(await meets(spark.sql("SELECT (SELECT max(K) FROM own), 1")), true);
   });
 

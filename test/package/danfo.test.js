@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { fileURLToPath } from "node:url";
 import { col, SparkSession, Timestamp } from "phoenix-frames";
+import { compilerErrors } from "#test/support/tsc.js";
 
 const FOLDER = fileURLToPath(new URL("../../.cache/danfo/", import.meta.url));
 // TensorFlow's native build, and the xlsx of later Danfo versions, come from outside the npm registry.
@@ -96,6 +97,17 @@ describe("with Danfo", () => {
       { s: "3", n: 2n ** 40n, x: 2 },
     ]);
     assert.throws(() => spark.fromDanfo(new dfd.Series([1])), /Danfo DataFrame/);
+  });
+
+  it("fits Danfo's own types", () => {
+    const program = `import * as dfd from "danfojs-node";
+      declare const spark: import("../../dist/index.js").SparkSession;
+      const frame = await spark.fromDanfo(new dfd.DataFrame([])).toDanfo<dfd.DataFrame>();
+      frame.head().shape satisfies number[];`;
+    writeFileSync(join(FOLDER, "program.mts"), program);
+    const compilerOptions = { module: "NodeNext", strict: true, skipLibCheck: true, noEmit: true };
+    writeFileSync(join(FOLDER, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["program.mts"] }));
+    assert.equal(compilerErrors(FOLDER), "");
   });
 
   it("keeps the columns of no rows, both ways", async () => {

@@ -85,6 +85,7 @@ test("toDF takes names or a schema, and a DataFrame gives its rows back", async 
   ]);
   assert.deepEqual(await tuples.toDF("id", "name").filter("id > 1").rdd.collect(), [{ id: 2n, name: null }]);
   assert.deepEqual(await tuples.toDF("id int, name string").first(), { id: 1, name: "a" });
+  assert.deepEqual(await spark.sqlContext.createDataFrame(tuples, "k int, s string").first(), { k: 1, s: "a" });
   assert.deepEqual(
     await sc
       .parallelize([{ x: 1.5 }])

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { before, it } from "node:test";
 import { col, count, desc, lit, sum, Timestamp, ValueError } from "phoenix-frames";
+import { z } from "zod";
 import { uniqueName } from "#test/support/phoenix.js";
 
 const FINE = `ID INTEGER PRIMARY KEY, D DATE, T TIME, TS TIMESTAMP, N DECIMAL, P DECIMAL(38,4), S VARCHAR, B VARBINARY,
@@ -98,6 +99,22 @@ export function dataFrames(shared) {
       assert.equal(await rows.saveToPhoenix({ table: copy }), 4);
       assert.deepEqual(await phoenix.query(`SELECT * FROM ${copy} ORDER BY ID`), original);
     }
+  });
+
+  it("takes rows that a schema has checked, and those of a stream", async () => {
+    const Video = z.object({ ID: z.number(), GENRE: z.string().toUpperCase() });
+    async function* wanted() {
+      yield* [{ ID: 1 }, { ID: 2 }];
+    }
+    const rows = await assertSame((session) =>
+      session.table(videos).as(Video).join(session.fromStream(wanted), "ID").orderBy("ID"),
+    );
+    assert.deepEqual(
+      rows.map(({ GENRE }) => GENRE),
+      ["MUSIC", "FILM"],
+    );
+    const unfit = shared.spark.table(videos).as(Video.extend({ ID: z.string() }));
+    await assert.rejects(unfit.saveToPhoenix({ table: videos }), /Column ID: .*expected string/);
   });
 
   it("computes with a time of day as the local engine does", async () => {
