@@ -12,6 +12,9 @@ export const SMALL_READ_BYTES = 4 << 20;
 /** A reader yields once for each few megabytes that it has looked at, however few rows it keeps. */
 const BYTES_PER_STEP = 1 << 20;
 
+/** Made once, since the default reason costs a stack trace for each partition. */
+const ENDED = new DOMException("The read has ended.", "AbortError");
+
 /** What the reads of one scan share. */
 export interface ScanState {
   readonly scan: Scan;
@@ -67,7 +70,7 @@ export class PartitionRead {
 
   cancel(): void {
     this.ended = true;
-    this.cancelled.abort();
+    this.cancelled.abort(ENDED);
     this.port?.close();
   }
 

@@ -1,7 +1,7 @@
 import type { HBaseAddress } from "./address.js";
 import type { CellReader, TableDescriptor } from "./cells.js";
 import { Cluster, type Region } from "./cluster.js";
-import { ALL_KEYS, clipRanges, type KeyRange } from "./key-range.js";
+import { ALL_KEYS, clipRanges, type KeyRange, namesKeys } from "./key-range.js";
 import { Locator } from "./locator.js";
 import { type MutateOptions, type Mutator, mutateTable } from "./mutator.js";
 import { Retrier } from "./retry.js";
@@ -31,11 +31,13 @@ export class HBaseClient {
 
   constructor(private readonly cluster: Cluster) {}
 
-  /** The regions that hold any of sorted `ranges`, in key order, as meta has them now. */
+  /** The regions that hold any of sorted `ranges`, in key order, as meta has them now, or for a look-up just had. */
   async regions(table: string, ranges: readonly KeyRange[] = [ALL_KEYS]): Promise<Region[]> {
     const span = ranges.length === 0 ? ALL_KEYS : { start: ranges[0].start, stop: ranges[ranges.length - 1].stop };
     const locator = this.locator(table);
-    const regions = await this.retrier(`find the HBase table ${table}`).run(() => locator.regions(span));
+    const regions =
+      (namesKeys(ranges) ? locator.justChecked(ranges) : undefined) ??
+      (await this.retrier(`find the HBase table ${table}`).run(() => locator.regions(span)));
     return regions
       .filter((region) => clipRanges(ranges, region).length > 0)
       .map(({ name, start, stop, host, enabledAt }) => ({ name, start, stop, host, enabledAt }));

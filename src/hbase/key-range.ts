@@ -75,3 +75,11 @@ export function describeRange(range: KeyRange): string {
   if (isPoint(range)) return printableBytes(range.start);
   return `[${printableBytes(range.start) || "*"}, ${printableBytes(range.stop) || "*"})`;
 }
+
+/** Whether each range is one key, or the keys that begin alike. One byte may be only a salt bucket. */
+export function namesKeys(ranges: readonly KeyRange[]): boolean {
+  return ranges.every(
+    (range) =>
+      isPoint(range) || (range.start.length > 1 && compareBytes(range.stop, prefixRange(range.start).stop) === 0),
+  );
+}

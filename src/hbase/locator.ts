@@ -18,11 +18,15 @@ export function floorRange(ranges: readonly KeyRange[], key: Uint8Array, start =
   return low - 1;
 }
 
+/** Less than it takes to disable a table and enable it again, which would fail a job planned from the cache. */
+const MOMENT_MILLIS = 100;
+
 /** Finds the regions of one table, and remembers them. Each method makes one attempt. */
 export class Locator {
   /** Sorted, and not overlapping. */
   private cache: Location[] = [];
   private enabledAt: number | undefined;
+  private checkedAt = Number.NEGATIVE_INFINITY;
   /** Here so that it outlasts a save: the next one may have the same keys. */
   readonly lateWrites: LateWrites;
 
@@ -68,6 +72,18 @@ export class Locator {
     return regions;
   }
 
+  /** The cached regions of sorted ranges, if each lies in one and the table was checked a moment ago. */
+  justChecked(ranges: readonly KeyRange[]): Location[] | undefined {
+    if (performance.now() - this.checkedAt > MOMENT_MILLIS) return undefined;
+    const regions = new Set<Location>();
+    for (const { start, stop } of ranges) {
+      const region = this.cached(start);
+      if (region === undefined || (region.stop.length > 0 && isBeforeStop(region.stop, stop))) return undefined;
+      regions.add(region);
+    }
+    return [...regions];
+  }
+
   /** Forgets a location if the error that it gave says to. */
   failed(location: Location | undefined, error: unknown): void {
     if (location === undefined || !needsRelocation(error)) return;
@@ -77,11 +93,13 @@ export class Locator {
 
   /** A missing or disabled table explains a failed look-up, so its error comes first. */
   private async ifEnabled(lookUp: () => Promise<MetaRegion[]>): Promise<MetaRegion[]> {
+    const askedAt = performance.now();
     const [check, found] = await Promise.allSettled([checkTable(this.cluster, this.table), lookUp()]);
     if (check.status === "rejected") throw check.reason;
     if (found.status === "rejected") throw found.reason;
     if (check.value !== this.enabledAt) this.cache = [];
     this.enabledAt = check.value;
+    this.checkedAt = askedAt;
     return found.value.map((region) => ({ ...region, enabledAt: check.value }));
   }
 

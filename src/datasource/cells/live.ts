@@ -4,7 +4,7 @@ import { lanesFor } from "../../common/pacer.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import type { CellReader, CellSelection } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
-import { clipRanges, isBeforeStop, isPoint, type KeyRange, prefixRange } from "../../hbase/key-range.js";
+import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../hbase/key-range.js";
 import type { ScanLoad } from "../../hbase/scan.js";
 import type { Partition } from "../source.js";
 import type { Throttle } from "../throttle.js";
@@ -85,13 +85,8 @@ function describeThrottle(maxConcurrent: number | undefined, { maxRowsPerSecond 
 function isLookUp(ranges: readonly KeyRange[], partitions: readonly KeyRange[]): boolean {
   const isSame = (a: KeyRange, b: KeyRange) =>
     compareBytes(a.start, b.start) === 0 && compareBytes(a.stop, b.stop) === 0;
-  // One byte may be only a salt bucket.
-  const isPrefix = (range: KeyRange) => range.start.length > 1 && isSame(range, prefixRange(range.start));
   const isReadWhole = (partition: KeyRange) => clipRanges(ranges, partition).some((part) => isSame(part, partition));
-  return (
-    ranges.every(isPoint) ||
-    (ranges.every((range) => isPoint(range) || isPrefix(range)) && !partitions.some(isReadWhole))
-  );
+  return ranges.every(isPoint) || (namesKeys(ranges) && !partitions.some(isReadWhole));
 }
 
 /** Cuts sorted regions at sorted split points, and keeps the pieces that `ranges` touch. */

@@ -3,7 +3,7 @@ import { concatBytes, utf8 } from "../../common/bytes.js";
 import { ConfigurationError } from "../../common/errors.js";
 import type { FamilySelection, TableDescriptor } from "../../hbase/cells.js";
 import type { Filter } from "../../hbase/filters.js";
-import { isPoint, prefixRange } from "../../hbase/key-range.js";
+import { isPoint, namesKeys, prefixRange } from "../../hbase/key-range.js";
 import { cellFilter, filterList } from "../../phoenix/pushdown/cell-filter.js";
 import { conditionOf } from "../../phoenix/pushdown/condition.js";
 import { coveringIndexes, type IndexChoice } from "../../phoenix/pushdown/index-choice.js";
@@ -36,7 +36,9 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
   const implied = [...tenantFilters(opened), ...viewFilters(table)];
   const filters = [...implied, ...request.filters];
   const condition = conditionOf({ kind: "and", children: filters });
-  const [descriptor, extensible] = await Promise.all([descriptorOf(opened, store), mayHaveLongerKeys(opened, filters)]);
+  const extensible = await mayHaveLongerKeys(opened, filters);
+  const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
+  const descriptor = store.live && isPlainLookUp(opened, request, keys) ? undefined : await descriptorOf(opened, store);
   const wanted: Wanted = {
     table: { ...table, indexes: [] },
     positions: [...new Set([...request.columns, ...columnsOf(filters)])],
@@ -50,7 +52,6 @@ export async function planScan(opened: OpenTable, store: CellStore, request: Sca
       hbaseFamilies: descriptor?.families.map(({ name }) => name),
     },
   };
-  const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
   const expiring = descriptor === undefined || hasTtl(table, descriptor);
 
   // An index row ages from its own last write, which need not be that of the table's row.
@@ -137,6 +138,14 @@ function toScan(cells: CellPlan, spec: Omit<PhoenixSpec, "cells">, lines: readon
     spec: { ...spec, cells: cells.spec },
     explanation: [...cells.explanation, ...lines, ...limit],
   };
+}
+
+/** Rows by the first parts of their key. Knowing that they cannot expire would save less than asking costs. */
+function isPlainLookUp({ table, options }: OpenTable, request: ScanRequest, { ranges, boundParts }: KeyPlan): boolean {
+  const bound = table.primaryKey.slice(0, boundParts);
+  const plain = table.kind === "table" && !options.wideRow && request.aggregation === undefined;
+  const byKey = request.filters.length > 0 && columnsOf(request.filters).every((column) => bound.includes(column));
+  return plain && byKey && namesKeys(ranges) && !ranges.some(isPoint);
 }
 
 /** HBase shows a descriptor only to those who may alter the table. Anyone else has to assume that it has a TTL. */

@@ -4,16 +4,16 @@ import { NO_BYTES } from "../../common/bytes.js";
 export const SLICE_SIZE = 3;
 /** Few enough to stay in the processor's cache. */
 const MOST_SLICES = 8192;
+/** Room grows as it is used up, so that a look-up pays for little. */
+const FIRST_ROWS = 32;
 const NO_VIEW = new DataView(NO_BYTES.buffer);
 
 /** Where the stored values of some rows lie, so that they can be decoded a column at a time. */
 export class Slices {
   /** Row after row, a slice for each column. */
-  readonly positions: Int32Array;
+  positions: Int32Array;
   /** From one row to the next. */
   readonly stride: number;
-  /** In rows. */
-  readonly capacity: number;
   /** Where the row that is being filled begins, and so where the whole rows end. */
   end = 0;
   readonly buffers: Uint8Array[] = [NO_BYTES];
@@ -21,8 +21,12 @@ export class Slices {
 
   constructor(columns: number) {
     this.stride = columns * SLICE_SIZE;
-    this.capacity = Math.max(16, Math.floor(MOST_SLICES / columns));
-    this.positions = new Int32Array(this.stride * this.capacity);
+    this.positions = new Int32Array(this.stride * FIRST_ROWS);
+  }
+
+  /** In rows. */
+  get capacity(): number {
+    return this.positions.length / this.stride;
   }
 
   /** The position of a buffer, which is added if it is new. */
@@ -42,7 +46,10 @@ export class Slices {
   }
 
   clear(): void {
-    this.positions.fill(0, 0, this.end);
+    const { positions, end } = this;
+    const wasFull = end === positions.length;
+    if (wasFull && end < (MOST_SLICES / 2) * SLICE_SIZE) this.positions = new Int32Array(2 * end);
+    else positions.fill(0, 0, end);
     this.end = 0;
     this.buffers.length = this.views.length = 1;
   }
