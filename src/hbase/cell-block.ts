@@ -3,11 +3,14 @@
 import { ByteWriter } from "../common/byte-writer.js";
 import { compareSlices } from "../common/bytes.js";
 import { CorruptDataError } from "../common/errors.js";
+import { MAX_CELL_BYTES, MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
 import type { FamilySelection, RowSink } from "./cells.js";
 import type { Demand, Results } from "./region-scanner.js";
 
 /** Where a cell's row key begins. Its length is in the two bytes before. */
 export const ROW_OFFSET = 14;
+
+const FEWER_COLUMNS = "Leave its largest columns out of the read.";
 
 export function rowLength(cells: Uint8Array, cell: number): number {
   return (cells[cell + ROW_OFFSET - 2] << 8) | cells[cell + ROW_OFFSET - 1];
@@ -67,6 +70,7 @@ export class RowReader implements Demand {
       }
       const start = at;
       for (let cell = 0; cell < count; cell++) at = this.cellEnd(cells, at);
+      this.checkRow(this.partial.length + at - start);
       this.partial.slice(cells, start, at);
       this.partialCells += count;
       if (partialFlags[i] !== true) {
@@ -117,6 +121,7 @@ export class RowReader implements Demand {
       sink.cell(family, cells, qualifierStart, qualifierEnd, cells, valueStart, valueEnd, timestamp);
       at = end;
     }
+    this.checkRow(at - start);
     sink.endRow();
     this.rows++;
     return at;
@@ -125,7 +130,12 @@ export class RowReader implements Demand {
   private cellEnd(cells: Buffer, at: number): number {
     const end = at + 4 + int32At(cells, at);
     if (end <= at + ROW_OFFSET || end > cells.length) throw this.malformed();
+    if (end - at > MAX_CELL_BYTES) throw tooLarge(`A cell of ${this.table}`, end - at, MAX_CELL_BYTES, FEWER_COLUMNS);
     return end;
+  }
+
+  private checkRow(bytes: number): void {
+    if (bytes > MAX_ROW_BYTES) throw tooLarge(`A row of ${this.table}`, bytes, MAX_ROW_BYTES, FEWER_COLUMNS);
   }
 
   private findFamily(cells: Buffer, start: number, end: number, likely: number): number {

@@ -1,5 +1,6 @@
 // A cluster's servers: the connections to them, and which of them are the master and the holder of meta.
 
+import { CorruptDataError } from "../common/errors.js";
 import { describeServer, type HBaseAddress, type Server } from "./address.js";
 import { type Call, Connection } from "./connection.js";
 import { tableCounters } from "./counters.js";
@@ -63,6 +64,8 @@ export class Cluster {
     const key = `${service} ${describeServer(server)}`;
     let connection = this.connections.get(key);
     if (connection === undefined || connection.closed) {
+      if (server.port > 65535)
+        throw new CorruptDataError(`HBase names the impossible server ${describeServer(server)}.`);
       connection = new Connection(server, service, this.address, this.contact);
       this.connections.set(key, connection);
     }

@@ -7,6 +7,7 @@ import {
   ConnectionError,
   CorruptDataError,
   ExecutionError,
+  LimitError,
   type PhoenixFramesError,
   ValueError,
 } from "../common/errors.js";
@@ -90,8 +91,8 @@ const FAILURES = new Map<string, typeof PhoenixFramesError>([
   ["NamespaceNotFoundException", AnalysisError],
   ["CorruptHFileException", CorruptDataError],
   ["FailedSanityCheckException", ValueError],
-  ["RequestTooBigException", ValueError],
-  ["RowTooBigException", ValueError],
+  ["RequestTooBigException", LimitError],
+  ["RowTooBigException", LimitError],
   ["ConstraintException", ValueError],
 ]);
 
@@ -120,6 +121,8 @@ const PHOENIX_REMEDIES: readonly [RegExp, Remedy][] = [
 /** With hbase.rpc.rows.size.threshold.reject. It comes as a plain IOException, but would never pass. */
 const LARGE_BATCH = "Rejecting large batch operation";
 
+const LARGE_CELL = /with size \d+ exceeds limit of \d+ bytes/;
+
 /** The error for an exception that a server sent. Inside a batch, servers do not say whether to retry. */
 export function remoteError(server: string, className: string, stackTrace: string, doNotRetry?: boolean): Error {
   const name = className.replace(/^.*[.$]/, "");
@@ -133,6 +136,8 @@ export function remoteError(server: string, className: string, stackTrace: strin
     );
   }
   if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
+  if (LARGE_CELL.test(summary))
+    return new LimitError(`${message}. See the servers' hbase.server.keyvalue.maxsize.`, options);
   const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(summary))?.[1] ?? REMEDIES.get(name);
   if (remedy !== undefined) return new ServerError(message, remedy, name, options);
   const Failure = FAILURES.get(name) ?? (doNotRetry || FINAL.has(name) ? ExecutionError : undefined);

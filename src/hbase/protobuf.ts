@@ -1,6 +1,7 @@
 // Typed protobuf messages, declared in place and compiled on first use.
 import type Long from "long";
 import protobuf from "protobufjs/light.js";
+import { asError, CorruptDataError } from "../common/errors.js";
 
 interface Scalars {
   bool: boolean;
@@ -49,7 +50,7 @@ export interface Message<F extends Fields> {
   readonly typeName: () => string;
   /** Writes every field that is given, zeros too, as proto2 does. */
   encode(value: InputFields<F>): Uint8Array;
-  /** Throws a plain `Error` on malformed bytes. Fields of bytes share the memory of `bytes`. */
+  /** Throws `CorruptDataError` on malformed bytes. Fields of bytes share the memory of `bytes`. */
   decode(bytes: Uint8Array): DecodedFields<F>;
 }
 
@@ -65,7 +66,13 @@ export function message<const F extends Fields>(fields: F): Message<F> {
     fields,
     typeName: () => type().name,
     encode: (value) => type().encode(value).finish(),
-    decode: (bytes) => type().decode(bytes) as unknown as DecodedFields<F>,
+    decode(bytes) {
+      try {
+        return type().decode(bytes) as unknown as DecodedFields<F>;
+      } catch (cause) {
+        throw new CorruptDataError(`A message from HBase is malformed: ${asError(cause).message}.`, { cause });
+      }
+    },
   };
 }
 

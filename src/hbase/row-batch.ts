@@ -2,6 +2,7 @@
 import { ByteWriter } from "../common/byte-writer.js";
 import { copySlice, NO_BYTES } from "../common/bytes.js";
 import { ValueError } from "../common/errors.js";
+import { MAX_CELL_BYTES, MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
 import { int32At, ROW_OFFSET, rowLength, sameRow } from "./cell-block.js";
 import { MAX_KEY_LENGTH } from "./key-range.js";
 
@@ -12,6 +13,7 @@ export interface ColumnName {
 
 const PUT = 4;
 const DELETE_COLUMN = 12;
+const SPLIT_IT = "Spread it over several rows.";
 
 /** Builds the cells of one row at a time. */
 export class RowBuilder {
@@ -51,7 +53,11 @@ export class RowBuilder {
     const { family, qualifier } = column;
     const rowLength = this.key.length;
     const keyLength = 2 + rowLength + 1 + family.length + qualifier.length + 9;
-    const bytes = out.reserve(12 + keyLength + end - start);
+    const size = 12 + keyLength + end - start;
+    if (size > MAX_CELL_BYTES) throw tooLarge("A cell to be saved", size, MAX_CELL_BYTES, SPLIT_IT);
+    if (out.length + size > MAX_ROW_BYTES)
+      throw tooLarge("A row to be saved", out.length + size, MAX_ROW_BYTES, SPLIT_IT);
+    const bytes = out.reserve(size);
     let at = putInt32(bytes, out.length, 8 + keyLength + end - start);
     at = putInt32(bytes, at, keyLength);
     at = putInt32(bytes, at, end - start);

@@ -1,8 +1,9 @@
 import { concatBytes } from "../common/bytes.js";
+import { MAX_BLOCK_BYTES } from "../common/limits.js";
 import type { KeyRange } from "../hbase/key-range.js";
 import { type BlockType, storedSize, unpackBlock } from "./format/block.js";
 import { entriesInRanges, type IndexEntry, parseIndexNode, parseRootIndex } from "./format/block-index.js";
-import { compressionName, type Decompress, loadCodec, MAX_BLOCK_BYTES } from "./format/compression.js";
+import { compressionName, type Decompress, loadCodec } from "./format/compression.js";
 import { type FileInfo, parseFileInfo } from "./format/file-info.js";
 import { Malformed, parsing } from "./format/malformed.js";
 import { parseTrailer, TRAILER_SIZE } from "./format/trailer.js";

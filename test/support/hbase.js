@@ -49,3 +49,15 @@ export function writeRow(mutator, key, values, timestamp) {
   }
   mutator.endRow();
 }
+
+const int32 = (value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
+export const framed = (payload) => Buffer.concat([int32(payload.length), payload]);
+
+/** A cell, as a cell block holds it. */
+export function keyValue(row, family, qualifier, value, timestamp = "0000000000000001") {
+  const names = bytes(
+    `\0${String.fromCharCode(row.length)}${row}${String.fromCharCode(family.length)}${family}${qualifier}`,
+  );
+  const key = Buffer.concat([names, Buffer.from(`${timestamp}04`, "hex")]);
+  return framed(Buffer.concat([int32(key.length), int32(value.length), key, bytes(value)]));
+}

@@ -62,7 +62,7 @@ export class LocalEngine implements Engine {
   private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
     if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
     const { Database } = await import("./duckdb/database.js");
-    this.database ??= new Database(this.options);
+    if (this.database === undefined || this.database.failure) this.database = new Database(this.options);
     yield* this.database.run(plan, ordered, signal);
   }
 }

@@ -3,8 +3,7 @@ import { compareBytes, concatBytes } from "../../common/bytes.js";
 import { readVint, vintSize } from "../../common/vint.js";
 import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
 import { HEADER_SIZE } from "./block.js";
-import { MAX_BLOCK_BYTES } from "./compression.js";
-import { Malformed } from "./malformed.js";
+import { checkBlockSize, Malformed } from "./malformed.js";
 
 export interface IndexEntry {
   readonly offset: number;
@@ -68,9 +67,10 @@ function addEntry(entries: IndexEntry[], content: Buffer, at: number, keyStart: 
   const offset = content.readUInt32BE(at) * 2 ** 32 + content.readUInt32BE(at + 4);
   const size = content.readUInt32BE(at + 8);
   const previous = entries[entries.length - 1];
-  if (size < HEADER_SIZE || size > MAX_BLOCK_BYTES || offset + size > limit) {
+  if (size < HEADER_SIZE || offset + size > limit) {
     throw new Malformed("an index entry points outside the data");
   }
+  checkBlockSize(size);
   if (previous !== undefined && (offset < previous.offset + previous.size || compareBytes(row, previous.row) < 0)) {
     throw new Malformed("the index is out of order");
   }

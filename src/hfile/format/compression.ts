@@ -1,7 +1,7 @@
 import { gunzipSync } from "node:zlib";
 import { asBuffer } from "../../common/bytes.js";
 import { asError } from "../../common/errors.js";
-import { Malformed, Refused } from "./malformed.js";
+import { checkBlockSize, Malformed, Refused } from "./malformed.js";
 
 /** Gives exactly `size` bytes, or throws `Malformed`. */
 export type Decompress = (stored: Buffer, size: number) => Buffer;
@@ -12,8 +12,6 @@ type Inflate = (stored: Buffer, limit: number) => Buffer;
 /** In the order of the numbers that trailers use. */
 const ALGORITHMS = ["LZO", "GZ", "NONE", "SNAPPY", "LZ4", "BZIP2", "ZSTD", "LZMA", "BROTLI"];
 const ZSTD_MAGIC = 0x28b52ffd;
-
-export const MAX_BLOCK_BYTES = 512 << 20;
 
 export function compressionName(id: number): string {
   const name = ALGORITHMS[id];
@@ -67,9 +65,10 @@ const LOADERS: Record<string, () => Promise<Decompress>> = {
 /** `maxRatio` is the most that the algorithm can expand its input: a larger size is refused before it is allocated. */
 function checked(name: string, maxRatio: number, inflate: Inflate): Decompress {
   return (stored, size) => {
-    if (size > Math.min(stored.length * maxRatio, MAX_BLOCK_BYTES)) {
+    if (size > stored.length * maxRatio) {
       throw new Malformed(`${stored.length} bytes of ${name} data cannot hold ${size} bytes`);
     }
+    checkBlockSize(size);
     if (size === 0) return stored.subarray(0, 0);
     let bytes: Buffer;
     try {

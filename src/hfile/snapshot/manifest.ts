@@ -78,7 +78,7 @@ function decode<T>(fields: Fields, what: string, message: { decode(bytes: Uint8A
   try {
     return message.decode(bytes);
   } catch (error) {
-    throw fields.fault(`${what} is malformed (${asError(error).message})`);
+    throw fields.fault(`${what} is malformed (${asError(asError(error).cause).message})`);
   }
 }
 

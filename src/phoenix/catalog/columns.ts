@@ -93,6 +93,7 @@ function typeOf(row: CatalogRow): PhoenixType {
   }
   const maxLength = row.number("COLUMN_SIZE");
   const scale = row.number("DECIMAL_DIGITS");
+  if (type.name === "CHAR" && maxLength !== undefined && maxLength < 1) missing(row, "COLUMN_SIZE");
   if (maxLength !== undefined) return { ...type, maxLength, ...(scale !== undefined && { scale }) };
   if (type.name === "CHAR") missing(row, "COLUMN_SIZE");
   // Early versions called a VARBINARY a BINARY with no size.

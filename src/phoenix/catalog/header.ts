@@ -20,6 +20,8 @@ export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: reado
     throw unknownFeature(entry, `the storage scheme ${scheme}`);
   const primaryKey = [...columns.keys()].filter((position) => columns[position].cell === undefined);
   if (primaryKey.length === 0) throw damaged(entry, "it has no key column");
+  const saltBuckets = header.number("SALT_BUCKETS") ?? 0;
+  if (saltBuckets < 0 || saltBuckets > 256) throw damaged(entry, `it has ${saltBuckets} salt buckets`);
 
   const defaultFamily = header.text("DEFAULT_COLUMN_FAMILY") ?? "0";
   const storedName = header.text("PHYSICAL_TABLE_NAME") ?? tableName;
@@ -33,7 +35,7 @@ export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: reado
     physicalName: schemaName === "" ? storedName : schemaName + separator + storedName,
     columns,
     primaryKey,
-    saltBuckets: header.number("SALT_BUCKETS") ?? 0,
+    saltBuckets,
     rowKeyOrderOptimizable: header.flag("ROW_KEY_ORDER_OPTIMIZABLE") ?? false,
     multiTenant: header.flag("MULTI_TENANT") ?? false,
     immutableRows: header.flag("IMMUTABLE_ROWS") ?? false,

@@ -6,6 +6,7 @@ import { ValueError } from "../../common/errors.js";
 import { clipRanges, containsKey, type KeyRange, mergeRanges, pointRange, prefixRange } from "../../hbase/key-range.js";
 import type { PhoenixColumn } from "../table.js";
 import { encodeValues } from "../types/encode.js";
+import { checkPadding } from "../types/strings.js";
 import { fixedWidth } from "../types/types.js";
 
 /**
@@ -139,6 +140,7 @@ function between(first: Uint8Array, last = first): Place {
 
 /** Values are compared without their padding, which sorts above the control characters. */
 function placeOfChar({ type, cell }: PhoenixColumn, text: Uint8Array): Place {
+  checkPadding(type.maxLength ?? 0);
   const pad = (bytes: Uint8Array): Uint8Array =>
     concatBytes(bytes, new Uint8Array(Math.max((type.maxLength ?? 0) - bytes.length, 0)).fill(SPACE));
   const control = text.findIndex((byte) => byte < SPACE);

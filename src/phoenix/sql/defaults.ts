@@ -27,6 +27,7 @@ export function defaultValue({ name, type, defaultValue: text }: PhoenixColumn):
     throw new UnsupportedError(
       `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof ParseError ? "its syntax" : error.message} ` +
         "is not supported. Leave the column out of a read, and give it a value in a save.",
+      { cause: error },
     );
   }
 }

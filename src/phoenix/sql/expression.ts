@@ -1,4 +1,6 @@
 // The expressions of DEFAULTs and of views' WHERE clauses.
+import { LimitError } from "../../common/errors.js";
+import { MAX_TEXT_DEPTH } from "../../common/limits.js";
 import type { PhoenixType } from "../table.js";
 import type { Tokens } from "./tokens.js";
 import { parseType } from "./type-syntax.js";
@@ -14,7 +16,8 @@ export type Expression =
   /** A function or an operator, such as `+`, `AND`, `IN` or `IS NULL`. `ARRAY` and `ROW` are the constructors. */
   | { readonly kind: "call"; readonly name: string; readonly args: readonly Expression[] };
 
-const MAX_DEPTH = 200;
+/** A chain of them is as deep as it is long. */
+const MAX_OPERATORS = 1000;
 const COMPARISONS = ["=", "!=", "<>", "<", "<=", ">", ">="];
 /** From the loosest to the tightest. */
 const ARITHMETIC = [["+", "-"], ["||"], ["*", "/", "%"]];
@@ -29,14 +32,23 @@ function call(name: string, ...args: readonly Expression[]): Expression {
 
 class Parser {
   private depth = 0;
+  private operators = 0;
 
   constructor(private readonly tokens: Tokens) {}
 
   disjunction(): Expression {
-    if (++this.depth > MAX_DEPTH) throw this.tokens.error("This is nested too deeply", this.tokens.peek().at);
+    if (++this.depth > MAX_TEXT_DEPTH) throw this.beyond(`${MAX_TEXT_DEPTH} levels`);
     const result = this.joined("OR", () => this.joined("AND", () => this.negation()));
     this.depth--;
     return result;
+  }
+
+  private beyond(limit: string): LimitError {
+    const { message } = this.tokens.error(
+      `This is nested too deeply, past the limit of ${limit}`,
+      this.tokens.peek().at,
+    );
+    return new LimitError(message);
   }
 
   private joined(operator: string, operand: () => Expression): Expression {
@@ -81,6 +93,7 @@ class Parser {
     for (;;) {
       const operator = ARITHMETIC[level].find((text) => this.tokens.accept(text));
       if (operator === undefined) return left;
+      if (++this.operators > MAX_OPERATORS) throw this.beyond(`${MAX_OPERATORS} arithmetic operators`);
       left = call(operator, left, this.arithmetic(level + 1));
     }
   }

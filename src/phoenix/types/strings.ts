@@ -1,5 +1,6 @@
 // Text and binary types. An empty value is Phoenix's null.
 import { CorruptDataError } from "../../common/errors.js";
+import { MAX_CELL_BYTES, tooLarge } from "../../common/limits.js";
 import type { PhoenixType } from "../table.js";
 import { type Decoder, type Encoder, Misfit } from "./codec.js";
 import { appendText } from "./utf8.js";
@@ -65,8 +66,13 @@ export function stringEncoder({ name, maxLength = Number.POSITIVE_INFINITY }: Ph
       }
     } else out.slice(bytes, start, end);
     if (padding === undefined || (start === end && !inArray)) return;
+    checkPadding(maxLength);
     for (let size = end - start; size < maxLength; size++) out.byte(padding);
   };
+}
+
+export function checkPadding(width: number): void {
+  if (width > MAX_CELL_BYTES) throw tooLarge("A padded value", width, MAX_CELL_BYTES, "Use a VARCHAR or a VARBINARY.");
 }
 
 /** Phoenix measures text as Java does, in UTF-16 units. */

@@ -3,11 +3,8 @@ import { describe, test } from "node:test";
 import { RowReader } from "#dist/hbase/cell-block.js";
 import { FrameReader } from "#dist/hbase/frames.js";
 import { decodeResponse } from "#dist/hbase/rpc-codec.js";
-import { bytes, text, textSink } from "#test/support/hbase.js";
+import { bytes, framed, keyValue, text, textSink } from "#test/support/hbase.js";
 import { seededRandom } from "#test/support/random.js";
-
-const int32 = (value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
-const framed = (payload) => Buffer.concat([int32(payload.length), payload]);
 
 /** Feeds a reader as a socket would, at most `size()` bytes at a time. */
 function feed(reader, stream, size) {
@@ -75,14 +72,6 @@ describe("frames", () => {
     }
   });
 });
-
-function keyValue(row, family, qualifier, value, timestamp = "0000000000000001") {
-  const names = bytes(
-    `\0${String.fromCharCode(row.length)}${row}${String.fromCharCode(family.length)}${family}${qualifier}`,
-  );
-  const key = Buffer.concat([names, Buffer.from(`${timestamp}04`, "hex")]);
-  return framed(Buffer.concat([int32(key.length), int32(value.length), key, bytes(value)]));
-}
 
 describe("cell blocks", () => {
   const families = [{ name: bytes("g") }, { name: bytes("ff") }];

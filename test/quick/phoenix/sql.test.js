@@ -44,9 +44,9 @@ test("a mistake in DDL is pointed at", () => {
     ["CREATE TABLE T (K VARCHAR DEFAULT 'x PRIMARY KEY)", /never closed/],
     ["CREATE TABLE T (K INTEGER PRIMARY KEY); ALTER TABLE T ADD V VARCHAR", /Expected the end/],
     ["CREATE VIEW V AS SELECT * FROM T", /use catalogSnapshot/],
-    [`CREATE TABLE T (K INTEGER DEFAULT ${"(".repeat(100_000)}`, /nested too deeply/],
   ];
   for (const [text, message] of cases) assert.throws(() => tableFromDdl(text), { name: "ParseError", message });
+  assert.throws(() => tableFromDdl(`CREATE TABLE T (K INTEGER DEFAULT ${"(".repeat(100_000)}`), { name: "LimitError" });
 });
 
 test("damaged DDL gives a table or one of our errors", () => {

@@ -3,13 +3,14 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Batch } from "../../../columnar/vector.js";
+import { onAbort } from "../../../common/abort.js";
 import { asError, ConfigurationError, ExecutionError, fromPortableError } from "../../../common/errors.js";
 import { withinStack } from "../../../common/limits.js";
 import type { Plan } from "../../plan.js";
 import type { LocalEngineOptions } from "../engine.js";
 import { cachesOf } from "../walk.js";
 import { Feeder } from "./feeder.js";
-import type { Reply, Request, ThreadData } from "./protocol.js";
+import type { Crash, Reply, Request, ThreadData } from "./protocol.js";
 import { duckDbSettings, memoryLimit, SPILL_FOLDER, spillParent } from "./settings.js";
 import { type Translation, translate } from "./sql/statement.js";
 
@@ -40,7 +41,9 @@ export class Database {
   private readonly spillFolder: string;
   private nextId = 0;
   private waiters = 0;
-  private failure?: Error;
+  /** Why it takes no more queries. */
+  failure?: Error;
+  private stopped?: Promise<void>;
 
   constructor(private readonly options: LocalEngineOptions) {
     const memory = memoryLimit(options.conf);
@@ -50,13 +53,14 @@ export class Database {
     const settings = duckDbSettings(options.threads, memory, this.spillFolder);
     const workerData: ThreadData = { settings, doorbell, unfinished };
     this.worker = new Worker(new URL("./thread/main.js", import.meta.url), { workerData, execArgv: [] });
-    this.worker.on("message", (reply: Reply) => this.running.get(reply.query)?.receive(reply));
-    this.worker.on("error", (cause) => {
-      this.failure = new ExecutionError(`The query engine failed: ${asError(cause).message}`, { cause });
-      for (const [query, running] of this.running) {
-        running.cancel(this.failure);
-        running.receive({ kind: "end", query });
-      }
+    this.worker.on("message", (reply: Reply | Crash) => {
+      if (reply.kind === "crash") this.fail(fromPortableError(reply.error));
+      else this.running.get(reply.query)?.receive(reply);
+    });
+    this.worker.on("error", (cause) => this.fail(asError(cause)));
+    this.worker.on("exit", (code) => {
+      this.fail(new Error(`its thread ended with code ${code}`));
+      for (const [query, running] of this.running) running.receive({ kind: "end", query });
     });
     this.worker.unref();
     // As a query, the thread's start is waited for by `stop` and `onExit`. Its failure reaches the real ones too.
@@ -99,8 +103,19 @@ export class Database {
     await this.dropIfUnused(cached);
   }
 
-  async stop(): Promise<void> {
+  stop(): Promise<void> {
     this.failure ??= new ExecutionError("The session was stopped.");
+    this.stopped ??= this.close();
+    return this.stopped;
+  }
+
+  private fail(cause: Error): void {
+    this.failure ??= new ExecutionError(`The query engine failed: ${cause.message}`, { cause });
+    // The queries have the error that matters.
+    this.stop().catch(() => {});
+  }
+
+  private async close(): Promise<void> {
     for (const running of this.running.values()) running.cancel(this.failure);
     await this.keepingAlive(Promise.all([...this.running.values()].map(({ ended }) => ended)));
     await this.keepingAlive(this.worker.terminate());
@@ -169,13 +184,12 @@ export class Database {
       }
       wake();
     };
-    const onAbort = (): void => cancel(signal?.reason);
     const inputs = translation.inputs.length === 0 ? [] : await feeder.plan();
     signal?.throwIfAborted();
     if (this.failure) throw this.failure;
     const ended = new Promise<void>((resolve) => (markEnded = resolve));
     this.running.set(query, { receive, cancel, ended });
-    signal?.addEventListener("abort", onAbort);
+    const unwatch = onAbort(signal, () => cancel(signal?.reason));
     try {
       Atomics.add(this.unfinished, 0, 1);
       this.send({ kind: "start", query, statement: { ...translation, inputs } });
@@ -190,7 +204,7 @@ export class Database {
         else await this.keepingAlive(new Promise<void>((resolve) => (wake = resolve)));
       }
     } finally {
-      signal?.removeEventListener("abort", onAbort);
+      unwatch();
       cancel(undefined);
       await this.keepingAlive(ended);
     }

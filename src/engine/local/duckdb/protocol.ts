@@ -55,6 +55,12 @@ export type Request = { readonly query: number } & (
   | { readonly kind: "cancel" }
 );
 
+/** The thread met an error that nothing caught. It goes on only to let its queries end. */
+export interface Crash {
+  readonly kind: "crash";
+  readonly error: PortableError;
+}
+
 export type Reply = { readonly query: number } & (
   | { readonly kind: "batch"; readonly batch: Batch }
   /** Asks for a batch of an input. DuckDB may read one input several times, each as a stream of its own. */

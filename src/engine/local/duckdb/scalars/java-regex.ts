@@ -171,6 +171,7 @@ export function javaRegex(pattern: string): RegExp {
     if (!(error instanceof SyntaxError)) throw error;
     throw new ValueError(
       `[INVALID_PARAMETER_VALUE] '${pattern}' is not a regular expression. ${error.message.replace(/^.*: /s, "")}.`,
+      { cause: error },
     );
   }
 }

@@ -1,6 +1,7 @@
 // The thread that owns DuckDB. It copies vectors in and out and runs scalars/, so that the application's need not.
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
-import type { Request, Statement, ThreadData } from "../protocol.js";
+import { toPortableError } from "../../../../common/errors.js";
+import type { Crash, Reply, Request, Statement, ThreadData } from "../protocol.js";
 import { duckdb } from "./bindings.js";
 import { type Host, registerInputFunction, registerScalarFunction } from "./callbacks.js";
 import { Query } from "./query.js";
@@ -33,6 +34,12 @@ const database = await duckdb.open(":memory:", config);
 const catalog = await duckdb.connect(database);
 registerInputFunction(catalog, host);
 port.on("message", receive);
+// A thread that dies in the middle of a native call takes the process with it.
+process.on("uncaughtException", crash);
+
+function crash(error: unknown): void {
+  port.postMessage({ kind: "crash", error: toPortableError(error) } satisfies Crash);
+}
 
 function receive(request: Request): void {
   if (request.kind === "start") void start(request.query, request.statement);
@@ -42,11 +49,16 @@ function receive(request: Request): void {
 async function start(id: number, statement: Statement): Promise<void> {
   const query = new Query(id, statement, (reply, transfer) => port.postMessage(reply, transfer));
   queries.set(id, query);
-  for (const site of statement.sites) {
-    if (!registered.has(site.functionName)) registerScalarFunction(catalog, site, host);
-    registered.add(site.functionName);
+  let end: Reply = { kind: "end", query: id };
+  try {
+    for (const site of statement.sites) {
+      if (!registered.has(site.functionName)) registerScalarFunction(catalog, site, host);
+      registered.add(site.functionName);
+    }
+    end = await query.run(database);
+  } catch (error) {
+    crash(error);
   }
-  const end = await query.run(database);
   queries.delete(id);
   Atomics.sub(unfinished, 0, 1);
   Atomics.notify(unfinished, 0);
