@@ -18,6 +18,15 @@ export const countOption = z
   .regex(/^\s*[1-9]\d{0,14}\s*$/, "it must be a whole number from 1 up")
   .transform(Number);
 
+/** The options that limit the load on region servers. */
+export const throttleOptions = {
+  maxConcurrentScans: countOption.optional(),
+  maxRowsPerSecond: countOption.optional(),
+  cacheBlocks: booleanOption.optional(),
+};
+
+export type Throttle = Readonly<z.output<z.ZodObject<typeof throttleOptions>>>;
+
 /**
  * Checks a format's options, whose names match in any letter case; of two spellings, the later wins.
  * An error never shows a value, since one may be a secret.

@@ -45,17 +45,14 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
     async planScan(request): Promise<Scan<PhoenixSpec, PhoenixPartition>> {
       const partitions: PhoenixPartition[] = [];
       const conditions: string[] = [];
-      const limits: number[] = [];
       for (const own of parts) {
         const scan = await source.planScan({ ...request, filters: [...request.filters, ...own] });
         partitions.push({ scan: { spec: scan.spec, partitions: scan.partitions } });
-        if (scan.maxConcurrent !== undefined) limits.push(scan.maxConcurrent);
         const condition = own.map((filter) => describePredicate(filter, fields)).join(" AND ");
         conditions.push(`${condition || "all rows"} (${scan.explanation.join("; ")})`);
       }
       const spec = { database: "phoenix", limit: request.limit } as const;
-      const maxConcurrent = limits.sort((a, b) => a - b).at(0);
-      return { reader: "jdbc", spec, partitions, maxConcurrent, explanation: describePartitions(conditions) };
+      return { reader: "jdbc", spec, partitions, explanation: describePartitions(conditions) };
     },
   };
 }

@@ -6,8 +6,8 @@ import type { CellReader, CellSelection } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
 import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../hbase/key-range.js";
 import type { ScanLoad } from "../../hbase/scan.js";
+import type { Throttle } from "../options.js";
 import type { Partition } from "../source.js";
-import type { Throttle } from "../throttle.js";
 import { countOf, describeRanges } from "./describe.js";
 import type { CellRequest, CellStore, ServerOptions, SplitPoint } from "./store.js";
 

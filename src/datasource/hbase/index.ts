@@ -42,7 +42,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
 }
 
 async function openStore(
-  { catalog, zkUrl, snapshot, rootDir, throttle }: ReturnType<typeof hbaseOptions>,
+  { catalog, zkUrl, snapshot, rootDir, ...throttle }: ReturnType<typeof hbaseOptions>,
   given: TableReference["conf"],
 ): Promise<CellStore> {
   if (snapshot === undefined) return openLiveStore(resolveAddress({ zkUrl, conf: given }), catalog.table, throttle);

@@ -2,9 +2,8 @@ import { z } from "zod";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { TableDescriptor } from "../../hbase/cells.js";
-import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
+import { booleanOption, countOption, parseOptions, textOption, throttleOptions, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
-import { throttleOf, throttleOptions } from "../throttle.js";
 import { type Catalog, parseCatalog } from "./catalog.js";
 
 const schema = z
@@ -26,9 +25,9 @@ const schema = z
     'The option "rootDir" is for reading a snapshot: name it in the option "snapshot".',
   );
 
-export function hbaseOptions({ options, conf }: TableReference) {
+export function hbaseOptions({ options }: TableReference) {
   const { catalog, wideRow, ...rest } = parseOptions("hbase", schema, options);
-  return { ...rest, throttle: throttleOf(rest, conf), catalog: parseCatalog(catalog, wideRow) };
+  return { ...rest, catalog: parseCatalog(catalog, wideRow) };
 }
 
 /** The table's families, which must include all that the catalog names. */

@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { parsePhoenixUrl, urlSettings } from "../../hbase/url.js";
-import { booleanOption, countOption, parseOptions, textOption, wideRowOption } from "../options.js";
+import { booleanOption, countOption, parseOptions, textOption, throttleOptions, wideRowOption } from "../options.js";
 import type { TableReference } from "../source.js";
-import { throttleOf, throttleOptions } from "../throttle.js";
 
 const schema = z
   .object({
@@ -54,7 +53,7 @@ export function phoenixOptions(reference: TableReference): PhoenixOptions {
   if (Object.keys(conf).some((key) => key.toLowerCase() === "currentscn")) {
     throw new UnsupportedError("CurrentSCN is not supported. To read a table as it once was, read a snapshot of it.");
   }
-  return { ...options, ...throttleOf(options, conf), tenantId, conf };
+  return { ...options, tenantId, conf };
 }
 
 function tenantsIn(properties: Readonly<Record<string, string>>): string[] {

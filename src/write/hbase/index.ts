@@ -16,7 +16,7 @@ interface Spec extends RowPlan {
 }
 
 export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
-  const { catalog, zkUrl, snapshot, batchSize, deleteNulls, throttle } = hbaseOptions(reference);
+  const { catalog, zkUrl, snapshot, batchSize, deleteNulls, maxRowsPerSecond } = hbaseOptions(reference);
   if (snapshot !== undefined) throw new ConfigurationError('A snapshot cannot be saved to. Leave out "snapshot".');
   const positions = matchColumns(catalog, columns);
   const address = resolveAddress({ zkUrl, conf: reference.conf });
@@ -36,7 +36,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
     writer: "hbase",
     table: catalog.table,
     fields: positions.map((position) => catalog.columns[position]),
-    rowsPerSecond: throttle.maxRowsPerSecond,
+    rowsPerSecond: maxRowsPerSecond,
     spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
   };
 }

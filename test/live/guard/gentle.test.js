@@ -83,13 +83,13 @@ test("the session's settings throttle a table that SQL names, and a wrong one is
   t.mock.method(console, "log", () => {});
   const session = spark.newSession();
   session.conf.set("zkUrl", zkUrl);
-  session.conf.set("spark.phoenix.maxRowsPerSecond", 120_000);
-  session.conf.set("spark.phoenix.maxConcurrentScans", 2);
+  session.conf.set("spark.datasource.phoenix.maxRowsPerSecond", 120_000);
+  session.conf.set("spark.datasource.phoenix.maxConcurrentScans", 2);
   assert.match(
     await session.sql(`SELECT * FROM ${table}`).explain(),
     /at most 2 scans at once, and 120,?000 rows a second/,
   );
-  session.conf.set("spark.phoenix.maxRowsPerSecond", "slow");
+  session.conf.set("spark.datasource.phoenix.maxRowsPerSecond", "slow");
   await assert.rejects(session.table(table).count(), ConfigurationError);
   await assert.rejects(load(table, { maxConcurrentScans: 0 }).count(), /"maxConcurrentScans" is wrong/);
 });
