@@ -59,7 +59,8 @@ test("abort, break and an error each close the scanner well before its lease end
 
 const { signal } = new AbortController();
 const options = { signal, onProgress() {} };
-const threaded = load(table, { maxConcurrentScans: 2 });
+/** On a worker thread, in several replies. */
+const threaded = load(table, { maxConcurrentScans: 2, phoenixConfigs: "hbase.client.scanner.max.result.size=8000" });
 const ACTIONS = [
   async () => assert.equal(await df.count(options), ROWS),
   async () => assert.equal((await df.filter("K = 7").first(options)).K, 7n),
@@ -67,7 +68,7 @@ const ACTIONS = [
   async () => assert.equal(await df.selectExpr("upper(V)").distinct().count(options), 1),
   async () => assert.equal(await df.limit(3).saveToPhoenix({ table, zkUrl }, options), 3),
   async () => {
-    for await (const _ of slow.toLocalIterator(options)) break;
+    for await (const _ of threaded.toLocalIterator(options)) break;
   },
   async () => {
     const controller = new AbortController();
@@ -106,7 +107,6 @@ test("a thousand actions in a row, and fifty at once, leave nothing behind", asy
   for (let i = 0; i < 1000; i++) await action(i);
   await atOnce();
   const { memory: after, ...end } = await holdings();
-  console.log(memory, after, start, end);
   for (const [name, count] of Object.entries(end))
     assert.ok(count <= start[name], `${name}: ${start[name]}, then ${count}`);
   // Compiled code takes some.
