@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
-import { CorruptDataError, UnsupportedError } from "#dist/common/errors.js";
+import { CorruptDataError, LimitError, UnsupportedError } from "#dist/common/errors.js";
 import { loadCodec } from "#dist/hfile/format/compression.js";
 import { Malformed } from "#dist/hfile/format/malformed.js";
 import { parseDescription, parseManifest } from "#dist/hfile/snapshot/manifest.js";
@@ -52,7 +52,7 @@ async function forEachFile(name, check) {
         try {
           return await readCells(root, name, { families: [{ name: Buffer.from(family) }] });
         } catch (error) {
-          if (!(error instanceof CorruptDataError || error instanceof UnsupportedError)) throw error;
+          if (![CorruptDataError, LimitError, UnsupportedError].some((kind) => error instanceof kind)) throw error;
           assert.ok(error.message.includes(basename(file)), error.message);
           if (error instanceof CorruptDataError) assert.match(error.message, /offset \d+/);
           return undefined;
