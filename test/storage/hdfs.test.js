@@ -47,6 +47,9 @@ describe("HDFS", () => {
   test("a user who may not read is told so", async () => {
     await call("PUT", ".hbase-snapshot/tagged", { op: "SETPERMISSION", permission: "700" });
     const { rootDir, conf } = store();
-    await assert.rejects(readCells(rootDir, "tagged", { conf }), /HDFS denied access to webhdfs:.*\.snapshotinfo/);
+    await assert.rejects(
+      readCells(rootDir, "tagged", { conf }),
+      /HDFS denied access to webhdfs:.*\.snapshotinfo for the user reader/,
+    );
   });
 });

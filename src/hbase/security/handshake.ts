@@ -40,19 +40,26 @@ async function handshake(server: Server, address: HBaseAddress, frames: FrameRea
   socket.on("error", (error) => closed.abort(error));
   socket.on("close", () => closed.abort(new Error("it closed the connection")));
   const write = (pieces: readonly Uint8Array[]) => writePieces(socket, pieces);
-  let connected = false;
+  let awaited = "connection";
+  socket.once("connect", () => {
+    awaited = "TLS handshake";
+  });
 
   async function negotiate(): Promise<Link> {
     await once(socket, tls ? "secureConnect" : "connect", { signal }).catch(() => signal.throwIfAborted());
-    connected = true;
     if (!kerberos || !sasl) {
       write([preamble("simple")]);
       return { socket, reset, send: write, user };
     }
     const { canonicalName, principalAt } = await import("./kerberos.js");
     const looksUp = kerberos.reverseDns && pattern.includes("_HOST");
+    awaited = "answer from reverse DNS";
     const host = looksUp ? await canonicalName(server.host, socket.remoteAddress) : server.host;
-    const authenticated = await sasl.authenticate(serverName(server), principalAt(pattern, host), write);
+    awaited = "ticket from the Kerberos KDC";
+    const authenticated = await sasl.authenticate(serverName(server), principalAt(pattern, host), (pieces) => {
+      awaited = "answer to SASL";
+      write(pieces);
+    });
     signal.throwIfAborted();
     return { socket, reset, send: (pieces) => write(sasl.encode(pieces)), user: authenticated ? undefined : user };
   }
@@ -60,10 +67,7 @@ async function handshake(server: Server, address: HBaseAddress, frames: FrameRea
   // A call into the Kerberos library cannot be interrupted, only left behind.
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<never>((_, reject) => {
-    const giveUp = () => {
-      const step = !connected ? "connection" : sasl?.awaitsTicket ? "ticket from the Kerberos KDC" : "answer to SASL";
-      reject(new Error(`no ${!connected && !socket.connecting ? "TLS handshake" : step} in ${connectTimeout} ms`));
-    };
+    const giveUp = () => reject(new Error(`no ${awaited} in ${connectTimeout} ms`));
     timer = setTimeout(() => setImmediate(giveUp), connectTimeout).unref();
   });
   try {

@@ -6,6 +6,7 @@ import { access, constants } from "node:fs/promises";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { AccessDeniedError, ConfigurationError } from "../../common/errors.js";
 import { acquireCredentials, type Credentials, GssContext, GssError } from "./gssapi.js";
@@ -18,17 +19,20 @@ const UNKNOWN_REALM = -1765328230;
 const NO_DEFAULT_REALM = -1765328160;
 
 const LONGEST_RENEWAL_WAIT_SECONDS = 12 * 3600;
+const REFILL_MILLIS = 250;
 
 /** Puts the host's name for `_HOST`, as Hadoop does. */
 export function principalAt(pattern: string, host: string): string {
   return pattern.replace(/(?<=\/)_HOST(?=@|$)/, () => host.toLowerCase());
 }
 
-/** The name that reverse DNS gives a host, or else the host as it is. */
-export async function canonicalName(host: string, address?: string): Promise<string> {
+/** The name that reverse DNS gives a host, if it leads back to the same address, as in Java. Or else the host itself. */
+export async function canonicalName(host: string, known?: string): Promise<string> {
   try {
-    const found = await lookupService(address ?? (await lookup(host)).address, 0);
-    return isIP(found.hostname) ? host : found.hostname;
+    const address = known ?? (await lookup(host)).address;
+    const name = (await lookupService(address, 0)).hostname;
+    const confirmed = !isIP(name) && (await lookup(name, { all: true })).some((each) => each.address === address);
+    return confirmed ? name : host;
   } catch {
     return host;
   }
@@ -134,13 +138,21 @@ class Keytab implements CredentialSource {
 /** As in Hadoop, `kinit -R` keeps its ticket alive for as long as the KDC allows. */
 class TicketCache implements CredentialSource {
   private renewal: NodeJS.Timeout | undefined;
+  private hasWorked = false;
 
   constructor(private readonly login: Login) {}
 
   async acquire(): Promise<Credentials> {
     const { ticketCache } = this.login;
     const store: Record<string, string> = ticketCache === undefined ? {} : { ccache: ticketCache };
-    const credentials = await acquireCredentials(await ownPrincipal(this.login), store);
+    const principal = await ownPrincipal(this.login);
+    const credentials = await acquireCredentials(principal, store).catch(async (error) => {
+      if (!this.hasWorked) throw error;
+      // An older kinit empties a cache before it fills it.
+      await sleep(REFILL_MILLIS);
+      return acquireCredentials(principal, store);
+    });
+    this.hasWorked = true;
     const wait = Math.min(credentials.secondsLeft / 2, LONGEST_RENEWAL_WAIT_SECONDS);
     if (wait >= 1) this.renewal ??= setTimeout(() => this.renew(), 1000 * wait).unref();
     return credentials;

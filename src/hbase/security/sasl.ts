@@ -54,11 +54,6 @@ export class SaslLayer implements Receiver {
     return framed(this.context.wrap(Buffer.concat(pieces), this.encrypts));
   }
 
-  /** Whether we still wait for our first token, which may take the KDC. */
-  get awaitsTicket(): boolean {
-    return this.context === undefined;
-  }
-
   /** Resolves to false if the server has no Kerberos, and the settings allow that. */
   async authenticate(name: string, principal: string, write: (pieces: Uint8Array[]) => void): Promise<boolean> {
     const flags = MUTUAL | REPLAY | SEQUENCE | CONFIDENTIALITY | INTEGRITY;

@@ -181,9 +181,9 @@ export function kerberos(shared) {
 
     process.env.KRB5_CONFIG = kdc.file("silent.conf");
     writeFileSync(kdc.file("silent.conf"), krb5Conf(silent.server.address().port));
-    await assert.rejects(cluster.read({ "hbase.ipc.client.socket.timeout.connect": 500 }, url), {
+    await assert.rejects(cluster.read({ "hbase.ipc.client.socket.timeout.connect": 1500 }, url), {
       code: "ERR_CONNECTION",
-      message: /no ticket from the Kerberos KDC in 500 ms/,
+      message: /no ticket from the Kerberos KDC in 1500 ms/,
     });
     // This thread took the connection, and gave up, while the library still waits on it.
     assert.deepEqual(
