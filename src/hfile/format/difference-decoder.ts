@@ -1,4 +1,4 @@
-// DIFF and FAST_DIFF, which is Phoenix's default. The loop is in assembly/differences.ts, where it runs four times as
+// DIFF and FAST_DIFF, which is Phoenix's default. The loop is in assembly/differences.ts, where it runs twice as
 // fast as in JavaScript. A thread has one instance: a block is copied in, and its cells out.
 import { readFileSync } from "node:fs";
 import { CUT_SHORT, unknownType } from "./cell-parts.js";
