@@ -116,6 +116,8 @@ const PHOENIX_REMEDIES: readonly [RegExp, Remedy][] = [
   [/ERROR 1108 \(XCL08\)/, "relocate"],
   // An index's region is between servers. Index rows are written first, so the table is unchanged.
   [/ERROR 1121 \(XCL21\)|At least one index write failed/, "wait"],
+  // A race between two batches with a row in common, such as a slow request and its retry. Nothing was written.
+  [/the phase of the last batch cannot be POST/, "wait"],
 ];
 
 /** With hbase.rpc.rows.size.threshold.reject. It comes as a plain IOException, but would never pass. */
@@ -138,7 +140,7 @@ export function remoteError(server: string, className: string, stackTrace: strin
   if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
   if (LARGE_CELL.test(summary))
     return new LimitError(`${message}. See the servers' hbase.server.keyvalue.maxsize.`, options);
-  const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(summary))?.[1] ?? REMEDIES.get(name);
+  const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(stackTrace))?.[1] ?? REMEDIES.get(name);
   if (remedy !== undefined) return new ServerError(message, remedy, name, options);
   const Failure = FAILURES.get(name) ?? (doNotRetry || FINAL.has(name) ? ExecutionError : undefined);
   if (Failure !== undefined) return new Failure(message, options);

@@ -53,6 +53,7 @@ function report() {
   console.log(
     `\nReads: ${reads}. Saves: ${saves}. Jobs failed: ${trial.failures.length}. Rows checked: ${tally.checked}.`,
   );
+  console.log(`Jobs ended at most ${Math.ceil(trial.slowestRecovery / 1000)} s after their fault.`);
   rows("Rows lost", tally.lost);
   rows("Rows doubled", tally.doubled);
   console.log(`Seconds: ${Math.round(performance.now() / 1000)}`);

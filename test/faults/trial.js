@@ -28,6 +28,8 @@ export class Trial {
   /** The errors of jobs. */
   failures = [];
   runs = [];
+  /** The longest that jobs went on once their fault was over, in milliseconds. */
+  slowestRecovery = 0;
 
   static async start(seed, onProgress) {
     await rm(LOG_DIR, { recursive: true, force: true });
@@ -62,7 +64,9 @@ export class Trial {
       const context = { cluster, workload, random, run, lastZooKeeper: () => this.lastZooKeeper };
       detail = await inTime(kind, () => underWay.then(() => KINDS[kind].inject(context)));
     } finally {
+      const over = performance.now();
       this.failures.push(...(await inTime(`The jobs under "${kind}"`, jobs.finish)));
+      this.slowestRecovery = Math.max(this.slowestRecovery, performance.now() - over);
     }
     count(this.injected, kind);
     await workload.judge([run]);

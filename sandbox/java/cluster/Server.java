@@ -1,6 +1,7 @@
 package cluster;
 
 import java.io.File;
+import java.io.IOException;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hbase.HBaseConfiguration;
 import org.apache.hadoop.hbase.master.HMaster;
@@ -12,7 +13,7 @@ public final class Server {
   public static void main(String[] args) throws Exception {
     Lifetime.endWithParent(new File(args[0]));
     Configuration conf = HBaseConfiguration.create();
-    HRegionServer server = args[1].equals("master") ? new HMaster(conf) : new HRegionServer(conf);
+    HRegionServer server = args[1].equals("master") ? new HMaster(conf) : regionServer(conf);
     server.start();
     while (server.isAlive() && !isReady(server)) Thread.sleep(50);
     if (server.isAlive()) Lifetime.ready(server.getServerName().toString());
@@ -25,6 +26,19 @@ public final class Server {
       changed.delete();
     }
     Runtime.getRuntime().halt(1);
+  }
+
+  /**
+   * A server says where a region went for two minutes. If the region came back and was then merged, two servers point
+   * at each other for that long, and HBase's own client, which writes Phoenix's index rows, follows them in a circle.
+   */
+  private static HRegionServer regionServer(Configuration conf) throws IOException {
+    return new HRegionServer(conf) {
+      @Override
+      public int movedRegionCacheExpiredTime() {
+        return 1000;
+      }
+    };
   }
 
   private static boolean isReady(HRegionServer server) {

@@ -35,6 +35,16 @@ describe("exceptions are sorted as HBase's client sorts them", () => {
     test(`${className} ${text}`, async () => assert.deepEqual(await attempts(answer(className, text)), expected));
   }
 
+  test("Phoenix's race between a request and its retry is retried", async () => {
+    const className = "org.apache.phoenix.hbase.index.builder.IndexBuildingFailureException";
+    const trace = [
+      `${className}: Failed to build index for unexpected reason!`,
+      "\tat a.B.c(B.java:1)",
+      "Caused by: java.lang.IllegalArgumentException: the phase of the last batch cannot be POST",
+    ];
+    assert.deepEqual(await attempts(remoteError("The server", className, trace.join("\n"))), [16, "ERR_CONNECTION"]);
+  });
+
   test("outside a batch the server's word counts, except for a scanner that can be opened again", async () => {
     assert.equal((await attempts(answer("com.example.Oops", "", true)))[0], 1);
     assert.equal((await attempts(answer("com.example.Oops", "", false)))[0], 16);
