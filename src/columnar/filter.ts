@@ -32,15 +32,51 @@ export function compileSelection(
   predicates: readonly Predicate[],
   types: readonly DataType[],
 ): (batch: Batch) => Int32Array {
-  const test = compile({ kind: "and", children: predicates }, true, types);
-  let rows = new Int32Array(0);
-  return (batch) => {
-    if (rows.length < batch.length) rows = new Int32Array(batch.length);
-    const passes = test(batch.columns);
-    let kept = 0;
-    for (let row = 0; row < batch.length; row++) if (passes(row)) rows[kept++] = row;
-    return rows.subarray(0, kept);
+  const steps = predicates.map((predicate) => compileStep(predicate, types));
+  let all = new Int32Array(0);
+  let passing = all;
+  return ({ length, columns }) => {
+    if (all.length < length) {
+      all = new Int32Array(length).map((_, row) => row);
+      passing = new Int32Array(length);
+    }
+    return steps.reduce((rows, step) => passing.subarray(0, step(columns, rows, passing)), all.subarray(0, length));
   };
+}
+
+/** Copies those of `rows` that pass to `out`, which may be the same memory, and returns their count. */
+type Step = (columns: readonly Vector[], rows: Int32Array, out: Int32Array) => number;
+
+function compileStep(predicate: Predicate, types: readonly DataType[]): Step {
+  if (predicate.kind === "compare" && typeof predicate.value === "number" && !Number.isNaN(predicate.value)) {
+    const { column, value, op } = predicate;
+    const orders = [-1, 0, 1].reduce((bits, order, i) => bits | (Number(HOLDS[op](order)) << i), 0);
+    return (columns, rows, out) => keepNumbers(columns[column], value, orders, rows, out);
+  }
+  const test = compile(predicate, true, types);
+  return (columns, rows, out) => {
+    const passes = test(columns);
+    let kept = 0;
+    for (let i = 0; i < rows.length; i++) if (passes(rows[i])) out[kept++] = rows[i];
+    return kept;
+  };
+}
+
+/**
+ * The commonest filter, with no branch for the processor to guess.
+ *
+ * @param orders a bit each for less, equal and greater. A NaN counts as greater.
+ */
+function keepNumbers(vector: Vector, bound: number, orders: number, rows: Int32Array, out: Int32Array): number {
+  const { values, validity } = vector;
+  let kept = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const present = validity === null ? 1 : validity[row >> 3] >> (row & 7);
+    out[kept] = row;
+    kept += (orders >> (2 - +(values[row] < bound) - +(values[row] <= bound))) & present & 1;
+  }
+  return kept;
 }
 
 const HOLDS: Record<Comparison, (order: number) => boolean> = {
