@@ -3,9 +3,11 @@ import type { Aggregation } from "../../columnar/aggregate/aggregation.js";
 import type { Batch } from "../../columnar/vector.js";
 import { ConfigurationError, PhoenixFramesError } from "../../common/errors.js";
 import { hbaseClient } from "../../hbase/client.js";
+import type { Filter } from "../../hbase/filters.js";
 import { clipRanges, isPoint } from "../../hbase/key-range.js";
 import { Retrier } from "../../hbase/retry.js";
 import { AggregateReply, REPLY_FAMILIES } from "../../phoenix/pushdown/aggregate-reply.js";
+import { filterList } from "../../phoenix/pushdown/cell-filter.js";
 import { planServerAggregate, type ServerAggregate } from "../../phoenix/pushdown/server-aggregate.js";
 import type { LivePartition, LiveSpec } from "../cells/live.js";
 import type { Scan } from "../source.js";
@@ -79,8 +81,13 @@ export async function aggregateOnServer(
 ): Promise<Batch | undefined> {
   if (onServer === undefined || crowded.has(onServer)) return undefined;
   const { kind, address, table: name, ranges, ...rest } = cells as LiveSpec;
-  const { attributes } = onServer;
-  const scan = { ...rest, attributes, ranges: clipRanges(ranges, partition), computed: REPLY_FAMILIES };
+  const scan = {
+    ...rest,
+    ranges: clipRanges(ranges, partition),
+    filter: withValues(rest.filter),
+    attributes: onServer.attributes,
+    computed: REPLY_FAMILIES,
+  };
   const retrier = new Retrier({ ...address, retries: Math.min(address.retries, RETRIES) }, "aggregate", signal);
   try {
     return await retrier.run(async () => {
@@ -95,4 +102,13 @@ export async function aggregateOnServer(
     if (signal?.aborted || !(error instanceof PhoenixFramesError)) throw error;
     return undefined;
   }
+}
+
+/** No row is sent, so stripping its values would only cost the server time. */
+function withValues(filter: Filter | undefined): Filter | undefined {
+  const parts = filter?.kind === "list" && filter.operator === "and" ? filter.filters : filter ? [filter] : [];
+  return filterList(
+    "and",
+    parts.filter(({ kind }) => kind !== "keyOnly"),
+  );
 }
