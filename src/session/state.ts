@@ -95,7 +95,8 @@ export class SessionState {
 
   /** Makes later actions wait for a statement that has just been started. */
   waitFor(insert: Promise<unknown>): void {
-    this.inserts = Promise.allSettled([this.inserts, insert]);
+    // The outcomes are dropped, since each would hold all those before it.
+    this.inserts = Promise.allSettled([this.inserts, insert]).then(() => {});
   }
 
   cache(relation: Relation): void {

@@ -59,3 +59,8 @@ test("a chain of steps or a value that is too deep is refused", async () => {
   ring.push(ring);
   assert.throws(() => lit(ring), refused(/The value is nested too deeply/));
 });
+
+test("a NOT moves down a chain to its IN over a subquery", async () => {
+  const negated = numbers.selectExpr("NOT (n = 3 OR n IN (SELECT 7) OR n = 4 OR n = 5)");
+  assert.deepEqual(await values(negated), [true, false, false]);
+});
