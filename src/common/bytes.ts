@@ -57,6 +57,15 @@ export function copySlice(source: Uint8Array, start: number, end: number, target
   return to;
 }
 
+/** Big-endian and signed, as Java writes it. */
+export function int32At(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}
+
+export function int16At(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] << 24) >> 16) | bytes[at + 1];
+}
+
 /** Bytes as the HBase shell prints them: `ab\x00\xFF`. */
 export function printableBytes(bytes: Uint8Array): string {
   let text = "";

@@ -1,7 +1,7 @@
 // Reads KeyValueCodec's cell blocks. A cell is its length, the key's length and the value's, four bytes each; then the
 // key (row length in two bytes, row, family length in one, family, qualifier, timestamp in eight, type); then the value.
 import { ByteWriter } from "../common/byte-writer.js";
-import { compareSlices } from "../common/bytes.js";
+import { compareSlices, int32At } from "../common/bytes.js";
 import { CorruptDataError } from "../common/errors.js";
 import { MAX_CELL_BYTES, MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
 import type { FamilySelection, RowSink } from "./cells.js";
@@ -14,10 +14,6 @@ const FEWER_COLUMNS = "Leave its largest columns out of the read.";
 
 export function rowLength(cells: Uint8Array, cell: number): number {
   return (cells[cell + ROW_OFFSET - 2] << 8) | cells[cell + ROW_OFFSET - 1];
-}
-
-export function int32At(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 }
 
 export function sameRow(a: Uint8Array, aCell: number, b: Uint8Array, bCell: number): boolean {

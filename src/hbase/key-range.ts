@@ -34,7 +34,7 @@ export function prefixRange(prefix: Uint8Array): KeyRange {
   return { start: prefix, stop: last < 0 ? NO_BYTES : concatBytes(prefix.subarray(0, last), [prefix[last] + 1]) };
 }
 
-export function intersectRanges(a: KeyRange, b: KeyRange): KeyRange | undefined {
+function intersectRanges(a: KeyRange, b: KeyRange): KeyRange | undefined {
   const start = compareBytes(a.start, b.start) >= 0 ? a.start : b.start;
   const stop = a.stop.length > 0 && isBeforeStop(a.stop, b.stop) ? a.stop : b.stop;
   return isBeforeStop(start, stop) ? { start, stop } : undefined;

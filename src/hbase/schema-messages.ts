@@ -36,7 +36,7 @@ export const ServerName = message({ host: [1, "string"], port: [2, "uint32"] });
 const text = (bytes: Uint8Array): string => asBuffer(bytes).toString();
 
 /** `TABLE` in the default namespace, else `NAMESPACE:TABLE`. */
-export function tableNameText(name: Decoded<typeof TableName> | null): string {
+function tableNameText(name: Decoded<typeof TableName> | null): string {
   return name === null ? "" : withoutDefaultNamespace(`${text(name.namespace)}:${text(name.qualifier)}`);
 }
 

@@ -1,4 +1,4 @@
-// Plans made by hand, for what only a table could otherwise give an engine.
+// Plans built directly, for what only a table could otherwise give an engine.
 import { batchOf } from "#dist/columnar/builder.js";
 import { toTuples } from "#dist/columnar/rows.js";
 

@@ -1,4 +1,5 @@
 // Values as HBase's `Bytes` class writes them: big-endian, with no flipped sign. An instant is a long of milliseconds.
+
 import {
   BIGINT,
   BINARY,
@@ -11,8 +12,9 @@ import {
   STRING,
   TINYINT,
 } from "../../columnar/types.js";
+import { int16At, int32At } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import { type Decoder, type Encoder, int16At, int32At } from "../../phoenix/types/codec.js";
+import type { Decoder, Encoder } from "../../phoenix/types/codec.js";
 import { appendText } from "../../phoenix/types/utf8.js";
 
 /** By Spark's names for them. */

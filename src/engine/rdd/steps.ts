@@ -6,7 +6,7 @@ import { KeyIndex } from "./key-index.js";
 
 type Callable = (...args: unknown[]) => unknown;
 
-export const CHUNK_LENGTH = 8192;
+const CHUNK_LENGTH = 8192;
 
 export function applyStep(step: Step, chunks: Chunks): Chunks {
   switch (step.kind) {
@@ -128,7 +128,7 @@ export async function* inChunks(items: Iterable<unknown>): Chunks {
   yield chunk;
 }
 
-export async function* eachItem(chunks: Chunks): AsyncGenerator<unknown> {
+async function* eachItem(chunks: Chunks): AsyncGenerator<unknown> {
   for await (const chunk of chunks) for (const item of chunk) yield item;
 }
 

@@ -22,7 +22,7 @@ export function withoutAnnotations(schema: readonly SchemaElement[]): SchemaElem
   return schema.map((element) => ({ ...element, converted_type: undefined, logical_type: undefined }));
 }
 
-export function readOrNull({ read }: ParquetColumn, stored: unknown): Value {
+function readOrNull({ read }: ParquetColumn, stored: unknown): Value {
   return stored === null || stored === undefined ? null : read(stored as never);
 }
 

@@ -1,6 +1,6 @@
 // Data blocks, in each encoding, to a CellTable. A key is: row length (2 bytes), row, family length (1), family,
 // qualifier, timestamp (8), type (1). The delta encodings leave out what a key shares with the one before it.
-import { copySlice } from "../../common/bytes.js";
+import { copySlice, int32At } from "../../common/bytes.js";
 import { readVint, vintSize } from "../../common/vint.js";
 import { CUT_SHORT, lengthAt, lengthSize, markCell } from "./cell-parts.js";
 import { CELL_TYPES, type CellTable, LAYOUT } from "./cell-table.js";
@@ -75,8 +75,8 @@ export class BlockDecoder {
     const block = this.#block;
     for (this.#at = start; this.#at < end; ) {
       const keyStart = this.#at + 8;
-      const keyLength = int32(block, this.#at);
-      const valueLength = int32(block, this.#at + 4);
+      const keyLength = int32At(block, this.#at);
+      const valueLength = int32At(block, this.#at + 4);
       if (keyLength < 0 || valueLength < 0 || keyLength + valueLength > end - keyStart) throw new Malformed(CUT_SHORT);
       const valueStart = keyStart + keyLength;
       const cell = this.#wholeKey(block, keyStart, valueStart);
@@ -123,8 +123,8 @@ export class BlockDecoder {
     copySlice(key, qualifierStart, time, keys, table.keysEnd);
     const cell = table.addCell(time - qualifierStart);
     const { cells } = table;
-    cells[cell + TIME_HIGH] = int32(key, time);
-    cells[cell + TIME_LOW] = int32(key, time + 4);
+    cells[cell + TIME_HIGH] = int32At(key, time);
+    cells[cell + TIME_LOW] = int32At(key, time + 4);
     cells[cell + TYPE] = key[time + 8];
     return cell;
   }
@@ -153,8 +153,4 @@ export class BlockDecoder {
     this.#at += length < 0x80 ? 1 : lengthSize(this.#block, this.#at);
     return length;
   }
-}
-
-function int32(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 }

@@ -15,11 +15,3 @@ export class Misfit extends Error {}
 export function invert(bytes: Uint8Array, start: number, end: number): void {
   for (let i = start; i < end; i++) bytes[i] ^= 0xff;
 }
-
-export function int32At(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
-}
-
-export function int16At(bytes: Uint8Array, at: number): number {
-  return ((bytes[at] << 24) >> 16) | bytes[at + 1];
-}

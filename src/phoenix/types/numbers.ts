@@ -1,11 +1,13 @@
 // The types of fixed width. All are big-endian, and signed ones are biased so that their bytes sort as they do.
 // Decoders take ascending bytes; encoders take values that are not null.
+
 import type { VectorBuilder } from "../../columnar/builder.js";
 import type { Vector } from "../../columnar/vector.js";
 import type { ByteWriter } from "../../common/byte-writer.js";
+import { int16At, int32At } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import type { PhoenixType } from "../table.js";
-import { type Decoder, type Encoder, int16At, int32At, Misfit } from "./codec.js";
+import { type Decoder, type Encoder, Misfit } from "./codec.js";
 import { dataTypeOf, isUnsigned } from "./types.js";
 
 const SIGN = 0x80000000 | 0;

@@ -1,8 +1,8 @@
 // Values of varying width packed into one: the form of such arrays, and of single-cell storage.
 // After the values come an offset for each, the int32 place of those offsets, an int32 count, and a version.
 // Offsets are int16, or int32 when the count is negative.
+import { int16At, int32At } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import { int16At, int32At } from "./codec.js";
 
 /** Arrays: a separator follows each value, and two more the last. */
 export const SORTABLE = 1;
