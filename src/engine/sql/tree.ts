@@ -55,7 +55,7 @@ interface Call {
   readonly filter?: Term;
 }
 
-/** It has no type of its own: it can only be added to a date or timestamp, or bound a window's frame. */
+/** It has no type of its own: it can only be added to or taken from a date or timestamp. */
 export interface Interval {
   readonly kind: "interval";
   readonly months: number;

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { addFolder, addPackages, dependenciesOf, type Files } from "./packages.js";
 
 /** Only the local engine uses these. */
-const LOCAL_ONLY = /^(@duckdb\/|piscina$|danfojs)/;
+const LOCAL_ONLY = /^(@duckdb\/|danfojs)/;
 /** Copies for browsers and bundlers, which Node never loads. */
 const OTHER_BUILDS = /^node_modules\/(.*\.ts$|@(aws-sdk|smithy|aws)\/[^/]+\/dist-(es|types)\/)/;
 

@@ -9,7 +9,7 @@ import { remembering, type Scalar, type Scalars, takingNulls } from "./scalar.js
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** Something to index by code point. */
-export const characters = (text: string): string | string[] => (SURROGATE.test(text) ? [...text] : text);
+const characters = (text: string): string | string[] => (SURROGATE.test(text) ? [...text] : text);
 
 function substring<T extends string | Uint8Array>(value: T, position: number, length = 2 ** 31 - 1): T {
   const units = typeof value === "string" ? characters(value) : value;
