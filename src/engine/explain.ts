@@ -2,7 +2,7 @@
 import type { Expression, SortOrder } from "./expression.js";
 import { formatValue } from "./functions/index.js";
 import type { Plan } from "./plan.js";
-import { childExpressions, childPlans, expressionsOf } from "./traverse.js";
+import { childExpressions, childPlans, subqueriesOf } from "./traverse.js";
 
 const LISTED = 12;
 
@@ -15,7 +15,7 @@ async function planLines(plan: Plan, names: Map<number, string>): Promise<string
   const below: string[][] = [];
   const inputs = plan.kind === "external" && plan.rows.input ? [plan.rows.input] : childPlans(plan);
   for (const child of inputs) below.push(await planLines(child, names));
-  for (const subquery of expressionsOf(plan).flatMap(subqueriesOf)) {
+  for (const subquery of subqueriesOf(plan)) {
     below.push(["Subquery", ...branch(await planLines(subquery, names), true)]);
   }
   const title = describeNode(plan, (expression) => describe(expression, names));
@@ -30,10 +30,6 @@ async function planLines(plan: Plan, names: Map<number, string>): Promise<string
 
 function branch(lines: readonly string[], isLast: boolean): string[] {
   return lines.map((line, i) => (i === 0 ? (isLast ? "+- " : ":- ") : isLast ? "   " : ":  ") + line);
-}
-
-function subqueriesOf(expression: Expression): Plan[] {
-  return [...("plan" in expression ? [expression.plan] : []), ...childExpressions(expression).flatMap(subqueriesOf)];
 }
 
 function describeNode(plan: Plan, text: (expression: Expression) => string): string {

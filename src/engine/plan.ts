@@ -2,6 +2,7 @@
 import type { Batch } from "../columnar/vector.js";
 import type { ScanRequest, Source } from "../datasource/source.js";
 import type { Attribute, Expression, SortOrder } from "./expression.js";
+import type { Lineage } from "./lineage.js";
 
 /** Every node lists its output. Where a node has `expressions`, they pair with the output that it adds. */
 export type Plan = PlanNode & { readonly output: readonly Attribute[] };
@@ -82,7 +83,7 @@ export interface ExternalRows {
   /** For `explain()`. */
   readonly name: string;
   /** An RDD's lineage, for an engine that runs it elsewhere. Other rows can be computed only here. */
-  readonly lineage?: unknown;
+  readonly lineage?: Lineage;
   /** The plan that `batches` runs, if there is one. */
   readonly input?: Plan;
 }

@@ -133,6 +133,17 @@ export function expressionsOf(plan: Plan): Expression[] {
   return visited((visit) => mapExpressions(plan, visit));
 }
 
+/** The expression and all within it, short of those in its subqueries. */
+export function descendants(expression: Expression): Expression[] {
+  return [expression, ...childExpressions(expression).flatMap(descendants)];
+}
+
+/** The subqueries in the expressions of this node alone. */
+export function subqueriesOf(plan: Plan): Plan[] {
+  const all = expressionsOf(plan).flatMap((expression) => descendants(expression));
+  return all.flatMap((expression) => ("plan" in expression ? [expression.plan] : []));
+}
+
 /** Replaces the attributes that expressions read, inside their subqueries too. */
 export function substitute(expression: Expression, replace: (reference: Reference) => Expression): Expression {
   if (expression.kind === "attribute") return replace(expression);

@@ -14,6 +14,7 @@ import {
 
 const INTEGER_DIGITS: Readonly<Record<string, number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 
+export const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === "decimal";
 export const isFloating = ({ kind }: DataType): boolean => kind === "float" || kind === "double";
 export const isDatetime = ({ kind }: DataType): boolean => kind === "date" || kind === "timestamp";
 export const isNested = ({ kind }: DataType): boolean => kind === "array" || kind === "map" || kind === "struct";

@@ -1,3 +1,4 @@
+import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
 import { tryCoerceValue } from "../../columnar/coerce.js";
 import {
   BIGINT,
@@ -13,10 +14,8 @@ import {
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { CaseBranch, Expression } from "../expression.js";
 import { castTo, constantOf, literal } from "./casts.js";
-import { asDecimal, hasTimeOfDay, isDatetime, isFloating, isOrderable } from "./coercion.js";
+import { asDecimal, hasTimeOfDay, isDatetime, isExact, isFloating, isOrderable } from "./coercion.js";
 import { bind, call, each, type Family, firstType, mismatch, type Resolver, signature, unify } from "./signature.js";
-
-const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === "decimal";
 
 /** Past 38 digits Spark gives up digits of the fraction, down to six. */
 function adjusted(precision: number, scale: number): DecimalType {
@@ -85,7 +84,7 @@ function narrowed(constant: Expression, type: DataType): Expression | undefined 
     (type.kind === "float" && Math.fround(value as number) === value) ||
     (isDatetime(type) &&
       isDatetime(wide) &&
-      (type.kind !== "date" || hasTimeOfDay(type) || Number(value) % 864e5 === 0));
+      (type.kind !== "date" || hasTimeOfDay(type) || Number(value) % MILLIS_PER_DAY === 0));
   if (value === undefined || (value !== null && !faithful)) return undefined;
   const whole = isIntegral(type) && typeof value === "string" && /^-?\d+(\.0*)?$/.test(value);
   const fitted = tryCoerceValue(whole ? BigInt(value.split(".")[0]) : value, type);

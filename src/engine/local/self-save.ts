@@ -1,8 +1,6 @@
 import type { Save } from "../../write/sink.js";
-import type { Lineage } from "../lineage.js";
 import type { Plan } from "../plan.js";
-import { childPlans } from "../traverse.js";
-import { subqueriesOf } from "./walk.js";
+import { childPlans, subqueriesOf } from "../traverse.js";
 
 /**
  * Whether a save could write rows that its own scans have yet to reach, and so read and change them twice: under new
@@ -16,7 +14,7 @@ async function scansLive(plan: Plan, table: string): Promise<boolean> {
   if (plan.kind === "scan") return plan.source.liveTable === table;
   if (plan.kind === "external") {
     if (plan.rows.lineage === undefined) return plan.rows.input !== undefined && scansLive(plan.rows.input, table);
-    let lineage = plan.rows.lineage as Lineage;
+    let lineage = plan.rows.lineage;
     while ("child" in lineage) lineage = lineage.child;
     return lineage.kind === "rows" && scansLive((await lineage.open()).plan, table);
   }

@@ -1,18 +1,7 @@
 // Questions about a whole plan.
-import type { Expression } from "../expression.js";
 import type { Plan } from "../plan.js";
-import { childExpressions, childPlans, expressionsOf } from "../traverse.js";
+import { childPlans, descendants, expressionsOf, subqueriesOf } from "../traverse.js";
 import { streams } from "./stream.js";
-
-/** The expression and all within it, short of those in its subqueries. */
-function descendants(expression: Expression): Expression[] {
-  return [expression, ...childExpressions(expression).flatMap(descendants)];
-}
-
-export function subqueriesOf(plan: Plan): Plan[] {
-  const all = expressionsOf(plan).flatMap((expression) => descendants(expression));
-  return all.flatMap((expression) => ("plan" in expression ? [expression.plan] : []));
-}
 
 export function leavesOf(plan: Plan): Plan[] {
   const children = childPlans(plan);

@@ -6,13 +6,11 @@ import { type Decimal, formatDecimal, parseDecimal } from "../../columnar/decima
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { type DataType, isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { asDecimal } from "../functions/coercion.js";
+import { asDecimal, isExact } from "../functions/coercion.js";
 
 /** Where a constant lies among the values that a column can hold. */
 export type Bracket =
   { readonly kind: "equal" | "justAbove"; readonly value: Value } | { readonly kind: "aboveAll" | "belowAll" };
-
-const isExact = (type: DataType): boolean => isIntegral(type) || type.kind === "decimal";
 
 /** Whether a cast keeps every value, so that a comparison may look through it. `bracket` checks the rest. */
 export function isWidening(from: DataType, to: DataType): boolean {

@@ -3,7 +3,7 @@ import type { Comparison, LikePattern, Predicate } from "../../columnar/predicat
 import type { DataType } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import type { Expression } from "../expression.js";
-import { isNested } from "../functions/coercion.js";
+import { isFloating, isNested } from "../functions/coercion.js";
 import { bracket, isWidening } from "./bracket.js";
 
 /** The position in the source of the attribute with this id, if it is the source's. */
@@ -38,8 +38,7 @@ export function toPredicate(condition: Expression, positions: Positions): Predic
   const { column, type } = subject;
   if (name === "isnull" || name === "isnotnull") return name === "isnull" ? isNull(column) : not(isNull(column));
   if (name === "isnan") {
-    const isFloating = type.kind === "double" || type.kind === "float";
-    return isFloating ? nullSafe(subject, compare(subject, "=", Number.NaN)) : undefined;
+    return isFloating(type) ? nullSafe(subject, compare(subject, "=", Number.NaN)) : undefined;
   }
   const constants = args.slice(1).flatMap((arg) => (arg.kind === "literal" ? [arg.value] : []));
   if (constants.length < args.length - 1 || isNested(type)) return undefined;

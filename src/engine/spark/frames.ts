@@ -2,7 +2,6 @@
 import { batchOf } from "../../columnar/builder.js";
 import type { Batch } from "../../columnar/vector.js";
 import { withinStack } from "../../common/limits.js";
-import type { Lineage } from "../lineage.js";
 import type { Plan } from "../plan.js";
 import { type Action, itemsOf } from "./action.js";
 import type { Blobs, Frame, Piped } from "./dataset.js";
@@ -47,7 +46,7 @@ export class FrameBuilder {
   async prepare(plan: Plan): Promise<(sink: BatchSink) => Promise<Piped>> {
     if (plan.kind === "external" && plan.rows.lineage !== undefined) {
       const fields = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
-      const stage = await this.rdds.stage(plan.rows.lineage as Lineage);
+      const stage = await this.rdds.stage(plan.rows.lineage);
       return (sink) => this.rdds.close(stage, { kind: "rows", fields, batches: sink });
     }
     const { input, source } = await this.stage(plan);

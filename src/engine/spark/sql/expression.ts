@@ -1,3 +1,4 @@
+import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
 import { nanosOfMilli } from "../../../columnar/timestamp.js";
 import type { DataType } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
@@ -148,7 +149,7 @@ function isExact(value: Value, type: DataType): boolean {
   if (value === null) return true;
   switch (type.kind) {
     case "date":
-      return type.timeOfDay === true || (value as Date).getTime() % 86_400_000 === 0;
+      return type.timeOfDay === true || (value as Date).getTime() % MILLIS_PER_DAY === 0;
     case "timestamp":
       return !type.millis || nanosOfMilli(value as Date) % 1000 === 0;
     case "decimal":

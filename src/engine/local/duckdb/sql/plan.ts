@@ -1,9 +1,8 @@
 import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
 import type { Attribute, Expression } from "../../../expression.js";
 import type { Plan } from "../../../plan.js";
-import { hasSubquery, idsOf, referencesOf } from "../../../traverse.js";
+import { hasSubquery, idsOf, referencesOf, subqueriesOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
-import { subqueriesOf } from "../../walk.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
 import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
 
