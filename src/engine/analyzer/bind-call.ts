@@ -122,6 +122,9 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "current_timestamp":
     case "now":
       return args.length === 0 ? literal(new Timestamp(site.context.now), TIMESTAMP) : undefined;
+    case "unix_timestamp":
+    case "to_unix_timestamp":
+      return args.length === 0 ? literal(BigInt(Math.floor(site.context.now.getTime() / 1000)), BIGINT) : undefined;
     case "rand":
     case "random":
     case "randn":

@@ -68,10 +68,9 @@ const addDays: Resolver = (name, args) => {
   return signature(["date", "int"], firstType)(name, args);
 };
 
-const unixTimestamp: Resolver = (name, args) => {
-  if (args.length === 0) return literal(BigInt(Math.floor(Date.now() / 1000)), BIGINT);
-  return signature([isDatetime(args[0].type) ? "timestamp" : "string", "string?"], BIGINT)(name, args);
-};
+/** With no argument, the analyser turns it into a literal. */
+const unixTimestamp: Resolver = (name, args) =>
+  signature([args[0] && isDatetime(args[0].type) ? "timestamp" : "string", "string?"], BIGINT)(name, args);
 
 export const dates: Family = {
   // The analyser turns these two into literals, so that a query sees one instant.

@@ -22,6 +22,12 @@ const ENDLESS = "range(1000000000000)";
 const value = async (sql) => Object.values(await spark.sql(sql).first())[0];
 
 describe("a running query", () => {
+  it("sees one instant, however long its analysis takes", async (t) => {
+    const start = Date.now();
+    t.mock.method(Date, "now", () => start + 3_600_000);
+    assert.equal(await value("SELECT unix_timestamp() - unix_timestamp(now())"), 0n);
+  });
+
   it("streams, and stops when its reader leaves", async () => {
     let seen = 0n;
     for await (const { n } of spark.sql(`SELECT id * 2 AS n FROM ${ENDLESS}`)) {
