@@ -2,8 +2,10 @@ import { ByteWriter } from "../../common/byte-writer.js";
 import { compareSlices, NO_BYTES } from "../../common/bytes.js";
 import { MAX_ROW_BYTES, tooLarge } from "../../common/limits.js";
 
-/** Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use.
- * assembly/differences.ts has the same records. */
+/**
+ * Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use.
+ * assembly/differences.ts has the same records.
+ */
 export const LAYOUT = {
   // A cell is CELL_SIZE numbers in `cells`, and is known by the position of the first.
   CELL_SHIFT: 3,

@@ -21,7 +21,8 @@ const FIRST_REQUEST_BYTES = 128 << 10;
 
 /**
  * Yields the bytes of ascending extents, a request's worth at a time. They are good until the next is asked for:
- * buffers are reused. Requests start small and double, so that a reader who stops early has read little. About `memoryBytes` are held.
+ * buffers are reused. Requests start small and double, so that a reader who stops early has read little.
+ * About `memoryBytes` are held.
  */
 export async function* readExtents(
   file: MovableFile,

@@ -114,6 +114,7 @@ function placesOf(column: PhoenixColumn, values: readonly Value[]): Place[] {
   const storable = type.name.startsWith("UNSIGNED") ? values.filter((value) => !(Number(value) < 0)) : values;
   const places = encodeValues(
     { ...column, descending: false },
+    // A literal -0.0 has the place of 0.0.
     storable.map((value) => (value === 0 ? 0 : value)),
   ).map((bytes, i) => placeOfEncoded(column, storable[i], bytes));
   return storable.length < values.length ? [between(NO_BYTES), ...places] : places;
