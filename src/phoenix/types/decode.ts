@@ -10,8 +10,6 @@ import { numberDecoder } from "./numbers.js";
 import { stringDecoder } from "./strings.js";
 import { dataTypeOf, elementOf, fixedWidth } from "./types.js";
 
-export type { Decoder };
-
 type Stored = Pick<PhoenixColumn, "type" | "descending">;
 
 /** The builder is of `dataTypeOf(type)`, with or without `dateAsTimestamp`. A key part comes without its separator. */

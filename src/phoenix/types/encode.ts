@@ -13,8 +13,6 @@ import { numberEncoder } from "./numbers.js";
 import { stringEncoder } from "./strings.js";
 import { dataTypeOf, elementOf, fixedWidth, typeSql } from "./types.js";
 
-export type { Encoder };
-
 type Stored = Pick<PhoenixColumn, "name" | "type" | "descending">;
 
 /**
