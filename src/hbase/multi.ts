@@ -1,5 +1,5 @@
 import { CorruptDataError } from "../common/errors.js";
-import { describeServer } from "./address.js";
+import { serverName } from "./address.js";
 import type { Cluster, Location } from "./cluster.js";
 import type { Reply } from "./connection.js";
 import { batchError } from "./exceptions.js";
@@ -22,7 +22,7 @@ export async function multi(
 ): Promise<MultiResult> {
   const body = MultiRequest.encode({ regions: [{ region: toRegionSpecifier(location.nameBytes), actions }] });
   const reply = await cluster.callRegion(location, { method: "Multi", body, cells, timeout }).reply;
-  const server = `The HBase server ${describeServer(location.server)}`;
+  const server = serverName(location.server);
   const [region] = MultiResponse.decode(reply.body).regions;
   if (region?.exception) throw batchError(server, region.exception);
 

@@ -114,7 +114,9 @@ function readDescription(storage: Storage, name: string) {
 async function readWhole<T>(storage: Storage, path: string, parse: (bytes: Buffer) => T): Promise<T> {
   const file = new MovableFile(storage, [path]);
   const size = await file.size();
-  if (!(size <= MAX_MANIFEST_BYTES)) throw new CorruptDataError(`${file.location} goes on past offset ${1 << 30}.`);
+  if (!(size <= MAX_MANIFEST_BYTES)) {
+    throw new CorruptDataError(`${file.location} goes on past offset ${MAX_MANIFEST_BYTES}.`);
+  }
   const bytes = await file.read(0, Buffer.allocUnsafeSlow(size));
   return parsing(file, 0, () => parse(bytes));
 }

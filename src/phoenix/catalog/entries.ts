@@ -22,7 +22,15 @@ export interface Entry extends EntryName {
   readonly rows: readonly CatalogRow[];
 }
 
-export const LINK = { index: 1, physicalTable: 2, parentView: 3, droppedColumn: 5, rewrittenInto: 7 } as const;
+/** Values of LINK_TYPE. */
+export const LINK = {
+  index: 1,
+  physicalTable: 2,
+  parentView: 3,
+  childView: 4,
+  droppedColumn: 5,
+  rewrittenInto: 7,
+} as const;
 
 export class CatalogRow {
   readonly owner: EntryName;

@@ -14,9 +14,14 @@ export function indexKeyColumns(table: PhoenixTable, index: PhoenixIndex): Phoen
   return index.table.primaryKey.slice(skipped).map((position) => index.table.columns[position]);
 }
 
+/** What an index calls its copy of a table's column. */
+export function indexColumnName({ name, cell }: PhoenixColumn): string {
+  return `${cell?.family ?? ""}:${name}`;
+}
+
 /** The table's column that an index column copies, or undefined if it holds an expression. */
 export function dataColumn(table: PhoenixTable, { name }: PhoenixColumn): PhoenixColumn | undefined {
-  return table.columns.find((column) => !column.dynamic && name === `${column.cell?.family ?? ""}:${column.name}`);
+  return table.columns.find((column) => !column.dynamic && name === indexColumnName(column));
 }
 
 /** Why we cannot describe an index to the server, as a clause, or undefined if we can. */

@@ -1,6 +1,6 @@
 import type { Value } from "../../columnar/vector.js";
 import { pointRange } from "../../hbase/key-range.js";
-import { unsupportedReason } from "../indexes/layout.js";
+import { indexColumnName, unsupportedReason } from "../indexes/layout.js";
 import { keyParts } from "../row-key.js";
 import { viewConstants } from "../sql/view.js";
 import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../table.js";
@@ -69,7 +69,7 @@ function isRepairable({ saltBuckets, primaryKey, columns }: PhoenixTable, index:
 function sourceOf(table: PhoenixTable, index: PhoenixIndex, position: number): IndexSource | undefined {
   const column: PhoenixColumn | undefined = table.columns.at(position);
   if (column === undefined || column.dynamic) return undefined;
-  const name = `${column.cell?.family ?? ""}:${column.name}`;
+  const name = indexColumnName(column);
   const found = index.table.columns.findIndex((each) => each.name === name);
   if (found >= 0) {
     // An index row does not tell an absent cell, which takes the DEFAULT, from a null.

@@ -9,16 +9,13 @@ import { UnsupportedError } from "../../common/errors.js";
 import type { SystemTables } from "../../datasource/phoenix/system-tables.js";
 import { tenantValue } from "../../datasource/phoenix/tenant.js";
 import { mergeRanges, prefixRange } from "../../hbase/key-range.js";
+import { LINK } from "../../phoenix/catalog/entries.js";
 import { maintainedIndexes } from "../../phoenix/indexes/layout.js";
 import { defaultValue } from "../../phoenix/sql/defaults.js";
 import { viewFilters } from "../../phoenix/sql/view.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 import type { Upsert } from "./upsert.js";
-
-/** Values of LINK_TYPE. */
-const INDEX_LINK = 1;
-const CHILD_LINK = 4;
 
 /** A descendant view with an index of its own. Plain data. */
 export interface IndexedView {
@@ -38,7 +35,7 @@ export async function findIndexedViews(
   tenantId: string | undefined,
 ): Promise<IndexedView[]> {
   const descendants = await findDescendants(system, table, table.multiTenant ? tenantId : undefined);
-  const links = await readLinks(system, "CATALOG", descendants, "\0\0", INDEX_LINK);
+  const links = await readLinks(system, "CATALOG", descendants, "\0\0", LINK.index);
   const views: IndexedView[] = [];
   for (const key of new Set(links.map((link) => link.slice(0, 3).join("\0")))) {
     const [tenant, schema, name] = key.split("\0");
@@ -103,7 +100,7 @@ async function findDescendants(system: SystemTables, table: PhoenixTable, tenant
   const found = new Map<string, CatalogName>();
   let parents: CatalogName[] = [[table.tenantId ?? "", table.schemaName, table.tableName]];
   while (parents.length > 0) {
-    const links = await readLinks(system, "CHILD_LINK", parents, "\0", CHILD_LINK);
+    const links = await readLinks(system, "CHILD_LINK", parents, "\0", LINK.childView);
     parents = [];
     for (const [, , , tenant, name] of links) {
       const dot = name.indexOf(".");
