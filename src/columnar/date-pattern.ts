@@ -130,8 +130,11 @@ function shape(letter: string, count: number): string {
   return `${letter === "X" ? "Z|" : ""}[+-]${offset}`;
 }
 
-/** The parser gives undefined for text that does not fit, or that names no instant. */
-export function dateParser(pattern: string): (text: string) => Timestamp | undefined {
+/**
+ * The parser gives undefined for text that does not fit, or that names no instant.
+ * It keeps six digits of the fraction, as Spark does, unless it is told to keep all nine.
+ */
+export function dateParser(pattern: string, keepNanos = false): (text: string) => Timestamp | undefined {
   const fields: { letter: string; count: number }[] = [];
   const parts = tokenize(pattern).map((token) => {
     if ("text" in token) return token.text.replace(/[^\w\s]/g, "\\$&");
@@ -150,11 +153,11 @@ export function dateParser(pattern: string): (text: string) => Timestamp | undef
       if (match[i + 1] !== undefined)
         found[letter] = letter === "y" && count === 2 ? `20${match[i + 1]}` : match[i + 1];
     }
-    return instantOf(found);
+    return instantOf(found, keepNanos ? 9 : 6);
   };
 }
 
-function instantOf(found: Readonly<Record<string, string | undefined>>): Timestamp | undefined {
+function instantOf(found: Readonly<Record<string, string | undefined>>, digits: number): Timestamp | undefined {
   const { y = 1970, L = "1", M = L, d = 1, D, a, H, h, K, k, m = 0, s = 0, S = "", X, x = X, Z = x, z = Z } = found;
   const month = /\d/.test(M)
     ? Number(M)
@@ -177,6 +180,6 @@ function instantOf(found: Readonly<Record<string, string | undefined>>): Timesta
   const hour = (H ?? k) ? Number(H ?? k) % 24 : (Number(h ?? K ?? 0) % 12) + (a?.toUpperCase() === "PM" ? 12 : 0);
   const local = midnight + ((hour * 60 + Number(m)) * 60 + Number(s)) * 1000;
   const instant = z === undefined ? local : zoneNamed(z === "z" ? "Z" : z)?.toInstant(local);
-  const micros = Number(S.slice(0, 6).padEnd(6, "0"));
-  return instant === undefined ? undefined : timestampOf(instant + Math.floor(micros / 1000), (micros % 1000) * 1000);
+  const nanos = Number(S.slice(0, digits).padEnd(9, "0"));
+  return instant === undefined ? undefined : timestampOf(instant + Math.floor(nanos / 1e6), nanos % 1e6);
 }

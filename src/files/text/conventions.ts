@@ -1,6 +1,6 @@
 // Decides, for one file, whether 1,234 has a decimal comma and whether 03/04/2031 is in March.
 import { ValueError } from "../../common/errors.js";
-import { DAY_AND_MONTH, respellDayAndMonth, respellNumber, type Way } from "./respell.js";
+import { DAY_AND_MONTH, respellDayAndMonth, respellNumber, type Way, wayOfPattern } from "./respell.js";
 
 type Kind = "number" | "date";
 
@@ -29,24 +29,25 @@ export class Conventions {
 
   constructor(private readonly options: ConventionOptions) {
     const { locale, dateFormat, timestampFormat } = options;
-    const format = [dateFormat, timestampFormat].find((pattern) => /^[dM]/.test(pattern ?? ""));
-    const order = format?.[0] ?? (locale && firstDatePart(locale));
     this.given = {
       number: locale === undefined ? undefined : (1.5).toLocaleString(locale).includes(",") ? 1 : 0,
-      date: order === "d" ? 1 : order === "M" ? 0 : undefined,
+      date: wayOfPattern(dateFormat) ?? wayOfPattern(timestampFormat) ?? wayOfPattern(locale && firstDatePart(locale)),
     };
   }
 
-  /** The plain spelling, or undefined if the text is not of this kind. */
-  respell(kind: Kind, column: string, text: string): string | undefined {
+  /**
+   * The plain spelling, or undefined if the text is not of this kind.
+   * @param given the way of the column's own pattern, if it has one
+   */
+  respell(kind: Kind, column: string, text: string, given = this.given[kind]): string | undefined {
     const respell = kind === "number" ? respellNumber : respellDayAndMonth;
     const seen = this.seen[kind];
-    const way = this.given[kind] ?? seen.get(column);
+    const way = given ?? seen.get(column);
     if (way !== undefined) {
       const plain = respell(text, way);
       if (plain !== undefined || respell(text, way === 0 ? 1 : 0) === undefined) return plain;
       const how = { number: ["a decimal point", "a decimal comma"], date: ["the month first", "the day first"] }[kind];
-      const source = this.given[kind] === undefined ? "other values have" : "the options ask for";
+      const source = given === undefined ? "other values have" : "the options ask for";
       throw new ValueError(`Column ${column} has '${text}', with ${how[1 - way]}, but ${source} ${how[way]}.`);
     }
     const readings = [respell(text, 0), respell(text, 1)];

@@ -7,7 +7,7 @@ import { type Field, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { UnsupportedError } from "../../common/errors.js";
 import type { Conventions } from "./conventions.js";
-import { DAY_AND_MONTH, respellDate } from "./respell.js";
+import { DAY_AND_MONTH, respellDate, wayOfPattern } from "./respell.js";
 
 export interface ValueSyntax {
   readonly dateFormat?: string;
@@ -118,13 +118,14 @@ function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): 
   const { conventions } = syntax;
   const option = type.kind === "date" ? "dateFormat" : "timestampFormat";
   const pattern = syntax[option];
-  const byPattern = pattern === undefined ? undefined : dateParser(pattern);
+  const byPattern = pattern === undefined ? undefined : dateParser(pattern, true);
+  const way = wayOfPattern(pattern);
   const parse = (text: string): Timestamp | undefined => {
     const found = byPattern === undefined ? parseInstant(text) : byPattern(text);
     if (found !== undefined || conventions === undefined) return found;
     // A pattern that starts with the day or the month says which is first, whatever the padding or the time of day.
-    const dayAndMonth = DAY_AND_MONTH.test(text) && /^[dM]/.test(pattern ?? "d");
-    if (dayAndMonth) return parseInstant(conventions.respell("date", name, text) ?? "");
+    const dayAndMonth = DAY_AND_MONTH.test(text) && (pattern === undefined || way !== undefined);
+    if (dayAndMonth) return parseInstant(conventions.respell("date", name, text, way) ?? "");
     if (pattern !== undefined) return undefined;
     // Phoenix's TIME is a time of day on the first day of 1970.
     const isTime = type.kind === "timestamp" && type.millis && /^\d\d?:/.test(text);

@@ -5,12 +5,14 @@ import { MONTHS } from "../../columnar/date-pattern.js";
 export type Way = 0 | 1;
 
 const SPACES = String.raw` \u00a0\u202f'’`;
-const numberPattern = (mark: string, group: string): RegExp =>
+/** As in 12,34,567.8. */
+const LAKHS = String.raw`|[1-9]\d?(?:,\d\d)+,\d{3}`;
+const numberPattern = (mark: string, group: string, otherGroups = ""): RegExp =>
   new RegExp(
-    String.raw`^([+-]?)(\d*|[1-9]\d{0,2}(?:[${group}${SPACES}]\d{3})+|[1-9]\d?(?:,\d\d)+${group}\d{3})(?:${mark}(\d*))?([eE][+-]?\d+)?$`,
+    String.raw`^([+-]?)(\d*|[1-9]\d{0,2}(?:[${group}${SPACES}]\d{3})+${otherGroups})(?:${mark}(\d*))?([eE][+-]?\d+)?$`,
   );
 const PLAIN_NUMBER = /^-?\d+\.\d+$/;
-const NUMBERS = [numberPattern("\\.", ","), numberPattern(",", "\\.")];
+const NUMBERS = [numberPattern("\\.", ",", LAKHS), numberPattern(",", "\\.")];
 
 /** Undefined if the text is no number in that way. */
 export function respellNumber(text: string, way: Way): string | undefined {
@@ -24,6 +26,11 @@ export function respellNumber(text: string, way: Way): string | undefined {
 
 /** A day and a month as numbers, before the year. */
 export const DAY_AND_MONTH = /^(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:,?\s+|T|$)(.*)$/;
+
+/** Undefined unless the pattern starts with the month or the day. */
+export function wayOfPattern(pattern: string | undefined): Way | undefined {
+  return pattern?.[0] === "d" ? 1 : pattern?.[0] === "M" ? 0 : undefined;
+}
 
 /** Undefined if the text is no such date in that way. A year of two digits is left for a pattern to explain. */
 export function respellDayAndMonth(text: string, way: Way): string | undefined {

@@ -71,6 +71,8 @@ describe("the same table as the clean file", () => {
     assert.deepEqual(await values(forms.join("\n"), "t timestamp"), Array(4).fill(new Timestamp("2031-03-14T13:05Z")));
     const nanos = "2031-03-14T13:05:00.123456789Z";
     assert.deepEqual(await values(nanos, "t timestamp"), [new Timestamp(nanos)]);
+    const timestampFormat = "yyyy-MM-dd'T'HH:mm:ss.SSSSSSSSSX";
+    assert.deepEqual(await values(nanos, "t timestamp", { timestampFormat }), [new Timestamp(nanos)]);
   });
 });
 
@@ -104,6 +106,17 @@ describe("what is not guessed", () => {
       values("13/01/2031\n01/13/2031", "a date"),
       /line 2.*month first, but other values have the day first/,
     );
+  });
+
+  it("takes the order of day and month from the column's own pattern", async () => {
+    const formats = { dateFormat: "MM/dd/yyyy", timestampFormat: "dd/MM/yyyy HH:mm" };
+    const read = await values("3/4/2031,3/4/2031 10:00", "a date, b timestamp", formats);
+    assert.deepEqual(read, [new Date("2031-03-04"), new Timestamp("2031-04-03T10:00Z")]);
+  });
+
+  it("takes groups of two digits only before a decimal point", async () => {
+    assert.deepEqual(await values('"12,34,567.5"', "a double"), [1234567.5]);
+    await assert.rejects(values('"12,34.567"', "a double"), /it is not a number/);
   });
 
   it("settles it by a value far down, or in a column that the query does not read", async () => {
