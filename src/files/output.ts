@@ -57,6 +57,10 @@ export async function saveFiles(save: FileSave, write: (output: FileOutput) => P
     if (parts.some(({ name }) => !present.has(name))) {
       throw new ExecutionError(`A part that an executor wrote is not in ${path}. Save to a folder that all share.`);
     }
+    // A name that the file system refuses, as one that is too long, must show before the old files are touched.
+    for (const folder of new Set(parts.map((part) => part.folder))) {
+      await mkdir(join(staging, "trial", folder), { recursive: true });
+    }
     if (replacesFile) await rename(path, join(staging, "old")).then(() => mkdir(path));
     else if (mode === "overwrite") await setAside(path, staging);
     for (const [i, { name, folder }] of parts.entries()) {

@@ -128,6 +128,8 @@ describe("saving", () => {
     const failing = spark.read.schema("id int").csv(fileOf(`${"1\n".repeat(200_000)}bad\n`));
     await assert.rejects(failing.write.mode("overwrite").csv(path), /line 200001/);
     await assert.rejects(failing.write.csv(fresh), /line 200001/);
+    const longName = spark.createDataFrame([[1, "x".repeat(300)]], "id int, k string").write.partitionBy("k");
+    await assert.rejects(longName.mode("overwrite").csv(path), /cannot be written/);
     const controller = new AbortController();
     const action = {
       signal: controller.signal,
