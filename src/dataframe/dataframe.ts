@@ -556,7 +556,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {
     const schema = this.#schema;
-    const plan = await this.state.planAction(this.#unchecked, signal);
+    const plan = await this.state.planAction(this.beforeCheck(), signal);
     const toRows = rowConverter(rowKeys(plan.output.map(({ name }) => name)));
     for await (const batch of this.state.run(plan, signal)) {
       const rows = toRows(batch);
@@ -566,7 +566,12 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   /** A step that only picks or moves rows goes before the schema's check, so that it can still reach the source. */
   private step(step: Step): DataFrame<T> {
-    return new DataFrame(this.state, { ...step, child: this.#unchecked }, this.#schema);
+    return new DataFrame(this.state, { ...step, child: this.beforeCheck() }, this.#schema);
+  }
+
+  /** With no schema it goes through `relation`, by which an INSERT's DataFrame reports its failure. */
+  private beforeCheck(): Relation {
+    return this.#schema ? this.#unchecked : this.relation;
   }
 
   /** The checked rows with their stored values, whatever the schema makes of them. */

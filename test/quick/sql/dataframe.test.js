@@ -4,6 +4,7 @@ import { after, test } from "node:test";
 import { promisify } from "node:util";
 import { col, functions, rand, SparkSession, Timestamp } from "phoenix-frames";
 import { functionKind, functionNames } from "#dist/engine/functions/index.js";
+import { fileOf } from "#test/support/files.js";
 import { ORDERS, ORDERS_OPTIONS, printed, readOrders } from "./support.js";
 
 const spark = SparkSession.builder().master("local[2]").create();
@@ -159,6 +160,14 @@ test("a view means what it meant when the query was written", async () => {
   assert.throws(() => spark.sql("INSERT INTO v VALUES (1)"), /This view is a query/);
   spark.sql("DROP VIEW v;");
   await assert.rejects(spark.table("v").count(), /There is no view "v"/);
+});
+
+test("an action on an INSERT reports its failure", async () => {
+  spark.read.schema("n int").csv(fileOf("1")).createOrReplaceTempView("one");
+  for (const action of ["collect", "first", "count"]) {
+    await assert.rejects(spark.sql("INSERT INTO one VALUES (1, 2)")[action](), /ARITY_MISMATCH/, action);
+  }
+  spark.catalog.dropTempView("one");
 });
 
 test("explain shows the plan, with what each scan does", async () => {
