@@ -48,6 +48,8 @@ rowsOf(orders).are<Order>();
 rowsOf(spark.read.table<Order>("ORDERS")).are<Order>();
 rowsOf(spark.read.jdbc<Order>("jdbc:postgresql://db/shop", "orders")).are<Order>();
 rowsOf(spark.read.csv<Order>("orders.csv")).are<Order>();
+rowsOf(spark.read.json<Order>("orders.jsonl")).are<Order>();
+rowsOf(spark.read.parquet<Order>("orders")).are<Order>();
 rowsOf(spark.fromArrow<Order>(new ArrayBuffer(0))).are<Order>();
 rowsOf(spark.fromStream<Order>(loose.toStream())).are<Order>();
 rowsOf(spark.table<Order>("ORDERS")).are<Order>();
