@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { ConfigurationError } from "../common/errors.js";
-import { booleanOption, countOption, parseOptions } from "../datasource/options.js";
+import { booleanOption, countOption, parseOptions, textOption } from "../datasource/options.js";
 import type { TableReference } from "../datasource/source.js";
 
-const text = z.string().regex(/\S/, "it is empty");
 const wholeNumber = z
   .string()
   .regex(/^\s*\d{1,6}\s*$/, "it must be a whole number below a million")
@@ -15,8 +14,8 @@ export const postgresProperties = z.object({
   password: z.string().optional(),
   ssl: booleanOption.optional(),
   sslmode: z.enum(["disable", "allow", "prefer", "require", "verify-ca", "verify-full"]).optional(),
-  sslrootcert: text.optional(),
-  currentSchema: text.optional(),
+  sslrootcert: textOption.optional(),
+  currentSchema: textOption.optional(),
   ApplicationName: z.string().optional(),
   options: z.string().optional(),
   connectTimeout: wholeNumber.optional(),
@@ -24,17 +23,17 @@ export const postgresProperties = z.object({
 });
 
 const schema = postgresProperties.extend({
-  url: text,
-  dbtable: text.optional(),
-  query: text.optional(),
-  partitionColumn: text.optional(),
-  lowerBound: text.optional(),
-  upperBound: text.optional(),
+  url: textOption,
+  dbtable: textOption.optional(),
+  query: textOption.optional(),
+  partitionColumn: textOption.optional(),
+  lowerBound: textOption.optional(),
+  upperBound: textOption.optional(),
   numPartitions: countOption.refine((count) => count <= 100_000, "it must be at most 100000").optional(),
   queryTimeout: wholeNumber.optional(),
-  sessionInitStatement: text.optional(),
+  sessionInitStatement: textOption.optional(),
   pushDownPredicate: booleanOption.default(true),
-  tenantId: text.optional(),
+  tenantId: textOption.optional(),
   // Jobs written for Spark give these two, which change nothing here.
   driver: z.string().optional(),
   fetchsize: z.string().optional(),

@@ -1,4 +1,5 @@
 // A column and two bounds become one filter for each partition. The bounds set the stride, and filter nothing.
+import { MILLIS_PER_DAY } from "../columnar/calendar.js";
 import { tryCoerceValue } from "../columnar/coerce.js";
 import type { Predicate } from "../columnar/predicate.js";
 import { timestampOf } from "../columnar/timestamp.js";
@@ -10,7 +11,6 @@ import { parseInstant } from "../phoenix/sql/instants.js";
 import type { JdbcOptions } from "./options.js";
 import { strideCuts } from "./strides.js";
 
-const DAY_MILLIS = 86_400_000;
 const NEVER: Predicate = { kind: "constant", value: false };
 
 /** For each partition, the filters that its rows pass. Every row passes those of exactly one. */
@@ -66,7 +66,7 @@ function parseBound(option: string, text: string, type: DataType): bigint {
   if (instant === undefined) {
     throw new ConfigurationError(`Option "${option}" must be a ${type.kind} such as "2031-01-31", not "${text}".`);
   }
-  if (type.kind === "date") return BigInt(Math.floor(instant.getTime() / DAY_MILLIS));
+  if (type.kind === "date") return BigInt(Math.floor(instant.getTime() / MILLIS_PER_DAY));
   return BigInt(instant.getTime()) * 1000n + BigInt(Math.floor(instant.nanosOfMilli / 1000));
 }
 
@@ -74,7 +74,7 @@ function parseBound(option: string, text: string, type: DataType): bigint {
 function toValue(cut: bigint, type: DataType): Value | undefined {
   switch (type.kind) {
     case "date":
-      return new Date(Number(cut) * DAY_MILLIS);
+      return new Date(Number(cut) * MILLIS_PER_DAY);
     case "timestamp": {
       const micros = ((cut % 1000n) + 1000n) % 1000n;
       const millis = Number((cut - micros) / 1000n);

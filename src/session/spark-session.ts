@@ -8,7 +8,6 @@ import { type RowStream, streamRelation } from "../dataframe/from-stream.js";
 import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
-import { parseTableName } from "../engine/sql/parse-statement.js";
 import { RDD } from "../rdd/rdd.js";
 import type { Catalog } from "./catalog.js";
 import { DataFrameReader } from "./reader.js";
@@ -63,7 +62,7 @@ export class SparkSession {
 
   /** A view, or a Phoenix table at the session's address. */
   table<T = Row>(name: string): DataFrame<Flat<T>> {
-    return new DataFrame(this.state, parseTableName(name, this.catalog.lookUp));
+    return this.read.table<T>(name);
   }
 
   /**

@@ -1,4 +1,4 @@
-import type { StructField } from "../dataframe/schema.js";
+import { type StructField, structTypeOf } from "../dataframe/schema.js";
 import type { TableReference } from "../datasource/source.js";
 
 export interface PhoenixColumnInfo extends StructField {
@@ -13,11 +13,10 @@ export interface PhoenixColumnInfo extends StructField {
 
 /** @internal */
 export async function describeColumns(reference: TableReference): Promise<PhoenixColumnInfo[]> {
-  const [{ openTable }, { fieldsOf, visibleColumns }, { typeSql }, { structTypeOf }] = await Promise.all([
+  const [{ openTable }, { fieldsOf, visibleColumns }, { typeSql }] = await Promise.all([
     import("../datasource/phoenix/open-table.js"),
     import("../phoenix/names.js"),
     import("../phoenix/types/types.js"),
-    import("../dataframe/schema.js"),
   ]);
   const { table, options } = await openTable(reference);
   const positions = visibleColumns(table, options.tenantId);

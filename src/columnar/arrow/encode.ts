@@ -1,4 +1,5 @@
 import * as arrow from "@uwdata/flechette";
+import { NO_BYTES } from "../../common/bytes.js";
 import { badValue } from "../coerce.js";
 import { valueReader } from "../rows.js";
 import { timestampOf } from "../timestamp.js";
@@ -7,7 +8,6 @@ import { isNull, type Vector } from "../vector.js";
 import { writeDecimal128 } from "./decimal128.js";
 import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
-const NO_BYTES = new Uint8Array(0);
 const NO_INTS = new Int32Array(0);
 const DAY = 86_400_000;
 const WORD = 2 ** 32;

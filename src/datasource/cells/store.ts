@@ -20,6 +20,13 @@ export interface ServerOptions {
   readonly firstRows?: number;
 }
 
+/** One cell of each row, without its value. */
+export const KEYS_ONLY: Filter = {
+  kind: "list",
+  operator: "and",
+  filters: [{ kind: "firstKeyOnly" }, { kind: "keyOnly" }],
+};
+
 export interface CellRequest extends CellSelection, ServerOptions {
   /** Where to cut a live table's regions further, in key order. */
   readonly splitPoints?: readonly SplitPoint[];

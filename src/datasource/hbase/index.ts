@@ -6,12 +6,11 @@ import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { ConfigurationError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
-import type { Filter } from "../../hbase/filters.js";
 import { siteConf } from "../../hbase/site.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
 import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { openLiveStore } from "../cells/live.js";
-import { type CellSpec, type CellStore, readCells } from "../cells/store.js";
+import { type CellSpec, type CellStore, KEYS_ONLY, readCells } from "../cells/store.js";
 import type { Partition, Scan, ScanRequest, Source, TableReference } from "../source.js";
 import type { Catalog } from "./catalog.js";
 import { keyRanges } from "./key-ranges.js";
@@ -25,8 +24,6 @@ interface Spec extends Projection {
   readonly width: number;
   readonly limit?: number;
 }
-
-const KEYS_ONLY: Filter = { kind: "list", operator: "and", filters: [{ kind: "firstKeyOnly" }, { kind: "keyOnly" }] };
 
 export async function openSource(reference: TableReference): Promise<Source> {
   const options = hbaseOptions(reference);

@@ -1,17 +1,15 @@
 import type { CellReader } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
-import type { Filter } from "../../hbase/filters.js";
 import { clipRanges, isBeforeStop, type KeyRange, mergeRanges } from "../../hbase/key-range.js";
 import { groupOf, type KeyGroup, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { type LivePartition, type LiveSpec, readLive } from "../cells/live.js";
+import { KEYS_ONLY } from "../cells/store.js";
 
 /** The groups that are found, at a request each, before their rows are read in one scan. */
 const HOPS_PER_ROUND = 16;
 /** A round begins with this many keys. If they are of more groups than `MOST_SAMPLED_GROUPS`, hops cost more than they save. */
 const SAMPLED_KEYS = 512;
 const MOST_SAMPLED_GROUPS = 4;
-
-const KEYS_ONLY: Filter = { kind: "list", operator: "and", filters: [{ kind: "firstKeyOnly" }, { kind: "keyOnly" }] };
 
 /** Hops from one value of the leading key parts to the next. Where they change quickly, the spec's filter does the work. */
 export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: SkipScan): CellReader {
