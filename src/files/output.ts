@@ -45,6 +45,7 @@ export async function saveFiles(save: FileSave, write: (output: FileOutput) => P
     }
     if (mode === "overwrite") await checkReplaceable(path);
   }
+  const changes = new Changes();
   try {
     await mkdir(staging, { recursive: true });
     const parts = await write(output);
@@ -61,21 +62,33 @@ export async function saveFiles(save: FileSave, write: (output: FileOutput) => P
     for (const folder of new Set(parts.map((part) => part.folder))) {
       await mkdir(join(staging, "trial", folder), { recursive: true });
     }
-    if (replacesFile) await rename(path, join(staging, "old")).then(() => mkdir(path));
-    else if (mode === "overwrite") await setAside(path, staging);
+    const old = join(staging, "old");
+    if (replacesFile) await changes.move(path, old);
+    else if (mode === "overwrite") {
+      await mkdir(old);
+      for (const name of await readdir(path)) {
+        if (join(path, name) !== staging) await changes.move(join(path, name), join(old, name));
+      }
+    }
+    await changes.makeFolder(path);
     for (const [i, { name, folder }] of parts.entries()) {
-      await mkdir(join(path, folder), { recursive: true });
+      await changes.makeFolder(join(path, folder));
       const final = `part-${String(i).padStart(5, "0")}-${id}-c000${writer.extension}`;
-      await rename(join(staging, name), join(path, folder, final));
+      await changes.move(join(staging, name), join(path, folder, final));
     }
     await writeFile(join(path, "_SUCCESS"), "");
+    await remove(staging);
     return parts.reduce((sum, { rows }) => sum + rows, 0);
   } catch (error) {
-    throw fileError(error, path, "written");
-  } finally {
-    await rm(staging, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+    await changes.undo().catch(() => {
+      throw new ExecutionError(`The save to ${path} failed halfway. Its old files are in ${staging}.`, {
+        cause: error,
+      });
+    });
+    await remove(staging);
     // This removes only a folder that is still empty, so that a failed save can be run again.
     if (existing === undefined) await rmdir(path).catch(() => {});
+    throw fileError(error, path, "written");
   }
 }
 
@@ -112,9 +125,29 @@ async function checkReplaceable(path: string): Promise<void> {
   }
 }
 
-async function setAside(path: string, staging: string): Promise<void> {
-  await mkdir(join(staging, "old"));
-  for (const name of await readdir(path)) {
-    if (join(path, name) !== staging) await rename(join(path, name), join(staging, "old", name));
+function remove(folder: string): Promise<void> {
+  return rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+}
+
+/** What a save does to the user's folder, kept so that a failure can put the old files back. */
+class Changes {
+  private readonly inverses: (() => Promise<void>)[] = [];
+
+  async move(from: string, to: string): Promise<void> {
+    await rename(from, to);
+    this.inverses.push(() => rename(to, from));
+  }
+
+  async makeFolder(folder: string): Promise<void> {
+    const outermost = await mkdir(folder, { recursive: true });
+    if (outermost === undefined) return;
+    // Only while empty, since another save may be appending to it.
+    this.inverses.push(async () => {
+      for (let made = folder; made.length >= outermost.length; made = dirname(made)) await rmdir(made).catch(() => {});
+    });
+  }
+
+  async undo(): Promise<void> {
+    for (const inverse of this.inverses.reverse()) await inverse();
   }
 }

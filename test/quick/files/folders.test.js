@@ -1,6 +1,8 @@
 // Paths, save modes, and what is refused. test/differential holds the formats themselves to Spark.
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import fs from "node:fs/promises";
+import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { buffer, text } from "node:stream/consumers";
 import { after, describe, it } from "node:test";
@@ -139,6 +141,28 @@ describe("saving", () => {
     assert.equal(partsIn(path).length, 1);
     assert.deepEqual(await idsIn(path), [0, 1]);
     assert.equal(existsSync(fresh), false);
+  });
+
+  it("puts the old files back when the new ones cannot all be moved in", async (t) => {
+    const path = newPath();
+    await spark.range(2).write.csv(path);
+    const before = readdirSync(path);
+    const { rename } = fs;
+    const fullDisk = t.mock.method(fs, "rename", async (from, to) => {
+      if (to.includes("part-00001")) throw Object.assign(new Error("The disk is full"), { code: "ENOSPC", errno: -28 });
+      await rename(from, to);
+    });
+    syncBuiltinESMExports();
+    t.after(() => {
+      fullDisk.mock.restore();
+      syncBuiltinESMExports();
+    });
+    for (const mode of ["overwrite", "append"]) {
+      const save = spark.range(3).selectExpr("id", "id AS k").write.partitionBy("k").mode(mode).csv(path);
+      await assert.rejects(save, /cannot be written/);
+      assert.deepEqual(readdirSync(path), before);
+      assert.deepEqual(await idsIn(path), [0, 1]);
+    }
   });
 
   it("does not overwrite the folder that the program runs in", async (t) => {
