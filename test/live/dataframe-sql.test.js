@@ -59,7 +59,7 @@ test("the predicate of phoenixTableAsDataFrame keeps the rows that Phoenix keeps
   for (const predicate of [
     "D > TO_DATE('2031-01-01 12:00:00', 'yyyy-MM-dd HH:mm:ss')",
     "D BETWEEN CAST(TO_DATE('2031-01-01 00:00:01') AS TIMESTAMP) AND DATE '2031-01-01 18:00:00'",
-    String.raw`"S" LIKE 'a\_%' OR s IN ('o''k', 'TO_DATE /') -- 1/2`,
+    String.raw`"S" LIKE 'a\_%' OR s IN ('o''k', 'TO_DATE / || ''') -- 1/2`,
   ]) {
     const frame = spark.sqlContext.phoenixTableAsDataFrame(T, ["K"], { predicate });
     const expected = await phoenix.query(`SELECT K FROM ${T} WHERE ${predicate}\n`);
@@ -67,7 +67,15 @@ test("the predicate of phoenixTableAsDataFrame keeps the rows that Phoenix keeps
     assert.deepEqual(await frame.collect(), expected);
     assert.equal((await frame.plan()).kind, "scan");
   }
-  assert.throws(() => spark.sqlContext.phoenixTableAsDataFrame(T, [], { predicate: "K / 2 = 1" }), /Division/);
+  for (const [predicate, reason] of [
+    ["K / 2 = 1", /Division/],
+    ["S || NULL = 'a'", /skips nulls/],
+    ["S != ''", /empty string/],
+  ]) {
+    assert.throws(() => spark.sqlContext.phoenixTableAsDataFrame(T, [], { predicate }), reason);
+  }
+  assert.deepEqual(await phoenix.query(`SELECT K FROM ${T} WHERE S != ''`), []);
+  assert.equal((await phoenix.query(`SELECT K FROM ${T} WHERE S || 'x' IS NULL`)).length, 0);
 });
 
 test("SQL names Phoenix's tables, and sees a change of schema", async () => {
