@@ -99,6 +99,7 @@ test("every type has the bytes of HBase's Bytes class: live, in a snapshot and w
   await hbase.snapshot(theirs, theirs);
   const catalog = catalogOf(theirs, columns);
   assert.deepEqual(await load({ catalog, zkUrl }).collect(), rows);
+  assert.deepEqual(await load({ catalog, jdbcUrl: `jdbc:phoenix:${zkUrl}` }).collect(), rows);
   assert.deepEqual(await load({ catalog, snapshot: theirs, rootDir }).collect(), rows);
   await save(load({ catalog, zkUrl }), { catalog: catalogOf(ours, columns) });
   assert.deepEqual(await stored(ours), await stored(theirs));

@@ -39,10 +39,11 @@ export async function openSource(reference: TableReference): Promise<Source> {
 }
 
 async function openStore(
-  { catalog, zkUrl, snapshot, rootDir, ...throttle }: ReturnType<typeof hbaseOptions>,
+  { catalog, zkUrl, jdbcUrl, snapshot, rootDir, ...throttle }: ReturnType<typeof hbaseOptions>,
   given: TableReference["conf"],
 ): Promise<CellStore> {
-  if (snapshot === undefined) return openLiveStore(resolveAddress({ zkUrl, conf: given }), catalog.table, throttle);
+  if (snapshot === undefined)
+    return openLiveStore(resolveAddress({ zkUrl, jdbcUrl, conf: given }), catalog.table, throttle);
   const conf = siteConf(given);
   const root = rootDir ?? conf["hbase.rootdir"];
   if (root === undefined) throw new ConfigurationError('A snapshot needs the option "rootDir": HBase\'s root folder.');

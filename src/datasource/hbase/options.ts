@@ -10,6 +10,7 @@ const schema = z
   .object({
     catalog: textOption,
     zkUrl: textOption.optional(),
+    jdbcUrl: textOption.optional(),
     snapshot: textOption.optional(),
     rootDir: textOption.optional(),
     wideRow: wideRowOption,
