@@ -49,6 +49,7 @@ export function cellsOf(row: unknown, names: readonly string[]): readonly unknow
     let i = names[k] === key ? k : names.indexOf(key);
     if (i < 0) i = names.findIndex((name) => name.toLowerCase() === key.toLowerCase() && !Object.hasOwn(row, name));
     if (i < 0) throw new ValueError(`A row has the key "${key}", which is no column.${didYouMean(key, names)}`);
+    if (i in cells) throw new ValueError(`A row has two keys for the column ${names[i]}, one of them "${key}".`);
     cells[i] = row[key];
   }
   return cells;

@@ -103,6 +103,7 @@ test("createDataFrame infers types, and rounds nothing", async () => {
   assert.throws(() => spark.createDataFrame([[1.5]], "n int"), /Column n \(int\) cannot hold 1.5/);
   assert.throws(() => spark.createDataFrame([[1, 2]], ["n"]), /has 2 values/);
   assert.throws(() => spark.createDataFrame([{ nme: "x" }], "name string"), /Did you mean "name"/);
+  assert.throws(() => spark.createDataFrame([{ id: 1, Id: 2 }], "ID int"), /two keys for the column ID/);
   assert.throws(() => spark.createDataFrame([]), /Give a schema/);
 });
 
