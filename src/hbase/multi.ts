@@ -28,13 +28,13 @@ export async function multi(
 
   const outcomes = new Array<number | Error>(actions.length).fill(-1);
   // When a batch fails, each of its thousands of actions carries the same stack trace.
-  const errors = new Map<string, Error>();
+  let last: { name: string; trace: Uint8Array; error: Error } | undefined;
   for (const { index, result, exception } of region?.outcomes ?? []) {
     if (exception === null) outcomes[index] = result?.cellCount ?? 0;
     else {
-      const error = errors.get(exception.name) ?? batchError(server, exception);
-      errors.set(exception.name, error);
-      outcomes[index] = error;
+      if (last?.name !== exception.name || Buffer.compare(last.trace, exception.value) !== 0)
+        last = { name: exception.name, trace: exception.value, error: batchError(server, exception) };
+      outcomes[index] = last.error;
     }
   }
   if (outcomes.length !== actions.length || outcomes.includes(-1)) {
