@@ -82,7 +82,10 @@ export class WebHdfsStorage implements Storage {
       const stale = token !== undefined && failure instanceof BadTokenError;
       if (!mayLogIn || attempt > 1 || !(challenged || stale)) throw failure;
       if (tokens.get(key) !== token && tokens.has(key)) continue;
-      const fresh = this.#logIn(signal);
+      const fresh = this.#logIn(signal).catch((cause) => {
+        // Other readers wait for it too. They must retry, and not end with this caller's reason.
+        throw signal?.aborted ? new Error("A Kerberos login was given up.", { cause }) : cause;
+      });
       tokens.set(key, fresh);
       fresh.catch(() => tokens.delete(key));
     }

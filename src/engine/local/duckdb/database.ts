@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Batch } from "../../../columnar/vector.js";
-import { onAbort } from "../../../common/abort.js";
+import { abortable, onAbort } from "../../../common/abort.js";
 import { asError, ConfigurationError, ExecutionError, fromPortableError } from "../../../common/errors.js";
 import { withinStack } from "../../../common/limits.js";
 import type { Plan } from "../../plan.js";
@@ -137,9 +137,11 @@ export class Database {
       this.caches.set(key, cached);
       cached.readers++;
       try {
-        await cached.filled;
+        await (known === undefined ? cached.filled : abortable(cached.filled, signal));
         return cached;
       } catch (error) {
+        cached.readers--;
+        if (known !== undefined) signal?.throwIfAborted();
         if (this.caches.get(key) === cached) this.caches.delete(key);
         if (known === undefined) throw error;
       }
