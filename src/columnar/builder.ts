@@ -1,9 +1,8 @@
 import { ByteWriter } from "../common/byte-writer.js";
 import { nanosOfMilli } from "./timestamp.js";
 import { childTypes, type DataType } from "./types.js";
-import { type Batch, isNull, type NumberArray, type Value, type Vector } from "./vector.js";
+import { type Batch, isNull, NO_INTS, type NumberArray, type Value, type Vector } from "./vector.js";
 
-const NO_INTS = new Int32Array(0);
 const scratch64 = new BigInt64Array(1);
 const scratchWords = new Int32Array(scratch64.buffer);
 

@@ -1,5 +1,8 @@
 import type { DataType } from "./types.js";
 
+/** The `offsets` or `nanos` of a vector whose type has none. */
+export const NO_INTS: Int32Array = new Int32Array(0);
+
 export type NumberArray = Uint8Array | Int8Array | Int16Array | Int32Array | Float32Array | Float64Array;
 
 /**

@@ -16,6 +16,9 @@ export const MAX_EXPRESSION_TERMS = 2_000_000;
 /** Parentheses, calls and subqueries within one another in SQL text. Each takes the parser dozens of stack frames. */
 export const MAX_TEXT_DEPTH = 200;
 
+/** In milliseconds. Node fires a longer timer at once. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
 /** @param what begins the message, as in `A cell of T` */
 export function tooLarge(what: string, bytes: number, limit: number, wayOut: string): LimitError {
   return new LimitError(`${what} has ${bytes} bytes or more, and the limit is ${limit >> 20} MB. ${wayOut}`);

@@ -1,5 +1,6 @@
 import { userInfo } from "node:os";
 import { ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { LONGEST_TIMER } from "../common/limits.js";
 import { type KerberosSettings, kerberosSettings, type TlsSettings, tlsSettings } from "./security/settings.js";
 import { booleanSetting, type Conf, firstSetting, siteConf } from "./site.js";
 import { type PhoenixUrl, parsePhoenixUrl, urlSettings } from "./url.js";
@@ -144,8 +145,6 @@ function wholeNumber(settings: Conf, name: string, fallback: number, least = 1):
   }
   return Math.min(Number(text), LONGEST_TIMER);
 }
-
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 function loginName(): string {
   try {

@@ -52,6 +52,9 @@ export interface TableDescriptor {
   readonly families: readonly FamilyDescriptor[];
 }
 
+/** The TTL of a family whose cells never expire. */
+export const FOREVER = 2 ** 31 - 1;
+
 export interface FamilyDescriptor {
   readonly name: string;
   /** Such as TTL, VERSIONS and IS_MOB. */

@@ -1,7 +1,9 @@
 // Who knows where meta and the master are: ZooKeeper, or HBase's own servers.
+
 import { onAbort } from "../common/abort.js";
 import { NO_BYTES } from "../common/bytes.js";
 import { asError, ConfigurationError, PhoenixFramesError } from "../common/errors.js";
+import { LONGEST_TIMER } from "../common/limits.js";
 import { describeServer, type HBaseAddress, type Server } from "./address.js";
 import type { Call } from "./connection.js";
 import { RetryableError } from "./exceptions.js";
@@ -104,7 +106,7 @@ export class Registry {
     const method = role === "meta" ? "GetMetaRegionLocations" : "GetActiveMaster";
     const { connectTimeout, kerberos, tls } = this.address;
     // A handshake has a limit of its own, and can say which step was late.
-    const timeout = Math.min(kerberos || tls ? connectTimeout + 1000 : connectTimeout, 2 ** 31 - 1);
+    const timeout = Math.min(kerberos || tls ? connectTimeout + 1000 : connectTimeout, LONGEST_TIMER);
     const call = this.call(server, { method, body: NO_BYTES, timeout });
     onAbort(signal, call.unref);
     const { body } = await call.reply;

@@ -2,11 +2,10 @@ import { tableFromIPC } from "@uwdata/flechette";
 import { ValueError } from "../../common/errors.js";
 import { VectorBuilder } from "../builder.js";
 import { childTypes, type DataType } from "../types.js";
-import { isNull, type NumberArray, type Vector } from "../vector.js";
+import { isNull, NO_INTS, type NumberArray, type Vector } from "../vector.js";
 import { readDecimal128 } from "./decimal128.js";
 import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
-const NO_INTS = new Int32Array(0);
 const DAY = 86_400_000;
 const WORD = 2 ** 32;
 const LAST_DATE = 8.64e15;

@@ -4,11 +4,10 @@ import { badValue } from "../coerce.js";
 import { valueReader } from "../rows.js";
 import { timestampOf } from "../timestamp.js";
 import { typeName } from "../types.js";
-import { isNull, type Vector } from "../vector.js";
+import { isNull, NO_INTS, type Vector } from "../vector.js";
 import { writeDecimal128 } from "./decimal128.js";
 import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
-const NO_INTS = new Int32Array(0);
 const DAY = 86_400_000;
 const WORD = 2 ** 32;
 

@@ -1,6 +1,6 @@
 // What Phoenix's coprocessors must be told for a scan to see the rows that its driver would.
 import { utf8 } from "../../common/bytes.js";
-import type { TableDescriptor } from "../../hbase/cells.js";
+import { FOREVER, type TableDescriptor } from "../../hbase/cells.js";
 import { message } from "../../hbase/protobuf.js";
 import { serializeMaintainers, viewConstantsAttribute } from "../../phoenix/indexes/maintainers.js";
 import type { PhoenixIndex, PhoenixTable } from "../../phoenix/table.js";
@@ -8,7 +8,6 @@ import type { PhoenixIndex, PhoenixTable } from "../../phoenix/table.js";
 type Attributes = Record<string, Uint8Array>;
 
 const TRUE = Uint8Array.of(1);
-const FOREVER = 2 ** 31 - 1;
 const TtlExpression = message({ literal: [1, message({ seconds: [1, "int32"] })] });
 
 export function hasTtl(table: PhoenixTable, { families }: TableDescriptor): boolean {

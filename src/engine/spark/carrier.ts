@@ -6,7 +6,7 @@
 //
 // A timestamp marked `millis` needs no carrier, so that mark also stands for Spark's own timestamp.
 import { childTypes, type DataType, SMALLINT, STRING } from "../../columnar/types.js";
-import type { Vector } from "../../columnar/vector.js";
+import { NO_INTS, type Vector } from "../../columnar/vector.js";
 
 export const SPARK_TIMESTAMP: DataType = { kind: "timestamp", millis: true };
 
@@ -17,8 +17,6 @@ const NANO_TIMESTAMP: DataType = {
     { name: "n", type: SMALLINT, nullable: true },
   ],
 };
-
-const NO_INTS = new Int32Array(0);
 
 /** The same nesting, with each type at the bottom replaced. */
 export function mapLeaves(type: DataType, replace: (leaf: DataType) => DataType): DataType {

@@ -1,7 +1,7 @@
 import { arrowDecoder } from "../../columnar/arrow/decode.js";
 import { encodeArrow } from "../../columnar/arrow/encode.js";
 import { type DataType, VOID } from "../../columnar/types.js";
-import type { Batch, Vector } from "../../columnar/vector.js";
+import { type Batch, NO_INTS, type Vector } from "../../columnar/vector.js";
 import { carrierType, fromCarrier, toCarrier } from "./carrier.js";
 
 /** The columns of rows on their way into or out of Spark. */
@@ -10,8 +10,6 @@ export interface Layout {
   /** Whether values travel in their carriers, as in our own plans, or in Spark's types, as PySpark's users see them. */
   readonly carried: boolean;
 }
-
-const NO_INTS = new Int32Array(0);
 
 /** Rows with no columns travel as one column of nulls. */
 export function wireTypes({ columns, carried }: Layout): DataType[] {

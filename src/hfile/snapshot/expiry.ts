@@ -1,7 +1,7 @@
 // Which TTL rule a scan follows. Every rule is reckoned at the snapshot's time.
 import { bytesEqual, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellSelection, FamilyDescriptor } from "../../hbase/cells.js";
+import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../hbase/cells.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
 import { booleanSetting } from "../storage/storage.js";
 import type { Snapshot } from "./snapshot.js";
@@ -21,8 +21,6 @@ export interface Expiry {
   /** Phoenix's rule. */
   readonly rowTtl?: RowTtl;
 }
-
-const FOREVER = 2 ** 31 - 1;
 
 /**
  * Phoenix 5.2 turns HBase's rule off and applies its own, unless the servers have phoenix.table.ttl.enabled false. A

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { asError, ConnectionError, PhoenixFramesError } from "../../common/errors.js";
+import { LONGEST_TIMER } from "../../common/limits.js";
 import { type Conf, type Storage, type Tuning, wholeNumberSetting } from "./storage.js";
 
 const counters = { requests: 0, bytes: 0 };
@@ -21,7 +22,10 @@ export class RetryingStorage implements Storage {
   ) {
     this.tuning = inner.tuning;
     this.#attempts = this.tuning.retries ? (wholeNumberSetting(conf, "phoenix.snapshot.request.attempts") ?? 7) : 1;
-    this.#timeoutMs = Math.min(wholeNumberSetting(conf, "phoenix.snapshot.request.timeout.ms") ?? 120_000, 2 ** 31 - 1);
+    this.#timeoutMs = Math.min(
+      wholeNumberSetting(conf, "phoenix.snapshot.request.timeout.ms") ?? 120_000,
+      LONGEST_TIMER,
+    );
   }
 
   locate(path: string): string {

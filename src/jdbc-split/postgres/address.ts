@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { LONGEST_TIMER } from "../../common/limits.js";
 import { parseOptions } from "../../datasource/options.js";
 import { parseServer, type Server } from "../../hbase/address.js";
 import { type JdbcOptions, postgresProperties } from "../options.js";
@@ -22,7 +23,6 @@ export interface PostgresAddress extends Server {
 }
 
 const URL_PARTS = /^jdbc:postgresql:(?:\/\/([^/?]*)\/?|\/)?([^?]*)(?:\?(.*))?$/is;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** As with PostgreSQL's driver, what the URL says comes before the properties. */
 export function postgresAddress(options: JdbcOptions): PostgresAddress {

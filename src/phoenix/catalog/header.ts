@@ -1,5 +1,7 @@
 // What an entry's header row says of its storage.
+
 import { UnsupportedError } from "../../common/errors.js";
+import { FOREVER } from "../../hbase/cells.js";
 import { emptyCellOf } from "../qualifiers.js";
 import { conditionalTtl, transactionalTable } from "../refusals.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../table.js";
@@ -7,7 +9,6 @@ import { damaged, type Entry, LINK, linksOf } from "./entries.js";
 
 const ONE_CELL_PER_COLUMN = 1;
 const SINGLE_CELL = 2;
-const FOREVER = 2 ** 31 - 1;
 
 /** The entry as a table that stands alone. Throws for one that we would read or write wrongly. */
 export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: readonly PhoenixColumn[]): PhoenixTable {

@@ -3,12 +3,11 @@ import { vectorOf } from "../../../../columnar/builder.js";
 import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
 import { valueReader } from "../../../../columnar/rows.js";
 import { childTypes, type DataType, type DecimalType, STRING } from "../../../../columnar/types.js";
-import type { NumberArray, Vector } from "../../../../columnar/vector.js";
+import { NO_INTS, type NumberArray, type Vector } from "../../../../columnar/vector.js";
 import { copySlice } from "../../../../common/bytes.js";
 import { ValueError } from "../../../../common/errors.js";
 import { duckdb, entryVectors, LONGEST_INLINE, STRING_SIZE, TWO_TO_32 } from "./bindings.js";
 
-const NO_INTS = new Int32Array(0);
 const LATEST_MILLIS = 8.64e15;
 /** Strings this close together are read at once. What lies between them is less than a page, and so is mapped. */
 const LARGEST_GAP = 256;
