@@ -3,16 +3,12 @@ import { NO_BYTES } from "../common/bytes.js";
 import type { KeyRange } from "./key-range.js";
 import { type Input, message } from "./protobuf.js";
 import { NamedBytes } from "./rpc-messages.js";
-import { BytesPair } from "./schema-messages.js";
 
 /** Read as `stored op value`. */
 export type CompareOperator = "=" | "!=" | "<" | "<=" | ">" | ">=";
 
 export type Comparator =
-  /** `prefix` compares no more of the stored bytes than `value` has. */
-  | { readonly kind: "binary" | "prefix"; readonly value: Uint8Array }
-  /** Compares the bytes at `offset`. The server does not check that they are there: every key must be long enough. */
-  | { readonly kind: "component"; readonly value: Uint8Array; readonly offset: number }
+  | { readonly kind: "binary"; readonly value: Uint8Array }
   /** A Java pattern, searched for in the bytes read as ISO-8859-1, with `.` matching any. Only `=` and `!=` go with it. */
   | { readonly kind: "regex"; readonly pattern: string };
 
@@ -30,23 +26,17 @@ export type Filter =
   | { readonly kind: "row"; readonly op: CompareOperator; readonly comparator: Comparator }
   | { readonly kind: "firstKeyOnly" }
   | { readonly kind: "keyOnly" }
-  | { readonly kind: "multiRowRange"; readonly ranges: readonly KeyRange[] }
-  /** A mask has a byte for each of its key's: 0 where the row must match, 1 where any byte will do. */
-  | { readonly kind: "fuzzyRow"; readonly patterns: readonly { readonly key: Uint8Array; readonly mask: Uint8Array }[] }
-  /** Any filter on the server's class path, with the bytes that its `parseFrom` takes. */
-  | { readonly kind: "custom"; readonly className: string; readonly bytes: Uint8Array };
+  | { readonly kind: "multiRowRange"; readonly ranges: readonly KeyRange[] };
 
 const OPERATORS: Record<CompareOperator, number> = { "<": 0, "<=": 1, "=": 2, "!=": 3, ">=": 4, ">": 5 };
 
 const DOTALL = 32;
 
 const BinaryComparator = message({ comparable: [1, message({ value: [1, "bytes"] })] });
-const ComponentComparator = message({ value: [1, "bytes"], offset: [2, "uint32"] });
 const RegexComparator = message({ pattern: [1, "string"], flags: [2, "int32"], charset: [3, "string"] });
 const FilterList = message({ operator: [1, "int32"], filters: [2, NamedBytes, "repeated"] });
 const RowFilter = message({ comparison: [1, message({ op: [1, "int32"], comparator: [2, NamedBytes] })] });
 const KeyOnlyFilter = message({ lengthAsValue: [1, "bool"] });
-const FuzzyRowFilter = message({ patterns: [1, BytesPair, "repeated"], maskV2: [2, "bool"] });
 const RowRange = message({ start: [1, "bytes"], withStart: [2, "bool"], stop: [3, "bytes"], withStop: [4, "bool"] });
 const MultiRowRangeFilter = message({ ranges: [1, RowRange, "repeated"] });
 const SingleColumnValueFilter = message({
@@ -82,12 +72,6 @@ export function encodeFilter(filter: Filter): Encoded {
       const ranges = filter.ranges.map(({ start, stop }) => ({ start, stop, withStart: true, withStop: false }));
       return stock("MultiRowRangeFilter", MultiRowRangeFilter.encode({ ranges }));
     }
-    case "fuzzyRow": {
-      const patterns = filter.patterns.map(({ key, mask }) => ({ first: key, second: mask }));
-      return stock("FuzzyRowFilter", FuzzyRowFilter.encode({ patterns, maskV2: true }));
-    }
-    case "custom":
-      return { name: filter.className, value: filter.bytes };
   }
 }
 
@@ -99,10 +83,6 @@ function encodeComparator(comparator: Comparator): Encoded {
   switch (comparator.kind) {
     case "binary":
       return stock("BinaryComparator", BinaryComparator.encode({ comparable: comparator }));
-    case "prefix":
-      return stock("BinaryPrefixComparator", BinaryComparator.encode({ comparable: comparator }));
-    case "component":
-      return stock("BinaryComponentComparator", ComponentComparator.encode(comparator));
     case "regex":
       return stock(
         "RegexStringComparator",

@@ -5,7 +5,7 @@ import { type Decoded, type Input, message } from "./protobuf.js";
 
 export const TableName = message({ namespace: [1, "bytes"], qualifier: [2, "bytes"] });
 
-export const BytesPair = message({ first: [1, "bytes"], second: [2, "bytes"] });
+const BytesPair = message({ first: [1, "bytes"], second: [2, "bytes"] });
 const StringPair = message({ name: [1, "string"], value: [2, "string"] });
 
 const FamilySchema = message({

@@ -106,7 +106,7 @@ test("many keys are batched gets, unless the scan has attributes; a limit takes 
 });
 
 test("stock filters", async () => {
-  const compare = (op, kind, value, offset) => ({ op, comparator: { kind, value: bytes(value), offset } });
+  const compare = (op, kind, value) => ({ op, comparator: { kind, value: bytes(value) } });
   const row = (...args) => ({ kind: "row", ...compare(...args) });
   const cell = (qualifier, filterIfMissing, ...args) => ({
     kind: "singleColumnValue",
@@ -115,31 +115,22 @@ test("stock filters", async () => {
     filterIfMissing,
   });
   const list = (operator, ...filters) => ({ kind: "list", operator, filters });
-  const fuzzy = { kind: "fuzzyRow", patterns: [{ key: bytes("0?7?"), mask: Uint8Array.of(0, 1, 0, 1) }] };
-  const prefix = {
-    kind: "custom",
-    className: "org.apache.hadoop.hbase.filter.PrefixFilter",
-    bytes: bytes("\n\x03051"),
-  };
   const cases = [
     [row("<", "binary", "0005"), (key) => key < "0005"],
     [row("<=", "binary", "0005"), (key) => key <= "0005"],
-    [row(">", "prefix", "09"), (key) => key >= "1"],
-    [row("=", "component", "77", 2), (key) => key.endsWith("77")],
+    [row(">", "binary", "0998"), (key) => key > "0998"],
     [{ kind: "row", op: "=", comparator: { kind: "regex", pattern: "^.3.3$" } }, (key) => /^.3.3$/.test(key)],
     [cell("b", true, ">=", "binary", "8"), (key) => key[3] >= "8"],
     [cell("none", true, "!=", "binary", "8"), () => false],
     [cell("none", false, "=", "binary", "8"), () => true],
     [
-      list("or", cell("b", true, "=", "binary", "1"), cell("a", true, "=", "prefix", "a002")),
-      (key) => /1$|^002/.test(key),
+      list("or", cell("b", true, "=", "binary", "1"), cell("a", true, "<", "binary", "a003")),
+      (key) => key.endsWith("1") || key < "003",
     ],
     [
       list("and", cell("b", true, "!=", "binary", "1"), row("<", "binary", "0100")),
       (key) => key[3] !== "1" && key < "0100",
     ],
-    [fuzzy, (key) => /^0.7.$/.test(key)],
-    [prefix, (key) => key.startsWith("051")],
   ];
   const ranges = [range("0002", "0030"), range("0070", "0080"), range("0240", "0380"), range("0515", "0777")];
   const points = ["0001", "0005", "0021", "0077", "0303", "0512", "1000"].map((key) => pointRange(bytes(key)));
