@@ -64,6 +64,7 @@ export class CellTable {
   sequenceIds = new Float64Array(64);
   /** Row keys and qualifiers. */
   keys: Uint8Array = Buffer.allocUnsafeSlow(4096);
+  keyWords = viewOf(this.keys);
   keysEnd = 0;
   /** Holds the values of the cells from `carriedEnd` on. */
   block: Uint8Array = NO_BYTES;
@@ -96,6 +97,7 @@ export class CellTable {
       const grown = Buffer.allocUnsafeSlow(Math.max(needed, this.keys.length * 2));
       grown.set(this.keys);
       this.keys = grown;
+      this.keyWords = viewOf(grown);
     }
     return this.keys;
   }
@@ -189,6 +191,10 @@ export class CellTable {
     this.cells = doubled(this.cells, Int32Array);
     this.sequenceIds = doubled(this.sequenceIds, Float64Array);
   }
+}
+
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 function doubled<T extends Int32Array | Float64Array>(array: T, Type: new (length: number) => T): T {

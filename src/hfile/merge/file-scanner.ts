@@ -6,6 +6,7 @@ import type { HFile, WantedRows } from "../hfile.js";
 import type { StoredBytes } from "../storage/read-ahead.js";
 
 const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
+const SIGN = 0x80000000 | 0;
 
 export interface ScannedFile extends WantedRows {
   readonly hfile: HFile;
@@ -117,14 +118,20 @@ export class FileScanner {
 }
 
 export function compareRows(a: FileScanner, b: FileScanner, aRow = a.row): number {
-  const { rows: aRows, keys: aKeys } = a.table;
-  const { rows: bRows, keys: bKeys } = b.table;
-  return compareSlices(
-    aKeys,
-    aRows[aRow + KEY_START],
-    aRows[aRow + KEY_END],
-    bKeys,
-    bRows[b.row + KEY_START],
-    bRows[b.row + KEY_END],
-  );
+  const { rows: aRows, keyWords: aWords } = a.table;
+  const { rows: bRows, keyWords: bWords } = b.table;
+  const aStart = aRows[aRow + KEY_START];
+  const bStart = bRows[b.row + KEY_START];
+  const aLength = aRows[aRow + KEY_END] - aStart;
+  const bLength = bRows[b.row + KEY_END] - bStart;
+  const shared = Math.min(aLength, bLength);
+  for (let i = 0; i < shared; i += 4) {
+    const x = aWords.getInt32(aStart + i);
+    const y = bWords.getInt32(bStart + i);
+    if (x === y) continue;
+    // The last word may reach past a key's end.
+    if (i + (Math.clz32(x ^ y) >> 3) >= shared) break;
+    return (x ^ SIGN) < (y ^ SIGN) ? -1 : 1;
+  }
+  return aLength - bLength;
 }

@@ -7,6 +7,9 @@ import type { Run } from "../types/runs.js";
 import { SLICE_SIZE, Slices } from "../types/slices.js";
 import type { RowLayout, ValueLayout } from "./row-layout.js";
 
+/** Its keys, its block, its carried values, and the empty buffer of absent values. */
+const ONE_FILES_BUFFERS = 4;
+
 /** Rows that all have the same cells, so that a column's values can be read from their table at even steps. */
 export interface UniformRows {
   readonly positions: Int32Array;
@@ -52,6 +55,7 @@ export class BatchDecoder {
     const { slices, builders, run } = this;
     const rows = slices.end / slices.stride;
     if (rows === 0) return;
+    if (uniform === undefined && slices.buffers.length > ONE_FILES_BUFFERS) slices.gather();
     for (let column = 0; column < builders.length; column++) {
       if (column === this.layout.remaining) continue;
       builders[column].reserve(rows);

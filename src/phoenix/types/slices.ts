@@ -6,6 +6,8 @@ export const SLICE_SIZE = 3;
 const MOST_SLICES = 8192;
 /** Room grows as it is used up, so that a look-up pays for little. */
 const FIRST_ROWS = 32;
+/** For each row. Past this, copying the buffers costs more than it saves. */
+const MOST_GATHERED_BYTES = 4096;
 const NO_VIEW = new DataView(NO_BYTES.buffer);
 
 /** Where the stored values of some rows lie, so that they can be decoded a column at a time. */
@@ -18,6 +20,7 @@ export class Slices {
   end = 0;
   readonly buffers: Uint8Array[] = [NO_BYTES];
   readonly views: DataView[] = [NO_VIEW];
+  private gathered = NO_BYTES;
 
   constructor(columns: number) {
     this.stride = columns * SLICE_SIZE;
@@ -43,6 +46,28 @@ export class Slices {
     positions[at] = start;
     positions[at + 1] = end;
     positions[at + 2] = source;
+  }
+
+  /** Moves the whole rows' values into one buffer. Rows merged from several files would break every run. */
+  gather(): void {
+    const { positions, end, buffers } = this;
+    const size = buffers.reduce((sum, { length }) => sum + length, 0);
+    if (size > (end / this.stride) * MOST_GATHERED_BYTES) return;
+    if (this.gathered.length < size) this.gathered = new Uint8Array(size);
+    const shifts = new Int32Array(buffers.length);
+    for (let source = 1, filled = 0; source < buffers.length; filled += buffers[source++].length) {
+      this.gathered.set(buffers[source], filled);
+      shifts[source] = filled;
+    }
+    const target = this.sourceOf(this.gathered);
+    for (let at = 0; at < end; at += 3) {
+      const source = positions[at + 2];
+      if (source === 0) continue;
+      const shift = shifts[source];
+      positions[at] += shift;
+      positions[at + 1] += shift;
+      positions[at + 2] = target;
+    }
   }
 
   clear(): void {
