@@ -90,12 +90,27 @@ function objectMaker(names: readonly string[]): ObjectMaker {
 /** Returns a function that turns batches into plain objects with these keys. Make it once for a result. */
 export function rowConverter(names: readonly string[]): (batch: Batch) => Record<string, Value>[] {
   const maker = objectMaker(names);
-  return (batch) => {
+  return (batch) => makeRows(maker(batch.columns.map(valueReader)), 0, batch.length);
+}
+
+/** Few enough that rows which are used and dropped die in the young generation, where that costs nothing. */
+const CHUNK_ROWS = 1024;
+
+/** As `rowConverter`, making a batch's rows some at a time, as they are asked for. */
+export function rowChunker(names: readonly string[]): (batch: Batch) => Generator<Record<string, Value>[]> {
+  const maker = objectMaker(names);
+  return function* (batch) {
     const make = maker(batch.columns.map(valueReader));
-    const rows = new Array<Record<string, Value>>(batch.length);
-    for (let row = 0; row < batch.length; row++) rows[row] = make(row);
-    return rows;
+    for (let start = 0; start < batch.length; start += CHUNK_ROWS) {
+      yield makeRows(make, start, Math.min(start + CHUNK_ROWS, batch.length));
+    }
   };
+}
+
+function makeRows<Row>(make: (row: number) => Row, start: number, end: number): Row[] {
+  const rows = new Array<Row>(end - start);
+  for (let row = start; row < end; row++) rows[row - start] = make(row);
+  return rows;
 }
 
 /** Rows as arrays, in column order. */

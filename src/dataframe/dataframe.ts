@@ -1,10 +1,12 @@
 import { randomInt } from "node:crypto";
 import type { Readable } from "node:stream";
 import { describeValue } from "../columnar/coerce.js";
-import { rowConverter } from "../columnar/rows.js";
+import { rowChunker } from "../columnar/rows.js";
 import type { Batch } from "../columnar/vector.js";
+import { eachItem } from "../common/each-item.js";
 import { AnalysisError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
+import { shareThread } from "../common/turns.js";
 import { explainPlan } from "../engine/explain.js";
 import type { Plan } from "../engine/plan.js";
 import { parseCondition, parseExpression } from "../engine/sql/parse-statement.js";
@@ -507,13 +509,8 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   }
 
   /** Streams the rows in bounded memory. Leaving the loop stops the work. */
-  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
-    for await (const chunk of this.chunks(options)) {
-      for (const row of chunk) {
-        options?.signal?.throwIfAborted();
-        yield row;
-      }
-    }
+  toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+    return eachItem(this.chunks(options), options?.signal);
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {
@@ -557,10 +554,12 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {
     const schema = this.#schema;
     const plan = await this.state.planAction(this.beforeCheck(), signal);
-    const toRows = rowConverter(rowKeys(plan.output.map(({ name }) => name)));
+    const toRows = rowChunker(rowKeys(plan.output.map(({ name }) => name)));
     for await (const batch of this.state.run(plan, signal)) {
-      const rows = toRows(batch);
-      yield schema ? await parseRows(schema, rows) : (rows as T[]);
+      for (const rows of toRows(batch)) {
+        yield schema ? await parseRows(schema, rows) : (rows as T[]);
+        await shareThread();
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 import { type Batch, valueBytes } from "../columnar/vector.js";
 import { onAbort } from "../common/abort.js";
 import { jobOf } from "../common/job.js";
+import { shareThread } from "../common/turns.js";
 import { PartitionRead, type ScanState, SMALL_READ_BYTES } from "./partition-read.js";
 import type { Scan } from "./source.js";
 
@@ -15,7 +16,7 @@ export interface ReadOptions {
 }
 
 /** In order, a partition can run ahead only as far as its share of this lets it. */
-const READ_AHEAD_BYTES = 256 << 20;
+const READ_AHEAD_BYTES = 48 << 20;
 const MIN_WINDOW_BYTES = 8 << 20;
 
 /** Streams a scan's rows, a few partitions at a time and in bounded memory. Leaving the loop ends the reads. */
@@ -73,6 +74,7 @@ export async function* readScanByPartition(
       if (job?.isWatched)
         job.advance(batch ? { rows: batch.sourceRows ?? batch.length, bytes: valueBytes(batch) } : { partitions: 1 });
       yield { partition, batch };
+      await shareThread();
     }
   } finally {
     unwatch();

@@ -1,5 +1,6 @@
 import type { Readable } from "node:stream";
 import { describeValue } from "../columnar/coerce.js";
+import { eachItem } from "../common/each-item.js";
 import { ValueError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
 import { DataFrame } from "../dataframe/dataframe.js";
@@ -101,13 +102,8 @@ export class RDD<T> implements AsyncIterable<T> {
   }
 
   /** Streams the items in bounded memory. Leaving the loop stops the work. */
-  async *toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
-    for await (const chunk of this.chunks(options)) {
-      for (const item of chunk) {
-        options?.signal?.throwIfAborted();
-        yield item as T;
-      }
-    }
+  toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
+    return eachItem(this.chunks(options), options?.signal) as AsyncGenerator<T>;
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {

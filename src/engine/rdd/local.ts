@@ -1,5 +1,5 @@
 // Runs RDDs in this process. Users' functions run on the application's thread, which is why closures work.
-import { rowConverter } from "../../columnar/rows.js";
+import { rowChunker } from "../../columnar/rows.js";
 import type { Chunks, Lineage, RddEngine, RddFunction } from "../lineage.js";
 import type { Partitions } from "../local/partitions.js";
 import type { Plan } from "../plan.js";
@@ -93,7 +93,7 @@ function sliced(count: number, compute: () => Promise<readonly unknown[]>, signa
 }
 
 function asRows(source: Partitions, keys: readonly string[]): Planned {
-  const toRows = rowConverter(keys);
+  const toRows = rowChunker(keys);
   return {
     count: source.count,
     async *partitions() {
@@ -109,7 +109,7 @@ function asRows(source: Partitions, keys: readonly string[]): Planned {
             }
           };
           yield (async function* () {
-            for await (const batch of batches()) yield toRows(batch);
+            for await (const batch of batches()) yield* toRows(batch);
           })();
           // A function given to mapPartitions may have left rows unread.
           for await (const _unread of batches());

@@ -1,5 +1,7 @@
 // The work on one partition of an RDD, the same in this process and on an executor.
+
 import { describeValue } from "../../columnar/coerce.js";
+import { eachItem } from "../../common/each-item.js";
 import { ValueError } from "../../common/errors.js";
 import type { Chunks, RddFunction, Step } from "../lineage.js";
 import { KeyIndex } from "./key-index.js";
@@ -126,10 +128,6 @@ export async function* inChunks(items: Iterable<unknown>): Chunks {
     chunk = [];
   }
   yield chunk;
-}
-
-async function* eachItem(chunks: Chunks): AsyncGenerator<unknown> {
-  for await (const chunk of chunks) for (const item of chunk) yield item;
 }
 
 export async function collectChunks(chunks: Chunks, limit = Number.POSITIVE_INFINITY): Promise<unknown[]> {
