@@ -152,7 +152,7 @@ export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
     const rdd = spark.sparkContext.parallelize(edges);
     const ours = await bestOf(highest, async () => {
       const ranks = Graph.fromEdgeTuples(rdd, 1.0)
-        .pageRank(0.001)
+        .pageRank(0.001, { normalize: true })
         .vertices.map(([, rank]) => rank);
       return Math.round((await ranks.reduce((a, b) => Math.max(a, b))) * 1e6);
     });

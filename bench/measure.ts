@@ -35,6 +35,7 @@ export interface Result {
 }
 
 export function printResults(results: readonly Result[]): void {
+  if (results.length === 0) return;
   const machine = `${cpus().length} cores (${cpus()[0].model}), ${Math.round(totalmem() / 2 ** 30)} GB`;
   console.log(`\n${machine}, Node ${process.version}, best of ${ROUNDS} rounds`);
   printTable(

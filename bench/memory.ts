@@ -6,7 +6,14 @@ import { type Bench, SNAPSHOTS, TABLE } from "./jobs.js";
 import { check, seconds } from "./measure.js";
 import { PLAYS_ROWS, playsDdl } from "./plays.js";
 
-export const MEMORY_HEADER = ["Job", "Rows", "Time", "Peak memory", "Longest hold of the event loop"];
+export const MEMORY_HEADER = [
+  "Job",
+  "Rows",
+  "Time",
+  "Peak memory",
+  "Longest hold of the event loop, first second",
+  "Later",
+];
 
 export async function measureMemory({ phoenix }: Bench): Promise<string[][]> {
   const { zkUrl, rootDir } = phoenix;
@@ -34,7 +41,7 @@ export async function measureMemory({ phoenix }: Bench): Promise<string[][]> {
     const { count, time, peakBytes, heldMillis } = JSON.parse(stdout);
     check(count, expected);
     const peak = `${Math.round(peakBytes / 1e6)} MB`;
-    rows.push([job, `${count / 1e6}M`, seconds(time), peak, `${Math.round(heldMillis)} ms`]);
+    rows.push([job, `${count / 1e6}M`, seconds(time), peak, ...heldMillis.map((millis: number) => `${millis} ms`)]);
   }
   await phoenix.hbase.deleteSnapshot(large);
   for (const table of [large, copy]) await phoenix.sql(`DROP TABLE ${table}`);

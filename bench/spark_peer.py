@@ -33,7 +33,8 @@ def graphx(edge_file: str) -> Callable[[], int]:
 
     def run() -> int:
         ranks = graph.ops().pageRank(0.001, 0.15).vertices()
-        return round(spark._jsparkSession.createDataset(ranks, pairs).selectExpr("max(_2)").first().getDouble(0) * 1e6)
+        ranked = spark._jsparkSession.createDataset(ranks, pairs)
+        return round(ranked.agg({"_2": "max"}).first().getDouble(0) * 1e6)
 
     return run
 
@@ -42,7 +43,7 @@ def jdbc(url: str, table: str, *jars: str) -> Callable[[], int]:
     """A round's answer is its count of rows."""
     # Spark's own libraries come first, and Phoenix's jars fill in what they lack.
     spark = session().config("spark.jars", ",".join(jars)).getOrCreate()
-    driver = {"driver": "org.apache.phoenix.jdbc.PhoenixDriver"}
+    driver = {"driver": "org.apache.phoenix.jdbc.PhoenixDriver", "fetchsize": "10000"}
 
     def run() -> int:
         seen = Observation()

@@ -20,9 +20,14 @@ async function run(): Promise<number> {
 
 const delay = monitorEventLoopDelay({ resolution: 1 });
 delay.enable();
+// In its first second, the process also loads and compiles the library's code.
+let firstHold = 0;
+setTimeout(() => {
+  firstHold = delay.max;
+  delay.reset();
+}, 1000).unref();
 const start = performance.now();
 const count = await run();
 const time = (performance.now() - start) / 1000;
-console.log(
-  JSON.stringify({ count, time, peakBytes: process.resourceUsage().maxRSS * 1024, heldMillis: delay.max / 1e6 }),
-);
+const heldMillis = [firstHold, delay.max].map((nanos) => Math.round(nanos / 1e6));
+console.log(JSON.stringify({ count, time, peakBytes: process.resourceUsage().maxRSS * 1024, heldMillis }));

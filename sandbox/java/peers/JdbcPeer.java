@@ -17,6 +17,7 @@ import java.util.concurrent.FutureTask;
 public final class JdbcPeer {
   private static final int ROWS_PER_COMMIT = 2000;
   private static final int USER_STEP = 97;
+  private static final int FETCH_ROWS = 10_000;
 
   public static void main(String[] args) throws Exception {
     Lifetime.endWithParent(new File(args[0]));
@@ -61,6 +62,7 @@ public final class JdbcPeer {
 
   private static long scan(Connection connection, String table) throws SQLException {
     try (Statement statement = connection.createStatement()) {
+      statement.setFetchSize(FETCH_ROWS);
       return checksum(statement.executeQuery("SELECT * FROM " + table));
     }
   }
