@@ -39,8 +39,13 @@ export function threadCount(): number {
 }
 
 function startThread(): Thread {
-  // The application's flags, such as --input-type or a loader, are not meant for this script.
-  const worker = new Worker(new URL("./reader-thread.js", import.meta.url), { execArgv: [], env: SHARE_ENV });
+  const worker = new Worker(new URL("./reader-thread.js", import.meta.url), {
+    // The application's flags, such as --input-type or a loader, are not meant for this script.
+    execArgv: [],
+    env: SHARE_ENV,
+    // A quarter of V8's default. Readers make few objects, so the rest would be memory for no speed.
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+  });
   const thread: Thread = { worker, reads: 0 };
   worker.setMaxListeners(0);
   worker.on("error", () => threads.delete(thread));
