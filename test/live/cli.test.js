@@ -92,8 +92,11 @@ describe("a table of every type", async () => {
   const columns = `K BIGINT NOT NULL PRIMARY KEY, I TINYINT, U UNSIGNED_LONG, F FLOAT, D DOUBLE, N DECIMAL, B BOOLEAN, C CHAR(2),
     "lower case" VARCHAR, X.DAY DATE, T TIME, TS TIMESTAMP, BYTES VARBINARY, INTS INTEGER ARRAY, WORDS VARCHAR ARRAY`;
   const [table, copy] = await Promise.all([create(columns), create(columns)]);
-  await phoenix.sql(`UPSERT INTO ${table} VALUES (9007199254740993, -1, 2, 0.1, 1e300, 1.000000000000000001, true, 'ab', 'a,"b"',
-    '2031-03-04 00:00:00', '1970-01-01 12:30:00.5', '2031-03-04 05:06:07.123456', X'00FF', ARRAY[1, 2], ARRAY['a', null, 'b'])`);
+  await phoenix.sql(
+    `UPSERT INTO ${table} VALUES (9007199254740993, -1, 2, 0.1, 1e300, 1.000000000000000001, true, 'ab', 'a,"b"',
+    '2031-03-04 00:00:00', '1970-01-01 12:30:00.5', '2031-03-04 05:06:07.123456', ?, ARRAY[1, 2], ARRAY['a', null, 'b'])`,
+    [Uint8Array.of(0, 0xff)],
+  );
   await phoenix.sql(`UPSERT INTO ${table} (K) VALUES (2)`);
 
   it("is copied exactly by sql and load, in each format", async () => {

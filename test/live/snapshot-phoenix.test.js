@@ -85,8 +85,7 @@ describe("snapshots of Phoenix tables", { concurrency: 3 }, () => {
     const files = regions.flatMap((region) => region.files);
     assert.equal(regions.length, 2);
     assert.equal(files.length, 3);
-    // HBase 2.4 makes a reference where later versions make a link.
-    assert.equal(files.filter(({ name }) => name.includes("=")).length, phoenix.version === "5.1.3" ? 0 : 1);
+    assert.equal(files.filter(({ name }) => name.includes("=")).length, 1);
 
     const frame = load({ table, snapshot, ddl });
     assert.deepEqual(await frame.collect(), numbered(1, 1000));
