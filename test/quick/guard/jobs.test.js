@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { getEventListeners } from "node:events";
 import { createServer } from "node:net";
 import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { SparkSession } from "phoenix-frames";
 import { expectedFixture, FIXTURE_ROOT } from "#test/support/snapshots.js";
 
@@ -128,4 +129,23 @@ test("fifty actions share one listener on a signal, and leave none", async () =>
 test("an option of the wrong type is named", async () => {
   await assert.rejects(orders.count({ signal: new AbortController() }), /signal must be an AbortSignal/);
   await assert.rejects(orders.count({ onProgress: true }), /onProgress must be a function/);
+});
+
+test("aborting a query that waits for a cache leaves the query that fills it alone", async () => {
+  let release;
+  const gate = new Promise((resolve) => {
+    release = resolve;
+  });
+  let fills = 0;
+  const slow = sc.parallelize([1, 2, 3], 1).mapPartitions(async (items) => {
+    fills++;
+    await gate;
+    return items.map((n) => [n]);
+  });
+  const cached = spark.createDataFrame(slow, "n int").cache();
+  const filling = cached.count();
+  while (fills === 0) await sleep(5);
+  await assert.rejects(cached.count({ signal: AbortSignal.timeout(100) }), { name: "TimeoutError" });
+  release();
+  assert.deepEqual([await filling, await cached.count(), fills], [3, 3, 1]);
 });
