@@ -2,6 +2,16 @@ import type { Value } from "./vector.js";
 
 export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
 
+/** The same comparison with its sides swapped. */
+export const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
+  "=": "=",
+  "!=": "!=",
+  "<": ">",
+  "<=": ">=",
+  ">": "<",
+  ">=": "<=",
+};
+
 /**
  * A filter simple enough for a source, with Spark's meaning: three-valued logic, NaN equal to itself and above every
  * number, -0.0 equal to 0.0, and text ordered by its UTF-8 bytes. Columns are positions in the source's fields.

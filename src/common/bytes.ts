@@ -5,6 +5,10 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
 /** UTF-8 in memory of its own: a pooled Buffer would take its whole pool along to another thread. */
 export function utf8(text: string): Uint8Array {
   return encoder.encode(text);

@@ -1,6 +1,8 @@
 // The analyser: an unresolved tree becomes a plan, with Spark's names, types and nullability.
+
 import { isIntegral } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
+import { remember } from "../../common/remember.js";
 import { constantOf, functionKind } from "../functions/index.js";
 import { foldConstants } from "../optimizer/fold.js";
 import type { Plan } from "../plan.js";
@@ -10,7 +12,7 @@ import type { DerivedInput, Relation, RelationOf, Select, Term, TermOf } from ".
 import { referenceTo } from "../traverse.js";
 import { bind, bindCondition, bindOrder, comparable, mistake, ordinal, type Site, siteIn } from "./bind.js";
 import { analyzeJoin, analyzeSetOperation } from "./combine.js";
-import { type Context, type Environment, mapInTurn, newAttribute, remember } from "./context.js";
+import { type Context, type Environment, mapInTurn, newAttribute } from "./context.js";
 import { bindGenerator, isGenerator } from "./generators.js";
 import { analyzeMapBatches, analyzeRange, analyzeSource, analyzeTable, analyzeValues, leaf } from "./leaves.js";
 import { matchesOf, ownLayers, requireColumn } from "./lookup.js";
@@ -62,7 +64,7 @@ async function analyzeNode(relation: Relation, context: Context): Promise<Scope>
     case "range":
       return analyzeRange(relation, context);
     case "external": {
-      const { fields, rows } = await remember(context, relation, () => relation.open(context.signal));
+      const { fields, rows } = await remember(context.memo, relation, () => relation.open(context.signal));
       return leaf(context, { kind: "external", rows }, fields);
     }
     case "values":
@@ -224,7 +226,7 @@ async function analyzeDerived(relation: RelationOf<"derived">, context: Context)
     },
     fieldsOf: async (other) => (await over(other)).columns.map(fieldOf),
     rowsOf: (other) =>
-      remember(context, relation, async () => {
+      remember(context.memo, relation, async () => {
         const result = await over(other);
         return context.collect(projectOnly(context, result.plan, result.columns));
       }),

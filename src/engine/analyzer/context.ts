@@ -36,17 +36,6 @@ export function newAttribute(context: Context, { name, type, nullable }: Field):
   return { id: context.nextId(), name, type, nullable };
 }
 
-/** Fetches once for a key. A failure is not kept. */
-export function remember<T>({ memo }: Context, key: object, fetch: () => Promise<T>): Promise<T> {
-  let result = memo.get(key) as Promise<T> | undefined;
-  if (result === undefined) {
-    result = fetch();
-    memo.set(key, result);
-    result.catch(() => memo.delete(key));
-  }
-  return result;
-}
-
 /** In order, so that of two mistakes the first is reported. */
 export async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];

@@ -1,9 +1,11 @@
 // Relations that are leaves of a plan.
+
 import { batchOf } from "../../columnar/builder.js";
 import { BIGINT, type Field, typeName } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
+import { remember } from "../../common/remember.js";
 import { openSource } from "../../datasource/formats.js";
 import type { TableReference } from "../../datasource/source.js";
 import type { Expression } from "../expression.js";
@@ -14,7 +16,7 @@ import { balanced, ONE_ROW } from "../sql/terms.js";
 import type { RelationOf } from "../sql/tree.js";
 import { bind, mistake, siteIn } from "./bind.js";
 import { commonType } from "./combine.js";
-import { type Context, mapInTurn, newAttribute, remember } from "./context.js";
+import { type Context, mapInTurn, newAttribute } from "./context.js";
 import { movedTo, projectOnly, type Scope, scopeOf } from "./scope.js";
 
 export function leaf(context: Context, node: PlanNode, fields: readonly Field[]): Scope {
@@ -22,7 +24,7 @@ export function leaf(context: Context, node: PlanNode, fields: readonly Field[])
 }
 
 export async function analyzeSource(table: TableReference, context: Context): Promise<Scope> {
-  const source = await remember(context, table, () => openSource(table, context.signal));
+  const source = await remember(context.memo, table, () => openSource(table, context.signal));
   const request = { columns: [...source.fields.keys()], filters: [] };
   return leaf(context, { kind: "scan", source, request }, source.fields);
 }

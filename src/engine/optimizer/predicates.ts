@@ -1,5 +1,5 @@
 // Conditions become the predicates that sources take, with the same three-valued answers.
-import type { Comparison, LikePattern, Predicate } from "../../columnar/predicate.js";
+import { type Comparison, type LikePattern, MIRRORED, type Predicate } from "../../columnar/predicate.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import type { Expression } from "../expression.js";
@@ -15,7 +15,6 @@ interface Operand {
 }
 
 const UNKNOWN: Predicate = { kind: "constant", value: null };
-const FLIPPED: Record<Comparison, Comparison> = { "=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<=" };
 const NEGATED: Record<Comparison, Comparison> = { "=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
 
 /** Undefined unless the whole condition has an exact form. */
@@ -32,7 +31,7 @@ export function toPredicate(condition: Expression, positions: Positions): Predic
     const child = toPredicate(args[0], positions);
     return child && not(child);
   }
-  if (Object.hasOwn(FLIPPED, name) || name === "<=>") return comparison(name as Comparison | "<=>", args, positions);
+  if (Object.hasOwn(MIRRORED, name) || name === "<=>") return comparison(name as Comparison | "<=>", args, positions);
   const subject = args.length > 0 ? operand(args[0], positions) : undefined;
   if (subject === undefined) return undefined;
   const { column, type } = subject;
@@ -72,7 +71,7 @@ function operand(expression: Expression, positions: Positions): Operand | undefi
 function comparison(op: Comparison | "<=>", args: readonly Expression[], positions: Positions): Predicate | undefined {
   const [left, right] = args;
   if (left.kind === "literal" && right.kind !== "literal") {
-    return comparison(op === "<=>" ? op : FLIPPED[op], [right, left], positions);
+    return comparison(op === "<=>" ? op : MIRRORED[op], [right, left], positions);
   }
   const subject = operand(left, positions);
   if (subject === undefined || isNested(subject.type)) return undefined;

@@ -3,6 +3,7 @@ import { encodeArrow } from "../../columnar/arrow/encode.js";
 import { vectorOf } from "../../columnar/builder.js";
 import { arrayType, BINARY, STRING } from "../../columnar/types.js";
 import { type Job, jobOf } from "../../common/job.js";
+import { remember } from "../../common/remember.js";
 import type { Blobs, Frame, Kept, Storage } from "./dataset.js";
 import type { Driver } from "./driver.js";
 import { LIBRARY_ALIAS, moduleFiles } from "./ship/modules.js";
@@ -62,7 +63,7 @@ export class Action {
 
   /** The cached frame of this key, which outlasts the action. */
   cache(cacheKey: object, build: () => Promise<Frame>): Promise<Kept> {
-    return once(this.cluster.caches, cacheKey, async () => {
+    return remember(this.cluster.caches, cacheKey, async () => {
       const key = ++lastKey;
       await this.driver.perform({ op: "keep", key, input: await build(), storage: "cache" });
       return { kind: "kept", id: key };
@@ -71,7 +72,7 @@ export class Action {
 
   /** Sends a module to the executors, and gives its path among their files. */
   shipModule(url: string): Promise<string> {
-    return once(this.cluster.modules, url, async () => {
+    return remember(this.cluster.modules, url, async () => {
       const { files, entry } = moduleFiles(await realpath(new URL(url)));
       const folder = `phoenix-frames-module-${++lastKey}`;
       await this.driver.perform({ op: "ship", folder, files, texts: LIBRARY_ALIAS });
@@ -89,15 +90,4 @@ export class Action {
 export function itemsOf(blobs: readonly Uint8Array[], hosts: readonly (readonly string[] | undefined)[] = []): Blobs {
   const preferred = blobs.map((_, i) => [...(hosts[i] ?? [])]);
   return { kind: "items", table: encodeArrow([vectorOf(BINARY, blobs), vectorOf(arrayType(STRING), preferred)], []) };
-}
-
-/** A failure is not remembered. */
-function once<Key, T>(results: Map<Key, Promise<T>>, key: Key, make: () => Promise<T>): Promise<T> {
-  let result = results.get(key);
-  if (result === undefined) {
-    result = make();
-    results.set(key, result);
-    result.catch(() => results.delete(key));
-  }
-  return result;
 }

@@ -1,5 +1,5 @@
 import { ByteWriter } from "../../common/byte-writer.js";
-import { compareSlices, NO_BYTES } from "../../common/bytes.js";
+import { compareSlices, NO_BYTES, viewOf } from "../../common/bytes.js";
 import { MAX_ROW_BYTES, tooLarge } from "../../common/limits.js";
 
 /**
@@ -191,10 +191,6 @@ export class CellTable {
     this.cells = doubled(this.cells, Int32Array);
     this.sequenceIds = doubled(this.sequenceIds, Float64Array);
   }
-}
-
-function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
-  return new DataView(buffer, byteOffset, length);
 }
 
 function doubled<T extends Int32Array | Float64Array>(array: T, Type: new (length: number) => T): T {

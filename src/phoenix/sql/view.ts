@@ -1,6 +1,6 @@
 // A view's WHERE as predicates. Those have Spark's meaning, so whatever Phoenix means otherwise is rewritten or refused.
 import { type Decimal, rescale } from "../../columnar/decimal.js";
-import type { Comparison, LikePattern, Predicate } from "../../columnar/predicate.js";
+import { type Comparison, type LikePattern, MIRRORED, type Predicate } from "../../columnar/predicate.js";
 import { isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { ParseError, UnsupportedError } from "../../common/errors.js";
@@ -13,15 +13,6 @@ import { type Expression, parseExpression } from "./expression.js";
 import { Tokens } from "./tokens.js";
 
 const UNKNOWN: Predicate = { kind: "constant", value: null };
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
-  "=": "=",
-  "!=": "!=",
-  "<": ">",
-  "<=": ">=",
-  ">": "<",
-  ">=": "<=",
-};
-
 /** A row is in the view if it passes all of these. Columns are positions in the table's. */
 export function viewFilters(table: PhoenixTable): Predicate[] {
   const where = table.view?.where;

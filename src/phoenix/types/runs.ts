@@ -1,6 +1,8 @@
 // Loops that decode many values of the commonest types at once. Each stops at a value that is absent, null, malformed
 // or in any other way unusual, and leaves that one to its type's Decoder.
+
 import type { VectorBuilder } from "../../columnar/builder.js";
+import { viewOf } from "../../common/bytes.js";
 import type { PhoenixColumn } from "../table.js";
 import { MAX_MILLIS } from "./numbers.js";
 import { isUtf8Slice, LONG_TEXT } from "./utf8.js";
@@ -114,7 +116,7 @@ function textDecoder(padded: boolean): RunDecoder {
     const { offsets, data } = out;
     if (data.bytes !== written) {
       written = data.bytes;
-      writtenView = new DataView(written.buffer, written.byteOffset, written.length);
+      writtenView = viewOf(written);
     }
     const target = writtenView;
     const longest = LONG_TEXT;

@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../../common/bytes.js";
+import { NO_BYTES, viewOf } from "../../common/bytes.js";
 
 /** A slice is three numbers: its start, its end and the position of its buffer. All are 0 for an absent value. */
 export const SLICE_SIZE = 3;
@@ -36,7 +36,7 @@ export class Slices {
   sourceOf(bytes: Uint8Array): number {
     const { buffers } = this;
     for (let source = buffers.length - 1; source > 0; source--) if (buffers[source] === bytes) return source;
-    this.views.push(new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
+    this.views.push(viewOf(bytes));
     return buffers.push(bytes) - 1;
   }
 
