@@ -8,6 +8,7 @@ export {
   ConnectionError,
   CorruptDataError,
   type ErrorCode,
+  type ErrorFields,
   ExecutionError,
   LimitError,
   ParseError,

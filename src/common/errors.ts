@@ -12,14 +12,46 @@ export type ErrorCode =
   | "ERR_CORRUPT_DATA"
   | "ERR_EXECUTION";
 
-/** The base of every error that the library raises. Subclasses follow what the caller can do about it. */
-export class PhoenixFramesError extends Error {
-  readonly code: ErrorCode = "ERR_PHOENIX_FRAMES";
+/** What an error is about, for a program to read. A field that does not apply is absent. */
+export interface ErrorFields {
+  readonly table?: string;
+  readonly column?: string;
+  /** A path or a URL. */
+  readonly file?: string;
+  /** From 1, in `file` or in the SQL text. */
+  readonly line?: number;
+  /** In bytes, from the start of `file`. */
+  readonly offset?: number;
+  /** The name of an option, setting or flag. */
+  readonly option?: string;
+  /** Of a save that failed: the rows that the servers had acknowledged. */
+  readonly rowsWritten?: number;
+}
 
-  constructor(message: string, options?: ErrorOptions) {
+/** The base of every error that the library raises. Subclasses follow what the caller can do about it. */
+export class PhoenixFramesError extends Error implements ErrorFields {
+  readonly code: ErrorCode = "ERR_PHOENIX_FRAMES";
+  declare readonly table?: string;
+  declare readonly column?: string;
+  declare readonly file?: string;
+  declare readonly line?: number;
+  declare readonly offset?: number;
+  declare readonly option?: string;
+  declare readonly rowsWritten?: number;
+
+  constructor(message: string, options: ErrorOptions & ErrorFields = {}) {
     super(message, options);
     this.name = new.target.name;
+    const { cause: _, ...fields } = options;
+    addFields(this, fields);
   }
+}
+
+/** Tells one of our errors what the code that caught it knows. What it already says stays. Returns the error. */
+export function addFields<Thrown>(error: Thrown, fields: ErrorFields): Thrown {
+  if (!(error instanceof PhoenixFramesError)) return error;
+  const added = Object.entries(fields).filter(([name, value]) => value !== undefined && !Object.hasOwn(error, name));
+  return Object.assign(error, Object.fromEntries(added));
 }
 
 /** An option, address or setting is missing or wrong: change it. */
