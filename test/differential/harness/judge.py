@@ -62,7 +62,10 @@ def answer(spark: SparkSession, views: dict[str, str], request: dict[str, Any]) 
         if views.get(name) != sql:
             spark.sql(sql).createOrReplaceTempView(name)
             views[name] = sql
+    conf: dict[str, str] = request.get("conf", {})
     try:
+        for key, value in conf.items():
+            spark.conf.set(key, value)
         frame = frame_of(spark, request)
         fields = frame.schema.fields
         return {
@@ -73,7 +76,14 @@ def answer(spark: SparkSession, views: dict[str, str], request: dict[str, Any]) 
     except Exception as error:
         ours = not isinstance(error, PySparkException) and not type(error).__module__.startswith("py4j")
         phase = "harness" if ours else "analysis" if isinstance(error, AnalysisException) else "execution"
-        return {"error": {"phase": phase, "message": str(error)[:400]}}
+        condition = error.getCondition() if isinstance(error, PySparkException) else None
+        return {"error": {"phase": phase, "condition": condition, "message": str(error)[:400]}}
+    finally:
+        for key in conf:
+            if key in SETTINGS:
+                spark.conf.set(key, SETTINGS[key])
+            else:
+                spark.conf.unset(key)
 
 
 def main() -> None:
