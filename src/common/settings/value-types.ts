@@ -24,7 +24,7 @@ export const boolean: ValueType<boolean, boolean | string> = {
 
 export function wholeNumber(least = 0): ValueType<number, number | bigint | string> {
   return {
-    description: `a whole number from ${least} up`,
+    description: Number.isFinite(least) ? `a whole number from ${least} up` : "a whole number",
     parse: (given) => (/^\s*-?\d{1,19}\s*$/.test(given) && Number(given) >= least ? Number(given) : undefined),
   };
 }
