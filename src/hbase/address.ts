@@ -22,6 +22,8 @@ export interface HBaseAddress {
   readonly tls?: TlsSettings;
   readonly connectTimeout: number;
   readonly rpcTimeout: number;
+  /** For fetching rows by key. */
+  readonly readTimeout: number;
   readonly writeTimeout: number;
   readonly scannerTimeout: number;
   /** The longest that retries go on without progress. */
@@ -61,12 +63,18 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
     ...(tls && { tls }),
     connectTimeout: wholeNumber(settings, "hbase.ipc.client.socket.timeout.connect", 10_000),
     rpcTimeout,
+    readTimeout: wholeNumber(settings, "hbase.rpc.read.timeout", rpcTimeout),
     writeTimeout: wholeNumber(settings, "hbase.rpc.write.timeout", rpcTimeout),
     scannerTimeout: wholeNumber(settings, "hbase.client.scanner.timeout.period", 60_000),
     operationTimeout: wholeNumber(settings, "hbase.client.operation.timeout", 1_200_000),
     retries: wholeNumber(settings, "hbase.client.retries.number", 15, 0),
     pause,
-    overloadPause: wholeNumber(settings, "hbase.client.pause.server.overloaded", pause, 0),
+    overloadPause: wholeNumber(
+      settings,
+      "hbase.client.pause.server.overloaded",
+      wholeNumber(settings, "hbase.client.pause.cqtbe", pause, 0),
+      0,
+    ),
     maxResultSize: Math.min(wholeNumber(settings, "hbase.client.scanner.max.result.size", 2 << 20), 128 << 20),
   };
 }

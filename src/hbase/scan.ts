@@ -134,7 +134,7 @@ async function* getRows(
       get: { row: start, columns, filter, cacheBlocks: scan.cacheBlocks },
     }));
     tableCounters(table).gets += actions.length;
-    const { reply, outcomes } = await abortable(multi(cluster, location, actions, cluster.address.rpcTimeout), signal);
+    const { reply, outcomes } = await abortable(multi(cluster, location, actions, cluster.address.readTimeout), signal);
     // Rows go out in order, so those behind a failed get are asked for again.
     const failed = outcomes.findIndex((outcome) => typeof outcome !== "number");
     if (failed === 0) throw outcomes[0];
