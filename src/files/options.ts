@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { UnsupportedError } from "../common/errors.js";
-import { booleanOption, parseOptions, textOption } from "../datasource/options.js";
+import type { Affected } from "../common/settings/declare.js";
+import { FILE_OPTIONS } from "../common/settings/file-options.js";
+import { declaredName, parseOptions as parseDeclared } from "../common/settings/read.js";
+import { parseOptions } from "../datasource/options.js";
 import type { Options } from "./format.js";
 
 const ALIASES = new Map(Object.entries({ delimiter: "sep", charset: "encoding", codec: "compression" }));
@@ -30,14 +33,6 @@ export const sizeOption = z
   .regex(/^\d{1,15}$/, "it must be a whole number")
   .transform(Number);
 
-export const listingOptions = z.object({
-  path: textOption.optional(),
-  pathGlobFilter: textOption.optional(),
-  recursiveFileLookup: booleanOption.default(false),
-});
-
-export const outputOptions = z.object({ path: textOption.optional(), maxRecordsPerFile: sizeOption.default(0) });
-
 /** As `parseOptions`, with Spark's other names. One of Spark's options that we lack is refused as such. */
 export function parseFileOptions<Schema extends z.ZodObject>(format: string, schema: Schema, options: Options) {
   const known = Object.keys(schema.shape).map((name) => name.toLowerCase());
@@ -51,9 +46,10 @@ export function parseFileOptions<Schema extends z.ZodObject>(format: string, sch
 }
 
 /** Takes out the options that every format has, and leaves the format's own. */
-export function splitOptions<Schema extends z.ZodObject>(format: string, shared: Schema, options: Options) {
-  const names = Object.keys(shared.shape).map((name) => name.toLowerCase());
-  const pick = (wanted: boolean): Options =>
-    Object.fromEntries(Object.entries(options).filter(([key]) => names.includes(key.toLowerCase()) === wanted));
-  return { shared: parseOptions(format, shared, pick(true)), own: pick(false) };
+export function splitOptions(format: string, options: Options, action: Affected<typeof FILE_OPTIONS>) {
+  const pick = (isShared: boolean): Options =>
+    Object.fromEntries(
+      Object.entries(options).filter(([key]) => (declaredName(FILE_OPTIONS, key) !== undefined) === isShared),
+    );
+  return { shared: parseDeclared(format, FILE_OPTIONS, pick(true), action), own: pick(false) };
 }

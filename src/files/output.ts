@@ -9,7 +9,7 @@ import type { TableReference } from "../datasource/source.js";
 import { fileError } from "./errors.js";
 import { FILE_FORMATS, type FileFormatName } from "./format.js";
 import { findField } from "./names.js";
-import { outputOptions, splitOptions } from "./options.js";
+import { splitOptions } from "./options.js";
 import { type FileOutput, type PartFile, writerOf } from "./parts.js";
 import { localPath, statOrNothing } from "./paths.js";
 
@@ -24,16 +24,26 @@ export interface FileSave {
 export async function saveFiles(save: FileSave, write: (output: FileOutput) => Promise<PartFile[]>): Promise<number> {
   const { table, fields } = save;
   const format = table.format.toLowerCase() as FileFormatName;
-  const { shared, own: options } = splitOptions(format, outputOptions, table.options);
+  const { shared, own: options } = splitOptions(format, table.options, "saving files");
   if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`);
   const path = localPath(shared.path);
   const mode = modeOf(save.mode);
+  if (shared.partitionOverwriteMode === "dynamic") {
+    throw new UnsupportedError("Dynamic partition overwrite is not supported. Save each partition to its own folder.");
+  }
   const folderColumns = findFolderColumns(save);
   const existing = await statOrNothing(path);
   const id = randomUUID();
   const replacesFile = existing !== undefined && !existing.isDirectory();
   const staging = join(replacesFile ? dirname(path) : path, `_temporary-${id}`);
-  const output = { format, options, fields, folderColumns, staging, rowsPerFile: shared.maxRecordsPerFile };
+  const output = {
+    format,
+    options,
+    fields,
+    folderColumns,
+    staging,
+    rowsPerFile: Math.max(shared.maxRecordsPerFile ?? 0, 0),
+  };
   const writer = await writerOf(output);
   if (existing !== undefined) {
     if (mode === "ignore") return 0;

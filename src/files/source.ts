@@ -9,7 +9,7 @@ import type { Batch, Value } from "../columnar/vector.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
 import type { Partition, ScanRequest, Source, TableReference } from "../datasource/source.js";
 import { FILE_FORMATS, type FileFormatName, type FilePiece, type FileReader, type Options } from "./format.js";
-import { listingOptions, splitOptions } from "./options.js";
+import { splitOptions } from "./options.js";
 import { readFolders } from "./partition-folders.js";
 import { type DataFile, listFiles } from "./paths.js";
 
@@ -31,7 +31,7 @@ const inferred = new WeakMap<TableReference, { readonly stamp: string; readonly 
 /** Checks the options, and finds the files. */
 export async function openFiles(table: TableReference) {
   const format = table.format.toLowerCase() as FileFormatName;
-  const { shared, own: options } = splitOptions(format, listingOptions, table.options);
+  const { shared, own: options } = splitOptions(format, table.options, "reading files");
   const reader = (await FILE_FORMATS[format]()).reader(options);
   const paths = [...(shared.path === undefined ? [] : [shared.path]), ...(table.paths ?? [])];
   if (paths.length === 0) throw new ConfigurationError(`Format ${format} needs a path.`);
