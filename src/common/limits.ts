@@ -13,6 +13,9 @@ export const MAX_REPLY_BYTES = 512 << 20;
 /** Operators and calls within one another. DuckDB takes 1,000 of its own, and one of ours may become several. */
 export const MAX_EXPRESSION_DEPTH = 400;
 export const MAX_EXPRESSION_TERMS = 2_000_000;
+/** How much larger an expression or a query may become when its shared parts are written out. */
+export const MAX_REPEATED_TERMS = 50_000;
+export const MAX_REPEATED_STEPS = 100_000;
 /** Parentheses, calls and subqueries within one another in SQL text. Each takes the parser dozens of stack frames. */
 export const MAX_TEXT_DEPTH = 200;
 

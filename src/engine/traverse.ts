@@ -1,6 +1,7 @@
 // Walking and rewriting analysed expressions and plans.
 import { isDeepStrictEqual } from "node:util";
 import type { AggregateCall, Attribute, Expression, SortOrder } from "./expression.js";
+import { isNested } from "./functions/coercion.js";
 import { isDeterministic, sameType } from "./functions/index.js";
 import type { Plan } from "./plan.js";
 
@@ -65,6 +66,16 @@ function visited<T>(map: (visit: (item: T) => T) => unknown): T[] {
   return items;
 }
 
+const sizes = new WeakMap<Expression, number>();
+
+/** The nodes of an expression, short of its subqueries. One that is shared counts at each use, but is walked once. */
+export function sizeOf(expression: Expression): number {
+  if (expression.kind === "attribute" || expression.kind === "literal") return 1;
+  const size = sizes.get(expression) ?? childExpressions(expression).reduce((sum, child) => sum + sizeOf(child), 1);
+  sizes.set(expression, size);
+  return size;
+}
+
 export function contains(expression: Expression, test: (expression: Expression) => boolean): boolean {
   return test(expression) || childExpressions(expression).some((child) => contains(child, test));
 }
@@ -95,6 +106,13 @@ export function sameExpression(a: Expression, b: Expression): boolean {
     childExpressions(a).every((x, i) => sameExpression(x, list[i]));
   if (!isDeepStrictEqual(shape(a), shape(b))) return false;
   return pairsWith(others) || (a.kind === "call" && ["+", "*", "="].includes(a.name) && pairsWith(others.toReversed()));
+}
+
+/** Text that is equal for expressions that are the same, and seldom for others: a key under which to look for them. */
+export function fingerprint(expression: Expression): string {
+  if (expression.kind === "attribute") return `#${expression.id}`;
+  if (expression.kind === "literal") return isNested(expression.type) ? "" : String(expression.value).slice(0, 80);
+  return `(${childExpressions(expression).map(fingerprint).sort()})`;
 }
 
 export function mapChildPlans(plan: Plan, rewrite: (child: Plan) => Plan): Plan {

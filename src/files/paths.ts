@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../common/errors.js";
 import { fileError, notFound } from "./errors.js";
+import { globMatcher } from "./glob.js";
 
 export interface DataFile {
   readonly path: string;
@@ -43,12 +44,12 @@ export async function statOrNothing(path: string) {
 /** In the order of the paths, and by name within a folder. As in Spark, names that start with `_` or `.` are hidden. */
 export async function listFiles(paths: readonly string[], listing: Listing = {}): Promise<DataFile[]> {
   const files: DataFile[] = [];
-  const filter = globPattern(listing.pathGlobFilter ?? "*");
+  const isWanted = globMatcher(listing.pathGlobFilter ?? "*");
   const visit = async (path: string, folders: readonly string[], depth: number): Promise<void> => {
     const found = await statOrNothing(path);
     if (found === undefined) throw notFound(path);
     if (found.isFile()) {
-      if (filter.test(basename(path))) files.push({ path, size: found.size, modified: found.mtimeMs, folders });
+      if (isWanted(basename(path))) files.push({ path, size: found.size, modified: found.mtimeMs, folders });
       return;
     }
     if (!found.isDirectory()) {
@@ -84,25 +85,11 @@ async function visibleNames(folder: string): Promise<string[]> {
 async function expand(path: string): Promise<string[]> {
   if ((await statOrNothing(path)) !== undefined) return [path];
   if (!GLOB.test(path)) return [];
-  const pattern = globPattern(basename(path));
+  const fits = globMatcher(basename(path));
   const matches: string[] = [];
   for (const folder of await expand(dirname(path))) {
     if (!(await statOrNothing(folder))?.isDirectory()) continue;
-    for (const name of await visibleNames(folder)) if (pattern.test(name)) matches.push(join(folder, name));
+    for (const name of await visibleNames(folder)) if (fits(name)) matches.push(join(folder, name));
   }
   return matches;
-}
-
-function globPattern(glob: string): RegExp {
-  const translate = (text: string): string =>
-    text.replace(/\[([!^]?)([^\]]+)\]|\{([^{}]*)\}|\*+|\W/g, (whole, not, set, choices?: string) => {
-      if (set !== undefined) return `[${not ? "^" : ""}${set}]`;
-      if (choices !== undefined) return `(?:${choices.split(",").map(translate).join("|")})`;
-      return whole[0] === "*" ? ".*" : whole === "?" ? "." : `\\${whole}`;
-    });
-  try {
-    return new RegExp(`^${translate(glob)}$`, "s");
-  } catch (cause) {
-    throw new ConfigurationError(`The glob ${glob} is malformed.`, { cause });
-  }
 }

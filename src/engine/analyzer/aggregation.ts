@@ -3,7 +3,7 @@ import { AnalysisError } from "../../common/errors.js";
 import type { Attribute, Expression } from "../expression.js";
 import { castTo, literal, resolveAggregate, resolveCall } from "../functions/index.js";
 import type { Plan } from "../plan.js";
-import { mapChildren, referenceTo, sameExpression, substitute } from "../traverse.js";
+import { fingerprint, mapChildren, referenceTo, sameExpression, substitute } from "../traverse.js";
 import { isGroupLevel } from "./bind-call.js";
 import { type Context, newAttribute } from "./context.js";
 import type { Scope } from "./scope.js";
@@ -12,6 +12,8 @@ import type { Scope } from "./scope.js";
 export class Aggregation {
   private readonly keys: Expression[] = [];
   private readonly aggregates: Expression[] = [];
+  /** In `aggregates`, by fingerprint: a pivot has thousands. */
+  private readonly positions = new Map<string, number[]>();
   private readonly output: Attribute[];
   private readonly sets?: number[][];
   private readonly groupingId: Attribute;
@@ -73,9 +75,12 @@ export class Aggregation {
   }
 
   private aggregateReference(aggregate: Expression & { kind: "aggregate" }): Expression {
-    let position = this.aggregates.findIndex((known) => sameExpression(known, aggregate));
-    if (position < 0) {
+    const key = fingerprint(aggregate);
+    const alike = this.positions.get(key) ?? [];
+    let position = alike.find((known) => sameExpression(this.aggregates[known], aggregate));
+    if (position === undefined) {
       position = this.aggregates.push(aggregate) - 1;
+      this.positions.set(key, [...alike, position]);
       this.output.push(newAttribute(this.context, aggregate));
     }
     return referenceTo(this.output[this.keys.length + position]);

@@ -14,6 +14,7 @@ import { bind, bindCondition, bindOrder, comparable, mistake, ordinal, type Site
 import { analyzeJoin, analyzeSetOperation } from "./combine.js";
 import { type Context, type Environment, mapInTurn, newAttribute } from "./context.js";
 import { bindGenerator, isGenerator } from "./generators.js";
+import { StepCounter } from "./growth.js";
 import { analyzeMapBatches, analyzeRange, analyzeSource, analyzeTable, analyzeValues, leaf } from "./leaves.js";
 import { matchesOf, ownLayers, requireColumn } from "./lookup.js";
 import { fieldOf, movedTo, projectMore, projectOnly, type Scope, scopeOf } from "./scope.js";
@@ -30,6 +31,7 @@ export async function analyze(relation: Relation, environment: Environment): Pro
     outer: [],
     uses: new Map(),
     ready: new Map(),
+    steps: new StepCounter(),
     analyze: analyzeRelation,
     nextId: () => ++lastId,
   };
@@ -43,13 +45,14 @@ async function analyzeRelation(relation: Relation, context: Context): Promise<Sc
   context.signal?.throwIfAborted();
   const ready = context.ready.get(relation);
   if (context.ready.delete(relation) && ready) return ready;
+  context.steps.count(relation);
   const memo = context.cached.get(relation);
   let scope = await analyzeNode(relation, memo ? { ...context, memo } : context);
   if (memo) {
     const child = projectOnly(context, scope.plan, scope.columns);
     scope = scopeOf({ kind: "cache", child, key: memo, output: child.output }, movedTo(scope.columns, child.output));
   }
-  context.uses.set(relation, [...(context.uses.get(relation) ?? []), scope]);
+  if (!context.uses.get(relation)?.push(scope)) context.uses.set(relation, [scope]);
   return scope;
 }
 

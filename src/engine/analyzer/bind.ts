@@ -12,6 +12,7 @@ import { referencesOf } from "../traverse.js";
 import { bindCall } from "./bind-call.js";
 import { bindWindow } from "./bind-window.js";
 import { type Context, mapInTurn } from "./context.js";
+import { checkGrowth } from "./growth.js";
 import { findColumn, ownLayers, starColumns, unknownColumn } from "./lookup.js";
 import { fieldOf, type Layer, type Named, projectOnly, type Scope } from "./scope.js";
 
@@ -53,7 +54,10 @@ export function mistake(message: string, term: Term): AnalysisError {
 export async function bind(term: Term, site: Site): Promise<Expression> {
   checkExtent(term);
   const key = site.asKey && (await site.asKey(term));
-  if (key) return key;
+  return key || checkGrowth(term, await bindTerm(term, site));
+}
+
+async function bindTerm(term: Term, site: Site): Promise<Expression> {
   switch (term.kind) {
     case "column":
       return bindColumn(term, site);

@@ -3,6 +3,7 @@ import type { Batch, Value } from "../../columnar/vector.js";
 import type { Attribute } from "../expression.js";
 import type { Plan } from "../plan.js";
 import type { Relation } from "../sql/tree.js";
+import type { StepCounter } from "./growth.js";
 import type { Layer, Scope } from "./scope.js";
 
 /** What has been fetched for an analysis: opened sources, an RDD's schema, the values of a pivot. */
@@ -28,6 +29,7 @@ export interface Context extends Environment {
   readonly uses: Map<Relation, Scope[]>;
   /** Relations that are already analysed, each for its next use only. */
   readonly ready: Map<Relation, Scope>;
+  readonly steps: StepCounter;
   analyze(relation: Relation, context: Context): Promise<Scope>;
   nextId(): number;
 }

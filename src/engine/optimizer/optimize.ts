@@ -2,6 +2,7 @@
 import type { Expression } from "../expression.js";
 import type { Plan } from "../plan.js";
 import { hasWindow, mapChildPlans, mapChildren, mapExpressions } from "../traverse.js";
+import { balanceUnions } from "./balance-unions.js";
 import { foldConstants } from "./fold.js";
 import { pruneColumns } from "./prune.js";
 import { pushFilters } from "./push-filters.js";
@@ -9,7 +10,7 @@ import { pushFilters } from "./push-filters.js";
 /** A plan with the same rows and output. */
 export function optimize(plan: Plan): Plan {
   // Pruning first drops the unused windows and random columns that would hold filters back.
-  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(plan)))));
+  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(balanceUnions(plan))))));
 }
 
 function simplify(plan: Plan): Plan {

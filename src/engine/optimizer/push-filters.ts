@@ -109,17 +109,14 @@ function replaced(condition: Expression, replacements: Sources): Expression {
 /** Beyond this many nodes a condition stays put: each step down may double it. */
 const MAX_GROWTH = 200;
 
-function size(expression: Expression): number {
-  return traverse.childExpressions(expression).reduce((sum, child) => sum + size(child), 1);
-}
-
 /** Moves the conditions that read only attributes whose sources, in the child, are known. */
 function through(plan: Extract<Plan, { child: Plan }>, conditions: Conditions, known: Sources | undefined): Plan {
   const moved: Expression[] = [];
   const kept = conditions.filter((condition) => {
     if (known === undefined || !readsOnly(condition, known)) return true;
     const below = replaced(condition, known);
-    if (!isMovable(below, plan.child) || size(below) > Math.max(size(condition), MAX_GROWTH)) return true;
+    if (!isMovable(below, plan.child) || traverse.sizeOf(below) > Math.max(traverse.sizeOf(condition), MAX_GROWTH))
+      return true;
     moved.push(below);
     return false;
   });

@@ -1,7 +1,7 @@
 import { LimitError, type ParseError, UnsupportedError } from "../../common/errors.js";
 import { MAX_TEXT_DEPTH, withinStack } from "../../common/limits.js";
-import { placeIn, syntaxError, type Token, tokenize } from "./lexer.js";
-import { type Place, pointAt } from "./place.js";
+import { syntaxError, type Token, tokenize } from "./lexer.js";
+import { type Place, pointAt, withoutSecrets } from "./place.js";
 
 /** A pair of parentheses is one step down, and the expression within it another. */
 const MAX_DEPTH = 2 * MAX_TEXT_DEPTH + 1;
@@ -16,7 +16,7 @@ export class Cursor {
   constructor(private readonly text: string) {
     if (typeof text !== "string") throw new TypeError(`SQL text must be a string, not ${typeof text}.`);
     this.tokens = tokenize(text);
-    this.shown = placeIn(text, 0).text;
+    this.shown = withoutSecrets(text);
   }
 
   peek(ahead = 0): Token {
@@ -117,8 +117,10 @@ export class Cursor {
   }
 
   expected(what: string): ParseError {
-    const { kind, value } = this.peek();
-    const found = kind === "end" ? "the end of the text" : kind === "string" ? "a string" : `"${value.slice(0, 40)}"`;
+    const { kind, value, offset } = this.peek();
+    const isHidden = !this.text.startsWith(this.shown.slice(offset, offset + value.length), offset);
+    const named = isHidden ? "something else" : `"${value.slice(0, 40)}"`;
+    const found = kind === "end" ? "the end of the text" : kind === "string" ? "a string" : named;
     return this.error(`expected ${what}, but found ${found}`);
   }
 

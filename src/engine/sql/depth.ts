@@ -37,6 +37,11 @@ export function checkExtent(term: Term): void {
   if (term.kind !== "literal" && term.kind !== "column") foldTerms(term, extents, measure);
 }
 
+/** Of a term that has been checked. */
+export function termsIn(term: Term): number {
+  return (extents.get(term) ?? LEAF).terms;
+}
+
 function measure(term: Term): Extent {
   let [depth, terms] = [0, 1];
   for (const child of childTerms(term)) {

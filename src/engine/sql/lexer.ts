@@ -1,5 +1,5 @@
 import { ParseError } from "../../common/errors.js";
-import { type Place, pointAt, withoutStrings } from "./place.js";
+import { pointAt, withoutSecrets } from "./place.js";
 
 export interface Token {
   /** A `word` is a keyword or a bare name, and `quoted` is a name in backticks. */
@@ -21,13 +21,8 @@ const ESCAPED = new Map(
   Object.entries({ 0: "\0", b: "\b", n: "\n", r: "\r", t: "\t", Z: "\x1a", "%": "\\%", _: "\\_" }),
 );
 
-/** A place that is safe to show. */
-export function placeIn(text: string, offset: number): Place {
-  return /\bOPTIONS\b/i.test(text) ? withoutStrings({ text, offset }) : { text, offset };
-}
-
 export function syntaxError(message: string, text: string, offset: number): ParseError {
-  return new ParseError(`Syntax error: ${message}.${pointAt(placeIn(text, offset))}`);
+  return new ParseError(`Syntax error: ${message}.${pointAt({ text: withoutSecrets(text), offset })}`);
 }
 
 export function tokenize(text: string): Token[] {
@@ -56,7 +51,8 @@ export function tokenize(text: string): Token[] {
     } else {
       const number = match(NUMBER);
       const value = number ?? match(WORD) ?? match(SYMBOL);
-      if (value === undefined) throw syntaxError(`the character ${JSON.stringify(text[at])} has no meaning`, text, at);
+      if (value === undefined)
+        throw syntaxError(`the character ${JSON.stringify(withoutSecrets(text)[at])} has no meaning`, text, at);
       if (number !== undefined) push("number", value, "", at + value.length);
       else push(match(WORD) ? "word" : "symbol", value, value.toUpperCase(), at + value.length);
     }

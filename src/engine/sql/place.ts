@@ -16,14 +16,27 @@ export function pointAt(place: Place | undefined): string {
   return ` (line ${lines.length}, column ${before.length + 1})\n${shown}${after}\n${" ".repeat(shown.length)}^`;
 }
 
-/** The same place in text whose strings are starred out, for statements whose options may hold a password. */
-export function withoutStrings({ text, offset }: Place): Place {
+const HAS_OPTIONS = /\bOPTIONS?\b|\bUSING\s+\w/i;
+/** A value may be unquoted, or badly quoted, so no one can tell where it ends. */
+const FROM_A_SECRET = /(pass(?:word|wd|phrase)|pwd|secret|token|credential|\.key|url|configs|jdbc:)(.*)/is;
+
+const starred = (text: string): string => text.replace(/[^\r\n]/g, "*");
+
+/** Text of the same length that is safe to show. In a statement with options, what may be a password is starred out. */
+export function withoutSecrets(text: string): string {
+  const options = text.search(HAS_OPTIONS);
+  if (options < 0) return text;
+  const rest = text.slice(options).replace(FROM_A_SECRET, (_, name, value) => name + starred(value));
+  return withoutStrings(text.slice(0, options) + rest);
+}
+
+function withoutStrings(text: string): string {
   const strings = /(['"])((?:\\.|(?!\1).)*)/gs;
   const pieces: string[] = [];
   let end = 0;
   for (let match = strings.exec(text); match !== null; match = strings.exec(text)) {
-    pieces.push(text.slice(end, match.index + 1), match[2].replace(/[^\r\n]/g, "*"));
+    pieces.push(text.slice(end, match.index + 1), starred(match[2]));
     end = strings.lastIndex++;
   }
-  return { text: pieces.join("") + text.slice(end), offset };
+  return pieces.join("") + text.slice(end);
 }

@@ -53,8 +53,8 @@ test("text nests to its limit, and is refused past it", async () => {
 });
 
 test("a chain of steps or a value that is too deep is refused", async () => {
-  const unions = repeat(1500, numbers, (df) => df.union(numbers));
-  await assert.rejects(unions.distinct().collect(), refused(/The query is nested too deeply/));
+  const steps = repeat(1500, numbers, (df) => df.except(numbers));
+  await assert.rejects(steps.distinct().collect(), refused(/The query is nested too deeply/));
   const ring = [];
   ring.push(ring);
   assert.throws(() => lit(ring), refused(/The value is nested too deeply/));

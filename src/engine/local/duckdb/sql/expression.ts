@@ -1,8 +1,11 @@
 import { type DataType, isIntegral } from "../../../../columnar/types.js";
+import { LimitError } from "../../../../common/errors.js";
+import { MAX_REPEATED_TERMS } from "../../../../common/limits.js";
 import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../expression.js";
 import { castMayGiveNull } from "../../../functions/coercion.js";
 import { constantOf, isDeterministic } from "../../../functions/index.js";
 import type { Plan } from "../../../plan.js";
+import { sizeOf } from "../../../traverse.js";
 import { aggregates } from "./aggregates.js";
 import { type CallScalar, castSql } from "./casts.js";
 import { collections } from "./collections.js";
@@ -99,8 +102,18 @@ export function logicalSql(operator: "and" | "or", operands: readonly Expression
   const whole = `(${parts.join(operator === "and" ? " AND " : " OR ")})`;
   const guards = parts.slice(0, Math.max(operands.findLastIndex(mayFail), 0)).filter((part) => !isVolatile(part));
   if (guards.length === 0) return whole;
+  checkGuards(guards, operands);
   const decided = guards.map((part) => (operator === "and" ? `WHEN NOT ${part} THEN false` : `WHEN ${part} THEN true`));
   return `CASE ${decided.join(" ")} ELSE ${whole} END`;
+}
+
+/** A guard is written twice, so guards within guards double the text at each level. */
+function checkGuards(guards: readonly string[], operands: readonly Expression[]): void {
+  const written = guards.reduce((sum, guard) => sum + guard.split(" WHEN ").length, 0);
+  if (written <= MAX_REPEATED_TERMS + 8 * operands.reduce((sum, operand) => sum + sizeOf(operand), 0)) return;
+  throw new LimitError(
+    "A condition nests AND and OR too deeply around parts that may fail. Compute a part of it in a step of its own.",
+  );
 }
 
 function aggregateSql(call: AggregateCall, type: DataType, over: string, scope: Scope): string {
@@ -118,11 +131,24 @@ function aggregateSql(call: AggregateCall, type: DataType, over: string, scope: 
     scalar: scope.scalar,
     apply(name, args, { where, distinct } = {}) {
       const conditions = [filter, where].filter((condition) => condition !== undefined);
-      const kept = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(" AND ")})` : "";
-      return `${name}(${distinct || call.distinct ? "DISTINCT " : ""}${args.join(", ")})${kept}${over}`;
+      const quantifier = distinct || call.distinct ? "DISTINCT " : "";
+      return restrictedSql(name, quantifier, args, conditions.join(" AND "), over);
     },
   });
   return typed(sql, type);
+}
+
+const SKIP_NULLS = /^(count|sum|avg|min|max|mode|listagg|bool_\w+|bit_\w+|covar_\w+|quantile_\w+)$/;
+
+/** DuckDB's FILTERs take memory by the square of their number, so a row is left out by a null wherever that works. */
+function restrictedSql(name: string, quantifier: string, args: readonly string[], kept: string, over: string): string {
+  const call = (callee: string, first: string): string =>
+    `${callee}(${quantifier}${[first, ...args.slice(1)].join(", ")})`;
+  const [first = ""] = args;
+  if (kept === "") return call(name, first) + over;
+  if (SKIP_NULLS.test(name)) return call(name, `CASE WHEN ${kept} THEN ${first} END`) + over;
+  if (name === "first" && over === "") return `${call("any_value", `CASE WHEN ${kept} THEN [${first}] END`)}[1]`;
+  return `${call(name, first)} FILTER (WHERE ${kept})${over}`;
 }
 
 /** DuckDB rebuilds a sorted column from its key, which would turn -0.0 into 0.0. So the key is a copy. */

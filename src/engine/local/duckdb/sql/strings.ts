@@ -12,6 +12,8 @@ function like(call: Call): string {
   const parts = parseLike(ignoreCase ? pattern.toLowerCase() : pattern, escapeWith as string | undefined);
   if (parts === undefined || pattern.includes("\0")) return call.scalar();
   const text = parts.map((part) => (typeof part === "string" ? part : part.text.replace(/[\\%_]/g, "\\$&"))).join("");
+  // Given a _ or an escape, DuckDB tries every place for every %.
+  if (/[_\\]/.test(text) && parts.filter((part) => part === "%").length > 2) return call.scalar();
   const test = `LIKE ${sqlString(text)}${text.includes("\\") ? " ESCAPE '\\'" : ""}`;
   return ignoreCase ? `CASE WHEN ${IS_ASCII} THEN lower($0) ${test} ELSE ${call.scalar()} END` : `$0 ${test}`;
 }
