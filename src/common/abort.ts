@@ -32,6 +32,8 @@ export function abortable<T>(promise: Promise<T>, signal?: AbortSignal): Promise
 export async function* untilAborted<T>(items: AsyncIterable<T>, signal?: AbortSignal): AsyncGenerator<T> {
   if (signal === undefined) return yield* items;
   const iterator = items[Symbol.asyncIterator]();
+  // A consumer that has paused may never come back, and the source must let go of what it holds all the same.
+  const unwatch = onAbort(signal, () => queueMicrotask(() => iterator.return?.().catch(() => {})));
   try {
     for (;;) {
       signal.throwIfAborted();
@@ -40,8 +42,7 @@ export async function* untilAborted<T>(items: AsyncIterable<T>, signal?: AbortSi
       yield value;
     }
   } finally {
-    const closed = iterator.return?.();
-    if (signal.aborted) closed?.catch(() => {});
-    else await closed;
+    unwatch();
+    if (!signal.aborted) await iterator.return?.();
   }
 }

@@ -1,16 +1,22 @@
+import { onAbort } from "./abort.js";
+import { signalOf } from "./job.js";
+
 type Step<T> = IteratorResult<T, undefined>;
 
 /**
  * The items of chunks, one by one. It behaves as an async generator, which would spend three promises on each item
  * where this spends one.
  */
-export function eachItem<T>(chunks: AsyncIterable<readonly T[]>, signal?: AbortSignal): AsyncGenerator<T> {
+export function eachItem<T>(chunks: AsyncIterable<readonly T[]>, signal = signalOf(chunks)): AsyncGenerator<T> {
   let chunk: readonly T[] = [];
   let at = 0;
   /** Calls that the generator has yet to answer. Later ones must queue behind them. */
   let waiting = 0;
+  /** Cheaper to read than the signal's own. */
+  let aborted = false;
 
   async function* slowly(): AsyncGenerator<T, undefined> {
+    const unwatch = onAbort(signal, () => (aborted = true));
     try {
       for await (chunk of chunks) {
         for (at = 0; at < chunk.length; ) {
@@ -19,6 +25,7 @@ export function eachItem<T>(chunks: AsyncIterable<readonly T[]>, signal?: AbortS
         }
       }
     } finally {
+      unwatch();
       chunk = [];
     }
   }
@@ -30,7 +37,7 @@ export function eachItem<T>(chunks: AsyncIterable<readonly T[]>, signal?: AbortS
   const items = slowly();
   const [next, end, fail] = [items.next.bind(items), items.return.bind(items), items.throw.bind(items)];
   items.next = () =>
-    waiting === 0 && at < chunk.length && !signal?.aborted && !isThenable(chunk[at])
+    waiting === 0 && at < chunk.length && !aborted && !isThenable(chunk[at])
       ? Promise.resolve({ value: chunk[at++], done: false })
       : queued(next());
   items.return = (value) => queued(end(value));

@@ -104,6 +104,10 @@ export class ExecutionError extends PhoenixFramesError {
   override readonly code: ErrorCode = "ERR_EXECUTION";
 }
 
+export function sessionStopped(): ExecutionError {
+  return new ExecutionError("The session was stopped.");
+}
+
 /** A class comes after its base. */
 const classes = [
   PhoenixFramesError,

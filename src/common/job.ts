@@ -1,4 +1,5 @@
 // A job is one run of an action. Its signal goes to all that works for it, and is also the way back to its progress.
+import { setMaxListeners } from "node:events";
 import { abortable, onAbort, untilAborted } from "./abort.js";
 
 /** How far an action has come. No count ever falls. */
@@ -26,17 +27,33 @@ const REPORT_MILLIS = 100;
 export const NO_PROGRESS: Progress = { rows: 0, bytes: 0, partitions: 0, totalPartitions: 0, rowsWritten: 0 };
 
 const jobs = new WeakMap<AbortSignal, Job>();
+const streamSignals = new WeakMap<object, AbortSignal>();
+
+let lastOrder = 0;
+
+/** A number above that of every action so far. */
+export function nextOrder(): number {
+  return ++lastOrder;
+}
 
 export class Job {
+  /** Its place among the actions, by when it was called. One that streams may start much later. */
+  readonly order = nextOrder();
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
-  private readonly unwatch: () => void;
+  /** What lets go of it as it ends. Undefined from then on. */
+  private releases?: (() => void)[] = [];
   private listener: ActionOptions["onProgress"];
   private readonly progress = { ...NO_PROGRESS };
   private timer?: NodeJS.Timeout;
   private writes?: Promise<unknown>;
 
-  constructor({ signal, onProgress }: ActionOptions) {
+  constructor() {
+    setMaxListeners(0, this.signal);
+    jobs.set(this.signal, this);
+  }
+
+  start({ signal, onProgress }: ActionOptions): void {
     if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
       throw new TypeError("The option signal must be an AbortSignal, such as an AbortController's .signal.");
     }
@@ -44,8 +61,20 @@ export class Job {
       throw new TypeError("The option onProgress must be a function.");
     }
     this.listener = onProgress;
-    this.unwatch = onAbort(signal, () => this.controller.abort(signal?.reason));
-    jobs.set(this.signal, this);
+    this.releases?.push(onAbort(signal, () => this.controller.abort(signal?.reason)));
+  }
+
+  /** Puts it in the set until it ends. */
+  join(running: Set<Job>): void {
+    if (running.has(this) || this.releases === undefined) return;
+    running.add(this);
+    this.releases.push(() => running.delete(this));
+  }
+
+  /** Resolves once it can write no more. */
+  async abort(reason: Error): Promise<void> {
+    this.controller.abort(reason);
+    await this.writes;
   }
 
   /** Whether anyone hears of its progress. */
@@ -74,7 +103,8 @@ export class Job {
 
   async end(): Promise<void> {
     await this.writes;
-    this.unwatch();
+    for (const release of this.releases ?? []) release();
+    this.releases = undefined;
     clearTimeout(this.timer);
     const { listener } = this;
     this.listener = undefined;
@@ -82,7 +112,7 @@ export class Job {
   }
 }
 
-/** The job that a signal belongs to. An action with no options has none. */
+/** The job that a signal belongs to. */
 export function jobOf(signal: AbortSignal | undefined): Job | undefined {
   return signal && jobs.get(signal);
 }
@@ -100,28 +130,36 @@ export async function runJob<T>(
   options: ActionOptions | undefined,
   work: (signal?: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  const job = startJob(options);
+  const job = new Job();
   try {
-    job?.signal.throwIfAborted();
-    return await abortable(work(job?.signal), job?.signal);
+    job.start(options ?? {});
+    job.signal.throwIfAborted();
+    return await abortable(work(job.signal), job.signal);
   } finally {
-    await job?.end();
+    await job.end();
   }
 }
 
 /** As `runJob`, for an action that streams. It starts when the first item is asked for. */
-export async function* streamJob<T>(
+export function streamJob<T>(
   options: ActionOptions | undefined,
   work: (signal?: AbortSignal) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
-  const job = startJob(options);
-  try {
-    yield* untilAborted(work(job?.signal), job?.signal);
-  } finally {
-    await job?.end();
+  const job = new Job();
+  async function* run(): AsyncGenerator<T> {
+    try {
+      job.start(options ?? {});
+      yield* untilAborted(work(job.signal), job.signal);
+    } finally {
+      await job.end();
+    }
   }
+  const items = run();
+  streamSignals.set(items, job.signal);
+  return items;
 }
 
-function startJob(options: ActionOptions | undefined): Job | undefined {
-  return options?.signal === undefined && options?.onProgress === undefined ? undefined : new Job(options);
+/** The signal of what `streamJob` gave. Whoever hands out a chunk of it item by item must heed that. */
+export function signalOf(items: AsyncIterable<unknown>): AbortSignal | undefined {
+  return streamSignals.get(items);
 }

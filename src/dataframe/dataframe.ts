@@ -510,7 +510,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   /** Streams the rows in bounded memory. Leaving the loop stops the work. */
   toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
-    return eachItem(this.chunks(options), options?.signal);
+    return eachItem(this.chunks(options));
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {

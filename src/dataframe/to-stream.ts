@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { onAbort } from "../common/abort.js";
 import { ValueError } from "../common/errors.js";
-import type { ActionOptions } from "../common/job.js";
+import { type ActionOptions, signalOf } from "../common/job.js";
 
 /**
  * An action's items as a stream. `Readable.from` would await each item, and could not be destroyed while the action
@@ -12,12 +12,14 @@ export function toStream(
   start: (options: ActionOptions) => AsyncIterable<readonly unknown[]>,
 ): Readable {
   const stopping = new AbortController();
-  const chunks = start({ ...options, signal: stopping.signal })[Symbol.asyncIterator]();
+  const action = start({ ...options, signal: stopping.signal });
+  const chunks = action[Symbol.asyncIterator]();
   let unwatch = (): void => {};
   let chunk: readonly unknown[] = [];
   let at = 0;
 
   async function pushMore(): Promise<void> {
+    if (at < chunk.length) signalOf(action)?.throwIfAborted();
     while (at === chunk.length) {
       const { done, value } = await chunks.next();
       if (done) return void stream.push(null);

@@ -15,7 +15,7 @@ import type { SessionState } from "../session/state.js";
 import { planSave } from "../write/save.js";
 
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
-  yield* (await state.engine()).rdds.items(lineage, signal);
+  yield* (await state.engine(signal)).rdds.items(lineage, signal);
 }
 
 export function rowsLineage(state: SessionState, relation: Relation): Lineage {
@@ -51,6 +51,7 @@ export async function saveRdd(state: SessionState, lineage: Lineage, request: Sa
   if (!Array.isArray(columns)) {
     throw new TypeError(`An RDD's saveToPhoenix takes a table, an array of column names, and options.`);
   }
+  state.adopt(signal);
   const { conf, ...options } = request.options;
   const reference = state.reference("phoenix", { ...(options as Settings), table }, conf);
   const save = await planSave(

@@ -103,7 +103,7 @@ export class RDD<T> implements AsyncIterable<T> {
 
   /** Streams the items in bounded memory. Leaving the loop stops the work. */
   toLocalIterator(options?: ActionOptions): AsyncGenerator<T> {
-    return eachItem(this.chunks(options), options?.signal) as AsyncGenerator<T>;
+    return eachItem(this.chunks(options)) as AsyncGenerator<T>;
   }
 
   [Symbol.asyncIterator](): AsyncIterator<T> {
@@ -116,7 +116,9 @@ export class RDD<T> implements AsyncIterable<T> {
   }
 
   getNumPartitions(options?: ActionOptions): Promise<number> {
-    return runJob(options, async (signal) => (await this.state.engine()).rdds.partitionCount(this.lineage, signal));
+    return runJob(options, async (signal) =>
+      (await this.state.engine(signal)).rdds.partitionCount(this.lineage, signal),
+    );
   }
 
   /**

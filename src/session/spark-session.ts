@@ -107,7 +107,7 @@ export class SparkSession {
     return new SparkSession(new Map(this.state.conf));
   }
 
-  /** Waits for any INSERT, then frees the engine and the caches. */
+  /** Waits for any INSERT, ends every other action with an error, and frees the engine and the caches. */
   async stop(): Promise<void> {
     if (active === this) active = undefined;
     await this.state.stop();

@@ -3,7 +3,8 @@ import { availableParallelism } from "node:os";
 import { inspect } from "node:util";
 import { toTuples } from "../columnar/rows.js";
 import type { Batch, Value } from "../columnar/vector.js";
-import { ConfigurationError } from "../common/errors.js";
+import { ConfigurationError, sessionStopped } from "../common/errors.js";
+import { type Job, jobOf } from "../common/job.js";
 import { explainOverflow } from "../common/limits.js";
 import type { TableReference } from "../datasource/source.js";
 import { analyze } from "../engine/analyzer/analyze.js";
@@ -15,6 +16,7 @@ import { pushAggregates } from "../engine/optimizer/push-aggregates.js";
 import type { Plan } from "../engine/plan.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { Catalog } from "./catalog.js";
+import { Inserts } from "./inserts.js";
 import { addressOption, type Settings, sessionOptions, sourceSettings, toText } from "./settings.js";
 
 export class SessionState {
@@ -23,10 +25,11 @@ export class SessionState {
   readonly threads?: number;
   readonly catalog = new Catalog(this);
   readonly cached = new Map<Relation, Memo>();
+  readonly inserts = new Inserts();
   isStopped = false;
   private started?: Promise<Engine>;
-  /** Settles once every INSERT so far has ended, so that a query sees the rows of the statements before it. */
-  private inserts: Promise<unknown> = Promise.resolve();
+  private stopped?: Promise<void>;
+  private readonly jobs = new Set<Job>();
 
   constructor(readonly conf: Map<string, string>) {
     this.master = conf.get("spark.master") ?? "local[*]";
@@ -49,8 +52,15 @@ export class SessionState {
     return { format, options: { ...address, ...given }, conf: this.settings(conf) };
   }
 
-  async engine(): Promise<Engine> {
+  /** Makes the signal's job one that `stop` ends. `engine`, `plan` and `run` do so themselves. */
+  adopt(signal: AbortSignal | undefined): void {
+    signal?.throwIfAborted();
     this.checkRunning();
+    jobOf(signal)?.join(this.jobs);
+  }
+
+  async engine(signal?: AbortSignal): Promise<Engine> {
+    this.adopt(signal);
     this.started ??= this.startEngine();
     return this.started;
   }
@@ -65,7 +75,7 @@ export class SessionState {
 
   /** The optimised plan, with the sources' schemas as they are now. */
   async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
-    this.checkRunning();
+    this.adopt(signal);
     const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(this.optimize(plan), signal));
     const subplan = (analysed: Plan) => {
       const plan = this.optimize(analysed);
@@ -83,20 +93,15 @@ export class SessionState {
     return this.threads === undefined ? optimize(plan) : pushAggregates(optimize(plan));
   }
 
-  /** As `plan`, once the INSERTs so far have ended. The inputs of an INSERT must use `plan`, or wait for ever. */
+  /** As `plan`, once the INSERTs before the action have ended. */
   async planAction(relation: Relation, signal?: AbortSignal): Promise<Plan> {
-    await this.inserts;
+    this.adopt(signal);
+    await this.inserts.before(jobOf(signal)?.order);
     return this.plan(relation, signal);
   }
 
   async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
-    yield* (await this.engine()).run(plan, signal);
-  }
-
-  /** Makes later actions wait for a statement that has just been started. */
-  waitFor(insert: Promise<unknown>): void {
-    // The outcomes are dropped, since each would hold all those before it.
-    this.inserts = Promise.allSettled([this.inserts, insert]).then(() => {});
+    yield* (await this.engine(signal)).run(plan, signal);
   }
 
   cache(relation: Relation): void {
@@ -111,9 +116,16 @@ export class SessionState {
   }
 
   async stop(): Promise<void> {
-    await this.inserts;
+    await this.inserts.before();
+    this.stopped ??= this.close();
+    await this.stopped;
+  }
+
+  private async close(): Promise<void> {
     this.isStopped = true;
     this.cached.clear();
+    // An error for each, since a save adds its count of rows to it.
+    await Promise.all([...this.jobs].map((job) => job.abort(sessionStopped())));
     const engine = await this.started?.catch(() => undefined);
     this.started = undefined;
     await engine?.stop();

@@ -48,7 +48,7 @@ export function runStatement(
       );
     }
     case "insert":
-      return started(state, insertInto(state, statement.target, statement.query, statement.columns, options));
+      return started(state, () => insertInto(state, statement.target, statement.query, statement.columns, options));
     case "create": {
       const { name, definition: body, ifExists } = statement;
       const relation: Relation =
@@ -82,8 +82,8 @@ function computed(state: SessionState, schema: string, rows: () => Promise<unkno
 }
 
 /** Spark runs an INSERT at once. Its empty DataFrame can be awaited, and any action on it waits too. */
-function started(state: SessionState, insert: Promise<unknown>): DataFrame {
-  state.waitFor(insert);
+function started(state: SessionState, start: () => Promise<unknown>): DataFrame {
+  const insert = state.inserts.start(start);
   // A promise of its own, so that a failure which nobody awaits is an unhandled rejection, not silence.
   const done = insert.then(() => new DataFrame(state, NOTHING));
   const frame = new (class extends DataFrame {

@@ -1,5 +1,6 @@
 // Runs RDDs in this process. Users' functions run on the application's thread, which is why closures work.
 import { rowChunker } from "../../columnar/rows.js";
+import { onAbort } from "../../common/abort.js";
 import type { Chunks, Lineage, RddEngine, RddFunction } from "../lineage.js";
 import type { Partitions } from "../local/partitions.js";
 import type { Plan } from "../plan.js";
@@ -39,7 +40,7 @@ export class LocalRddEngine implements RddEngine {
         return {
           count: child.count,
           async *partitions() {
-            for await (const chunks of child.partitions()) yield applyStep(step, chunks);
+            for await (const chunks of child.partitions()) yield applyStep(step, chunks, signal);
           },
         };
       }
@@ -58,9 +59,13 @@ export class LocalRddEngine implements RddEngine {
 /** A chunk of slow calls could outlast an abort by hours. */
 function stoppable(fn: RddFunction, signal?: AbortSignal): RddFunction {
   if (signal === undefined) return fn;
-  return (...args) => {
-    signal.throwIfAborted();
-    return fn(...args);
+  // The signal's own flag takes longer to read than a simple function takes to run.
+  let aborted = false;
+  onAbort(signal, () => (aborted = true));
+  const call = fn as (a: unknown, b?: unknown) => unknown;
+  return (...args: unknown[]) => {
+    if (aborted) throw signal.reason;
+    return args.length === 1 ? call(args[0]) : call(args[0], args[1]);
   };
 }
 

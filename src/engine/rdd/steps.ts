@@ -10,7 +10,7 @@ type Callable = (...args: unknown[]) => unknown;
 
 const CHUNK_LENGTH = 8192;
 
-export function applyStep(step: Step, chunks: Chunks): Chunks {
+export function applyStep(step: Step, chunks: Chunks, signal?: AbortSignal): Chunks {
   switch (step.kind) {
     case "map":
     case "filter":
@@ -18,7 +18,7 @@ export function applyStep(step: Step, chunks: Chunks): Chunks {
     case "flatMap":
       return flatMap(chunks, step.fn as Callable);
     case "mapPartitions":
-      return mapPartition(chunks, step.fn as Callable);
+      return mapPartition(chunks, step.fn as Callable, signal);
     case "reduce":
       return reduce(chunks, step.fn as Callable);
     case "count":
@@ -57,9 +57,11 @@ async function* flatMap(chunks: Chunks, fn: Callable): Chunks {
 }
 
 /** Only an `async function*` is sure to read its rows with `for await`, so only it is given a stream. */
-async function* mapPartition(chunks: Chunks, fn: Callable): Chunks {
+async function* mapPartition(chunks: Chunks, fn: Callable, signal?: AbortSignal): Chunks {
   const streams = Object.prototype.toString.call(fn) === "[object AsyncGeneratorFunction]";
-  const result = await fn(streams ? eachItem(chunks) : await collectChunks(chunks));
+  const items = streams ? eachItem(chunks, signal) : await collectChunks(chunks);
+  signal?.throwIfAborted();
+  const result = await fn(items);
   if (!(Symbol.asyncIterator in Object(result))) {
     yield* inChunks(asIterable(result, "mapPartitions"));
     return;
@@ -67,6 +69,7 @@ async function* mapPartition(chunks: Chunks, fn: Callable): Chunks {
   let results: unknown[] = [];
   let length = 1;
   for await (const item of result as AsyncIterable<unknown>) {
+    signal?.throwIfAborted();
     if (results.push(item) < length) continue;
     yield results;
     results = [];

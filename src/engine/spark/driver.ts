@@ -2,7 +2,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
-import { ConfigurationError, ConnectionError, ExecutionError } from "../../common/errors.js";
+import { onAbort } from "../../common/abort.js";
+import { ConfigurationError, ConnectionError, ExecutionError, sessionStopped } from "../../common/errors.js";
 import { type Job, jobOf, type Progress } from "../../common/job.js";
 import { type Message, receive, send } from "./channel.js";
 import { encodeRequest, type Request } from "./dataset.js";
@@ -86,7 +87,7 @@ export class Driver {
 
   /** Resolves when the process is gone. */
   async stop(): Promise<void> {
-    this.end(new ExecutionError("The session was stopped."));
+    this.end(sessionStopped());
     const timer = setTimeout(() => this.child.kill("SIGKILL"), STOP_TIMEOUT_MS);
     await this.exited;
     clearTimeout(timer);
@@ -116,7 +117,7 @@ export class Driver {
       inbox.wake?.();
     };
     this.inboxes.set(id, inbox);
-    signal?.addEventListener("abort", abort);
+    const unwatch = onAbort(signal, abort);
     try {
       if (this.ended === undefined) void send(this.channel, header, ...body);
       while (true) {
@@ -137,7 +138,7 @@ export class Driver {
         }
       }
     } finally {
-      signal?.removeEventListener("abort", abort);
+      unwatch();
       this.cancel(id);
     }
   }

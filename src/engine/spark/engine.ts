@@ -1,4 +1,5 @@
 import type { Batch } from "../../columnar/vector.js";
+import { sessionStopped } from "../../common/errors.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
@@ -20,6 +21,7 @@ export class SparkEngine implements Engine {
   };
   private readonly settings: DriverSettings;
   private cluster: Cluster | undefined;
+  private isStopped = false;
 
   constructor(options: SparkOptions) {
     this.settings = driverSettings(options);
@@ -44,6 +46,7 @@ export class SparkEngine implements Engine {
   }
 
   async stop(): Promise<void> {
+    this.isStopped = true;
     await this.cluster?.driver.stop();
   }
 
@@ -73,6 +76,7 @@ export class SparkEngine implements Engine {
 
   private begin(signal?: AbortSignal): Action {
     signal?.throwIfAborted();
+    if (this.isStopped) throw sessionStopped();
     if (this.cluster === undefined || this.cluster.driver.ended) this.cluster = new Cluster(new Driver(this.settings));
     return new Action(this.cluster, signal);
   }

@@ -1,10 +1,17 @@
 // The application's side of DuckDB, which lives on a thread of its own.
+import { AsyncResource } from "node:async_hooks";
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import type { Batch } from "../../../columnar/vector.js";
 import { abortable, onAbort } from "../../../common/abort.js";
-import { asError, ConfigurationError, ExecutionError, fromPortableError } from "../../../common/errors.js";
+import {
+  asError,
+  ConfigurationError,
+  ExecutionError,
+  fromPortableError,
+  sessionStopped,
+} from "../../../common/errors.js";
 import { withinStack } from "../../../common/limits.js";
 import type { Plan } from "../../plan.js";
 import type { LocalEngineOptions } from "../engine.js";
@@ -104,7 +111,7 @@ export class Database {
   }
 
   stop(): Promise<void> {
-    this.failure ??= new ExecutionError("The session was stopped.");
+    this.failure ??= sessionStopped();
     this.stopped ??= this.close();
     return this.stopped;
   }
@@ -175,8 +182,10 @@ export class Database {
       (stream, batch, transfer) => this.send({ kind: "feed", query, stream, batch }, transfer),
       signal,
     );
+    // An input may call the user's code, which belongs in the action's context, not in that of the thread's messages.
+    const read = AsyncResource.bind((input: number, stream: number) => feeder.read(input, stream));
     const receive = (reply: Reply): void => {
-      if (reply.kind === "read") feeder.read(reply.input, reply.stream);
+      if (reply.kind === "read") read(reply.input, reply.stream);
       else if (reply.kind === "batch") batches.push(reply.batch);
       else {
         if (reply.error) failure ??= { reason: fromPortableError(reply.error) };
