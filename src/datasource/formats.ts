@@ -19,9 +19,14 @@ const SOURCES: Record<FormatName, () => Promise<SourceFormat>> = {
 const ALIASES = new Map<string, FormatName | "noop">([
   ["phoenix", "phoenix"],
   ["org.apache.phoenix.spark", "phoenix"],
+  ["org.apache.phoenix.spark.sql.connector.phoenixdatasource", "phoenix"],
+  ["org.apache.phoenix.spark.datasource.v2.phoenixdatasource", "phoenix"],
   ["hbase", "hbase"],
+  ["org.apache.spark.sql.execution.datasources.hbase", "hbase"],
   ["org.apache.hadoop.hbase.spark", "hbase"],
   ["jdbc", "jdbc"],
+  ["org.apache.spark.sql.jdbc", "jdbc"],
+  ["org.apache.spark.sql.execution.datasources.jdbc", "jdbc"],
   ["csv", "csv"],
   ["json", "json"],
   ["parquet", "parquet"],
@@ -29,10 +34,12 @@ const ALIASES = new Map<string, FormatName | "noop">([
 ]);
 
 export function formatName(format: string): FormatName | "noop" {
-  const name = ALIASES.get(format.toLowerCase());
+  // Spark finds a package's source by the class DefaultSource, which may be named too.
+  const name = ALIASES.get(format.toLowerCase().replace(/^(org\..*)\.defaultsource$/, "$1"));
   if (name !== undefined) return name;
   throw new ConfigurationError(
     `There is no format "${format}"; there are phoenix, hbase, jdbc, csv, json, parquet and noop.${didYouMean(format, ALIASES.keys())}`,
+    { option: "format" },
   );
 }
 

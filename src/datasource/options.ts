@@ -7,25 +7,11 @@ export const booleanOption = z.stringbool({ truthy: ["true"], falsy: ["false"], 
 
 export const textOption = z.string().regex(/\S/, "it is empty");
 
-/** The name of the map column that holds a row's other cells: `true` for `CELLS`, `false` for none. */
-export const wideRowOption = textOption
-  .transform((given) => (/^true$/i.test(given) ? "CELLS" : /^false$/i.test(given) ? undefined : given))
-  .optional();
-
 /** An option that is a whole number from 1 up. */
 export const countOption = z
   .string()
   .regex(/^\s*[1-9]\d{0,14}\s*$/, "it must be a whole number from 1 up")
   .transform(Number);
-
-/** The options that limit the load on region servers. */
-export const throttleOptions = {
-  maxConcurrentScans: countOption.optional(),
-  maxRowsPerSecond: countOption.optional(),
-  cacheBlocks: booleanOption.optional(),
-};
-
-export type Throttle = Readonly<z.output<z.ZodObject<typeof throttleOptions>>>;
 
 /**
  * Checks a format's options, whose names match in any letter case; of two spellings, the later wins.

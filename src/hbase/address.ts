@@ -1,8 +1,16 @@
-import { userInfo } from "node:os";
-import { ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { ConfigurationError } from "../common/errors.js";
 import { LONGEST_TIMER } from "../common/limits.js";
-import { type KerberosSettings, kerberosSettings, type TlsSettings, tlsSettings } from "./security/settings.js";
-import { booleanSetting, type Conf, firstSetting, siteConf } from "./site.js";
+import { HADOOP_SETTINGS } from "../common/settings/hadoop.js";
+import { HBASE_SETTINGS } from "../common/settings/hbase.js";
+import { type Conf, refuseSettings, setting } from "../common/settings/read.js";
+import {
+  type KerberosSettings,
+  kerberosSettings,
+  refuseProxyUser,
+  type TlsSettings,
+  tlsSettings,
+} from "./security/settings.js";
+import { hbaseSettings, loginName, siteConf } from "./site.js";
 import { type PhoenixUrl, parsePhoenixUrl, urlSettings } from "./url.js";
 
 export interface Server {
@@ -48,34 +56,31 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
   const url = parsePhoenixUrl(jdbcUrl ?? zkUrl ?? "");
   const settings = siteConf({ ...conf, ...urlSettings(url) });
   const registry = url.registry ?? configuredRegistry(settings);
-  if (registry === "zk") refuseZooKeeperTls(settings);
+  if (registry === "zk") refuseSettings(HBASE_SETTINGS, settings, "ZooKeeper");
+  refuseProxyUser(settings, "HBase");
   const kerberos = kerberosSettings(settings, (url.principal ?? url.keytab) !== undefined);
   const tls = tlsSettings(settings);
-  const rootNode = url.rootNode ?? settings["zookeeper.znode.parent"]?.trim() ?? "/hbase";
-  const rpcTimeout = wholeNumber(settings, "hbase.rpc.timeout", 60_000);
-  const pause = wholeNumber(settings, "hbase.client.pause", 100, 0);
+  const get = hbaseSettings(settings);
+  const rootNode = url.rootNode ?? get("zookeeper.znode.parent");
+  const rpcTimeout = get("hbase.rpc.timeout");
+  const pause = Math.min(get("hbase.client.pause"), LONGEST_TIMER);
   return {
     registry: registry === "zk" ? "zookeeper" : "rpc",
     servers: registryServers(registry, url, settings),
     rootNode: `/${rootNode}`.replace(/\/+/g, "/").replace(/\/$/, ""),
-    user: settings.HADOOP_USER_NAME || process.env.HADOOP_USER_NAME || loginName(),
+    user: setting(HADOOP_SETTINGS, settings, "HADOOP_USER_NAME") || process.env.HADOOP_USER_NAME || loginName(),
     ...(kerberos && { kerberos }),
     ...(tls && { tls }),
-    connectTimeout: wholeNumber(settings, "hbase.ipc.client.socket.timeout.connect", 10_000),
+    connectTimeout: get("hbase.ipc.client.socket.timeout.connect"),
     rpcTimeout,
-    readTimeout: wholeNumber(settings, "hbase.rpc.read.timeout", rpcTimeout),
-    writeTimeout: wholeNumber(settings, "hbase.rpc.write.timeout", rpcTimeout),
-    scannerTimeout: wholeNumber(settings, "hbase.client.scanner.timeout.period", 60_000),
-    operationTimeout: wholeNumber(settings, "hbase.client.operation.timeout", 1_200_000),
-    retries: wholeNumber(settings, "hbase.client.retries.number", 15, 0),
+    readTimeout: get("hbase.rpc.read.timeout") ?? rpcTimeout,
+    writeTimeout: get("hbase.rpc.write.timeout") ?? rpcTimeout,
+    scannerTimeout: get("hbase.client.scanner.timeout.period"),
+    operationTimeout: get("hbase.client.operation.timeout"),
+    retries: get("hbase.client.retries.number"),
     pause,
-    overloadPause: wholeNumber(
-      settings,
-      "hbase.client.pause.server.overloaded",
-      wholeNumber(settings, "hbase.client.pause.cqtbe", pause, 0),
-      0,
-    ),
-    maxResultSize: Math.min(wholeNumber(settings, "hbase.client.scanner.max.result.size", 2 << 20), 128 << 20),
+    overloadPause: Math.min(get("hbase.client.pause.server.overloaded") ?? pause, LONGEST_TIMER),
+    maxResultSize: Math.min(get("hbase.client.scanner.max.result.size"), 128 << 20),
   };
 }
 
@@ -87,36 +92,25 @@ export function serverName(server: Server): string {
   return `The HBase server ${describeServer(server)}`;
 }
 
-function refuseZooKeeperTls(settings: Conf): void {
-  const names = ["hbase.zookeeper.property.client.secure", "zookeeper.client.secure"];
-  const tls = names.find((name) => booleanSetting(settings, name));
-  if (tls === undefined) return;
-  throw new UnsupportedError(
-    `${tls} is true, but TLS to ZooKeeper is not supported. Ask HBase's masters instead, with "jdbc:phoenix+master:host:16000".`,
-  );
-}
-
 function configuredRegistry(settings: Conf): "zk" | "master" | "rpc" {
-  const name = settings["hbase.client.registry.impl"]?.trim() ?? "";
+  const name = setting(HBASE_SETTINGS, settings, "hbase.client.registry.impl") ?? "";
   if (name.endsWith(".MasterRegistry")) return "master";
   return name.endsWith(".RpcConnectionRegistry") ? "rpc" : "zk";
 }
 
 function registryServers(registry: "zk" | "master" | "rpc", url: PhoenixUrl, settings: Conf): Server[] {
-  const first = (...names: string[]) => firstSetting(settings, ...names);
+  const get = hbaseSettings(settings);
   const [hosts, port] =
     registry === "zk"
       ? [
-          first("hbase.client.zookeeper.quorum", "hbase.zookeeper.quorum"),
-          first("hbase.client.zookeeper.property.clientPort", "hbase.zookeeper.property.clientPort") ?? "2181",
+          get("hbase.client.zookeeper.quorum") || get("hbase.zookeeper.quorum"),
+          get("hbase.client.zookeeper.property.clientPort") || get("hbase.zookeeper.property.clientPort") || "2181",
         ]
       : [
-          first(
-            ...(registry === "rpc" ? ["hbase.client.bootstrap.servers"] : []),
-            "hbase.masters",
-            "hbase.master.hostname",
-          ),
-          first("hbase.master.port") ?? "16000",
+          (registry === "rpc" && get("hbase.client.bootstrap.servers")) ||
+            get("hbase.masters") ||
+            get("hbase.master.hostname"),
+          get("hbase.master.port") || "16000",
         ];
   const list = (url.hosts ?? hosts ?? "").split(",").filter((entry) => entry.trim() !== "");
   if (list.length === 0 && registry !== "zk") {
@@ -141,24 +135,4 @@ export function parseServer(text: string, defaultPort = ""): Server {
     throw new ConfigurationError(`"${port}" is not a port, in the address of ${match[1] ?? match[2]}.`);
   }
   return { host: match[1] ?? match[2], port: Number(port) };
-}
-
-function wholeNumber(settings: Conf, name: string, fallback: number, least = 1): number {
-  const text = settings[name]?.trim();
-  if (text === undefined) return fallback;
-  // To HBase a time limit of 0 is none.
-  if (text === "0" && name.includes("timeout")) return LONGEST_TIMER;
-  if (!/^\d+$/.test(text) || Number(text) < least) {
-    throw new ConfigurationError(`${name} must be a whole number, at least ${least}, not "${text}".`);
-  }
-  return Math.min(Number(text), LONGEST_TIMER);
-}
-
-function loginName(): string {
-  try {
-    return userInfo().username;
-  } catch {
-    // A container may run under a user id that has no name.
-    return process.env.USER ?? "nobody";
-  }
 }

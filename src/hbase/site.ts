@@ -1,100 +1,91 @@
-// Hadoop's configuration files.
-import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join, resolve } from "node:path";
-import { asError, ConfigurationError } from "../common/errors.js";
+// The settings of Hadoop's configuration files, with their variables expanded.
 
-export type Conf = Readonly<Record<string, string>>;
+import { existsSync } from "node:fs";
+import { homedir, tmpdir, userInfo } from "node:os";
+import { delimiter, join, sep } from "node:path";
+import type { HonouredName } from "../common/settings/declare.js";
+import { HBASE_SETTINGS } from "../common/settings/hbase.js";
+import { type Conf, setting } from "../common/settings/read.js";
+import { readSiteFile } from "./site-file.js";
 
-const MAX_DEPTH = 20;
-const MAX_VALUE_LENGTH = 1 << 20;
+const MAX_SUBSTITUTIONS = 20;
+const VARIABLE = /\$\{([^}$ ]+)\}/;
+const variable = (name: string): string => `\${${name}}`;
 
-/** core-site.xml and hbase-site.xml of HBASE_CONF_DIR, overlaid with `conf`. The files' `${variables}` are expanded. */
-export function siteConf(conf: Conf): Record<string, string> {
+/** What core-default.xml and hbase-default.xml set, and site files refer to. */
+const DEFAULTS = new Map([
+  ["hadoop.tmp.dir", `/tmp/hadoop-${variable("user.name")}`],
+  ["hbase.tmp.dir", `${variable("java.io.tmpdir")}/hbase-${variable("user.name")}`],
+  ["hbase.local.dir", `${variable("hbase.tmp.dir")}/local/`],
+  ["hbase.zookeeper.property.clientPort", "2181"],
+  ["hbase.master.port", "16000"],
+  ["zookeeper.znode.parent", "/hbase"],
+]);
+
+/** As a JVM here would have them. They come before settings of the same names. */
+const SYSTEM_PROPERTIES = new Map<string, () => string>([
+  ["user.name", loginName],
+  ["user.home", () => account()?.homedir ?? homedir()],
+  ["user.dir", () => process.cwd()],
+  // On Linux, Java does not look at TMPDIR.
+  ["java.io.tmpdir", () => (process.platform === "linux" ? "/tmp" : tmpdir())],
+  ["file.separator", () => sep],
+  ["path.separator", () => delimiter],
+]);
+
+/** core-site.xml and hbase-site.xml of HBASE_CONF_DIR, then `moreFiles`, overlaid with `conf`. */
+export function siteConf(conf: Conf, moreFiles: readonly string[] = []): Record<string, string> {
   const folder = process.env.HBASE_CONF_DIR;
   const files = folder ? ["core-site.xml", "hbase-site.xml"].map((name) => join(folder, name)) : [];
-  const site = new Map(files.filter((file) => existsSync(file)).flatMap((file) => readProperties(file, 0)));
-  const variables = new Map([...site, ...Object.entries(conf)]);
-  return { ...Object.fromEntries([...site].map(([name, value]) => [name, expand(value, variables)])), ...conf };
+  return { ...readSettings([...files.filter((file) => existsSync(file)), ...moreFiles], conf), ...conf };
 }
 
-/** The first of these that is set and not blank. */
-export function firstSetting(conf: Conf, ...names: string[]): string | undefined {
-  return names.map((name) => conf[name]?.trim()).find(Boolean);
-}
-
-export function booleanSetting(conf: Conf, key: string): boolean | undefined {
-  const text = conf[key]?.trim().toLowerCase();
-  if (text === undefined) return undefined;
-  if (text !== "true" && text !== "false") {
-    throw new ConfigurationError(`${key} must be true or false, not "${conf[key]}".`);
+/** What these files set. A later value wins, unless an earlier one is final. Variables may refer to `conf`. */
+export function readSettings(files: readonly string[], conf: Conf): Record<string, string> {
+  const site = new Map<string, string>();
+  const finals = new Set<string>();
+  for (const { name, value, final } of files.flatMap((file) => readSiteFile(file))) {
+    if (value !== undefined && !finals.has(name)) site.set(name, value);
+    if (final) finals.add(name);
   }
-  return text === "true";
+  const variables = new Map([...DEFAULTS, ...site, ...Object.entries(conf)]);
+  return Object.fromEntries([...site].map(([name, value]) => [name, expand(value, variables)]));
 }
 
-interface Configuration {
-  property?: { name?: unknown; value?: unknown }[];
-  include?: { href?: string; fallback?: unknown }[];
+/** Reads HBase's settings by name. */
+export function hbaseSettings(conf: Conf) {
+  return <Name extends HonouredName<typeof HBASE_SETTINGS>>(name: Name) => setting(HBASE_SETTINGS, conf, name);
 }
 
-function readProperties(file: string, depth: number): [string, string][] {
-  if (depth > MAX_DEPTH) throw new ConfigurationError(`${file} includes itself.`);
-  const { property = [], include = [] } = parseConfiguration(file);
-  const included = include.flatMap(({ href = "", fallback }) => {
-    const path = resolve(dirname(file), href);
-    return fallback !== undefined && !existsSync(path) ? [] : readProperties(path, depth + 1);
-  });
-  const own = property.flatMap(({ name, value }): [string, string][] =>
-    typeof name === "string" && typeof value === "string" && value !== "" ? [[name, value]] : [],
-  );
-  return [...included, ...own];
+export function loginName(): string {
+  return account()?.username ?? process.env.USER ?? "nobody";
 }
 
-function parseConfiguration(file: string): Configuration {
-  const xml: typeof import("fast-xml-parser") = createRequire(import.meta.url)("fast-xml-parser");
-  let configuration: unknown;
+function account() {
   try {
-    const text = decodeXml(readFileSync(file));
-    const verdict = xml.XMLValidator.validate(text);
-    // The validator's own message may quote the file, which may hold secrets.
-    if (verdict !== true) throw new Error(`the XML is malformed at line ${verdict.err.line}`);
-    ({ configuration } = new xml.XMLParser({
-      ignoreAttributes: (name) => !["href", "name", "value"].includes(name),
-      attributeNamePrefix: "",
-      removeNSPrefix: true,
-      parseTagValue: false,
-      htmlEntities: true,
-      isArray: (name) => name === "property" || name === "include",
-    }).parse(text));
-    if (configuration === undefined) throw new Error("it has no <configuration> element");
-  } catch (error) {
-    throw new ConfigurationError(`Cannot read ${file}: ${asError(error).message}.`, { cause: error });
+    return userInfo();
+  } catch {
+    // A container may run under a user id that has no name.
+    return undefined;
   }
-  return configuration as Configuration;
 }
 
-function decodeXml(bytes: Buffer): string {
-  const mark = bytes.toString("hex", 0, 2);
-  if (mark === "fffe" || mark === "feff")
-    return new TextDecoder(mark === "fffe" ? "utf-16le" : "utf-16be").decode(bytes);
-  const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  return new TextDecoder(declared ?? "utf-8").decode(bytes);
-}
-
-/** As in Hadoop, a variable that has no value stays as it is written. */
+/** Hadoop goes from the left, and stops at a variable that has no value. One that needs itself is left as written. */
 function expand(value: string, variables: ReadonlyMap<string, string>): string {
   let text = value;
-  for (let depth = 0; depth < MAX_DEPTH && text.length < MAX_VALUE_LENGTH; depth++) {
-    const next = text.replace(/\$\{([^${}\s]+)\}/g, (written, name) => lookUp(name, variables) ?? written);
-    if (next === text) break;
-    text = next;
+  for (let count = 0; count <= MAX_SUBSTITUTIONS; count++) {
+    const match = VARIABLE.exec(text);
+    const found = match === null ? undefined : lookUp(match[1], variables);
+    if (match === null || found === undefined) return text;
+    if (found.includes(match[0])) break;
+    text = text.replace(match[0], () => found);
   }
-  return text;
+  return value;
 }
 
 function lookUp(name: string, variables: ReadonlyMap<string, string>): string | undefined {
-  const environment = /^env\.(\w+)(?:(:?)-(.*))?$/.exec(name);
-  if (environment === null) return variables.get(name) ?? (name === "user.name" ? process.env.USER : undefined);
-  const [, variable, orEmpty, fallback] = environment;
-  return orEmpty ? process.env[variable] || fallback : (process.env[variable] ?? fallback);
+  const environment = /^env\.(.+?)(?:(:?)-(.*))?$/s.exec(name);
+  if (environment === null) return SYSTEM_PROPERTIES.get(name)?.() ?? variables.get(name);
+  const [, key, orEmpty, fallback] = environment;
+  return (orEmpty ? process.env[key] || fallback : (process.env[key] ?? fallback)) ?? variables.get(name);
 }

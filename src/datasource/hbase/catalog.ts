@@ -1,4 +1,4 @@
-// The JSON with which hbase-spark maps an HBase table to columns.
+// How hbase-spark and SHC map an HBase table to columns: by JSON, or by hbase-spark's older list.
 import { z } from "zod";
 import type { DataType, Field } from "../../columnar/types.js";
 import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
@@ -26,11 +26,14 @@ export type CatalogColumn = Field &
 
 const ROW_KEY = "rowkey";
 
+const coder = z.literal("PrimitiveType", "only PrimitiveType is supported").optional();
+
 const columnSchema = z.strictObject({
   cf: z.string().min(1).default(ROW_KEY),
   col: z.string(),
   type: z.string().optional(),
   length: z.union([z.string(), z.number()]).optional(),
+  coder,
   avro: z.unknown().optional(),
   serdes: z.unknown().optional(),
 });
@@ -39,7 +42,7 @@ const catalogSchema = z.strictObject({
   table: z.strictObject({
     namespace: z.string().default("default"),
     name: z.string().min(1),
-    tableCoder: z.literal("PrimitiveType", "only PrimitiveType is supported").optional(),
+    tableCoder: coder,
     version: z.unknown().optional(),
   }),
   rowkey: z.string(),
@@ -48,7 +51,32 @@ const catalogSchema = z.strictObject({
 
 /** @param wideRow the name of a map column for the cells that the catalog does not name */
 export function parseCatalog(json: string, wideRow?: string): Catalog {
-  const { table, rowkey, columns: declared } = parseJson(json);
+  return toCatalog(parseJson(json), wideRow);
+}
+
+/** @param mapping such as `ID STRING :key, N INT f:n` */
+export function parseMapping(table: string, mapping: string, wideRow?: string): Catalog {
+  const option = "hbase.columns.mapping";
+  const refuse = (reason: string): never => {
+    throw new ConfigurationError(`Option "${option}" is wrong: ${reason}.`, { option });
+  };
+  const entries = mapping.split(/,(?![^(]*\))/).flatMap((item) => {
+    if (item.trim() === "") return [];
+    const [, name, type, cf, col] =
+      /^\s*(\S+)\s+(\S+)\s+([^\s:]*):([^\s:]+)\s*$/.exec(item) ??
+      refuse(`"${item.trim()}" is not like "NAME TYPE family:qualifier" or "NAME TYPE :key"`);
+    return [[name, cf === "" || cf === ROW_KEY ? { cf: ROW_KEY, col: "key", type } : { cf, col, type }] as const];
+  });
+  const columns = Object.fromEntries(entries);
+  if (Object.keys(columns).length < entries.length) refuse("it names a column twice");
+  // hbase-spark would order several parts by their names' hash codes.
+  if (entries.filter(([, { cf }]) => cf === ROW_KEY).length !== 1) {
+    refuse('one column must be ":key". For a key of several parts, use the option "catalog"');
+  }
+  return toCatalog({ table: { namespace: "default", name: table.trim() }, rowkey: "key", columns }, wideRow);
+}
+
+function toCatalog({ table, rowkey, columns: declared }: z.output<typeof catalogSchema>, wideRow?: string): Catalog {
   const entries = Object.entries(declared);
   const columns = entries.map(([name, column]) => toColumn(name, column));
   const key = rowkey.split(":").map((part) => {
@@ -90,7 +118,9 @@ function parseJson(json: string): z.output<typeof catalogSchema> {
 function toColumn(name: string, column: z.output<typeof columnSchema>): CatalogColumn {
   const codec = (["avro", "serdes"] as const).find((field) => column[field] !== undefined);
   if (codec !== undefined) {
-    throw new UnsupportedError(`Column ${name} uses "${codec}", which is not supported. Give it the type binary.`);
+    throw new UnsupportedError(`Column ${name} uses "${codec}", which is not supported. Give it the type binary.`, {
+      column: name,
+    });
   }
   const type = toType(name, column.type ?? wrong(`column ${name} has no "type"`));
   if (column.cf !== ROW_KEY)
@@ -106,14 +136,18 @@ function toColumn(name: string, column: z.output<typeof columnSchema>): CatalogC
 
 function toType(column: string, text: string): DataType {
   const name = text.trim().toLowerCase();
-  const type = TYPES.get(name.replace(/^varchar\(\d+\)$/, "string"));
+  const type = TYPES.get(
+    name.replace(/^(var)?char\s*\(\s*\d+\s*\)$/, "string").replace(/^timestamp_ltz$/, "timestamp"),
+  );
   if (type !== undefined) return type;
   const advice = /^(decimal|array|map|struct)/.test(name)
     ? " Give it the type binary."
     : didYouMean(name, TYPES.keys());
-  throw new UnsupportedError(`Column ${column} has the type "${text}", which a catalog cannot map.${advice}`);
+  throw new UnsupportedError(`Column ${column} has the type "${text}", which a catalog cannot map.${advice}`, {
+    column,
+  });
 }
 
 function wrong(reason: string): never {
-  throw new ConfigurationError(`Option "catalog" is wrong: ${reason}.`);
+  throw new ConfigurationError(`Option "catalog" is wrong: ${reason}.`, { option: "catalog" });
 }

@@ -6,11 +6,11 @@ import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { ConfigurationError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
-import { siteConf } from "../../hbase/site.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
 import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { openLiveStore } from "../cells/live.js";
 import { type CellSpec, type CellStore, KEYS_ONLY, readCells } from "../cells/store.js";
+import { snapshotRoot } from "../cluster-settings.js";
 import type { Partition, Scan, ScanRequest, Source, TableReference } from "../source.js";
 import type { Catalog } from "./catalog.js";
 import { keyRanges } from "./key-ranges.js";
@@ -28,7 +28,7 @@ interface Spec extends Projection {
 export async function openSource(reference: TableReference): Promise<Source> {
   const options = hbaseOptions(reference);
   const { catalog, snapshot } = options;
-  const store = await openStore(options, reference.conf);
+  const store = await openStore(options);
   const families = await familiesToReadWhole(store, catalog);
   return {
     name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
@@ -38,17 +38,18 @@ export async function openSource(reference: TableReference): Promise<Source> {
   };
 }
 
-async function openStore(
-  { catalog, zkUrl, jdbcUrl, snapshot, rootDir, ...throttle }: ReturnType<typeof hbaseOptions>,
-  given: TableReference["conf"],
-): Promise<CellStore> {
-  if (snapshot === undefined)
-    return openLiveStore(resolveAddress({ zkUrl, jdbcUrl, conf: given }), catalog.table, throttle);
-  const conf = siteConf(given);
-  const root = rootDir ?? conf["hbase.rootdir"];
-  if (root === undefined) throw new ConfigurationError('A snapshot needs the option "rootDir": HBase\'s root folder.');
+async function openStore({
+  catalog,
+  zkUrl,
+  jdbcUrl,
+  snapshot,
+  rootDir,
+  conf,
+  ...throttle
+}: ReturnType<typeof hbaseOptions>): Promise<CellStore> {
+  if (snapshot === undefined) return openLiveStore(resolveAddress({ zkUrl, jdbcUrl, conf }), catalog.table, throttle);
   const { openSnapshotStore } = await import("../cells/snapshot.js");
-  return openSnapshotStore({ rootDir: root, name: snapshot, conf }, [catalog.table]);
+  return openSnapshotStore({ rootDir: snapshotRoot(rootDir, conf), name: snapshot, conf }, [catalog.table]);
 }
 
 /** All of the table's if any cell makes a row, else none. */

@@ -16,8 +16,8 @@ export interface OpenTable {
 }
 
 /** Checks the options, and reads the table's schema as it is now. */
-export async function openTable(reference: TableReference): Promise<OpenTable> {
-  const options = phoenixOptions(reference);
+export async function openTable(reference: TableReference, action: "reads" | "saves" = "reads"): Promise<OpenTable> {
+  const options = phoenixOptions(reference, action);
   const opened = await readSchema(options);
   const { dynamicColumns } = options;
   return {
@@ -29,7 +29,7 @@ export async function openTable(reference: TableReference): Promise<OpenTable> {
 
 async function readSchema(options: PhoenixOptions): Promise<Omit<OpenTable, "options">> {
   const { ddl, catalogSnapshot } = options;
-  if (ddl !== undefined) return { table: tableFromDdl(ddl) };
+  if (ddl !== undefined) return { table: tableFromDdl(ddl, options) };
   if (catalogSnapshot !== undefined) {
     return { table: await (await import("./snapshots.js")).readCatalogSnapshot(options, catalogSnapshot) };
   }

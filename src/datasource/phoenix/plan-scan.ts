@@ -1,6 +1,8 @@
 import { columnsOf, type Predicate } from "../../columnar/predicate.js";
 import { concatBytes, utf8 } from "../../common/bytes.js";
 import { ConfigurationError } from "../../common/errors.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import type { FamilySelection, TableDescriptor } from "../../hbase/cells.js";
 import type { Filter } from "../../hbase/filters.js";
 import { isPoint, namesKeys, prefixRange } from "../../hbase/key-range.js";
@@ -164,7 +166,7 @@ function tenantFilters({ table, options }: OpenTable): Predicate[] {
 }
 
 function usesStatistics({ options }: OpenTable): boolean {
-  return options.conf["phoenix.use.stats.parallelization"]?.toLowerCase() !== "false";
+  return setting(PHOENIX_SETTINGS, options.conf, "phoenix.use.stats.parallelization");
 }
 
 /** HBase reads a whole family faster than a list of all its columns, which it would seek one by one. */

@@ -1,7 +1,10 @@
 // Has the region servers aggregate a partition. Their answer is taken whole or not at all, so no row counts twice.
+
 import type { Aggregation } from "../../columnar/aggregate/aggregation.js";
 import type { Batch } from "../../columnar/vector.js";
-import { ConfigurationError, PhoenixFramesError } from "../../common/errors.js";
+import { PhoenixFramesError } from "../../common/errors.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import { hbaseClient } from "../../hbase/client.js";
 import type { Filter } from "../../hbase/filters.js";
 import { clipRanges, isPoint } from "../../hbase/key-range.js";
@@ -14,7 +17,6 @@ import type { Scan } from "../source.js";
 import type { PhoenixOptions } from "./options.js";
 import type { PhoenixSpec } from "./read-partition.js";
 
-const PAGE_SETTING = "phoenix.server.page.size.ms";
 /** Enough for a region that has split or moved. After these, a scan of the rows takes over, which can resume. */
 const RETRIES = 2;
 const CALLS_PER_SERVER = 4;
@@ -63,10 +65,10 @@ function chooseServerAggregate(
 
 /** A server that has worked for this long pauses, so that it can send a heartbeat before the call times out. */
 function pageSize({ address }: LiveSpec, { conf }: PhoenixOptions): Uint8Array {
-  const millis = conf[PAGE_SETTING]?.trim() ?? String(Math.ceil(address.scannerTimeout / 6));
-  if (!/^\d{1,15}$/.test(millis)) throw new ConfigurationError(`The setting ${PAGE_SETTING} must be a whole number.`);
+  const millis =
+    setting(PHOENIX_SETTINGS, conf, "phoenix.server.page.size.ms") ?? Math.ceil(address.scannerTimeout / 6);
   const bytes = new Uint8Array(8);
-  new DataView(bytes.buffer).setBigInt64(0, BigInt(millis));
+  new DataView(bytes.buffer).setBigInt64(0, BigInt(Math.min(millis, Number.MAX_SAFE_INTEGER)));
   return bytes;
 }
 

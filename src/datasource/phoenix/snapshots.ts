@@ -1,6 +1,5 @@
 import { ConfigurationError } from "../../common/errors.js";
 import { pointRange } from "../../hbase/key-range.js";
-import { siteConf } from "../../hbase/site.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
 import { parseTableName } from "../../phoenix/names.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
@@ -10,6 +9,7 @@ import { checkDdlFamilies } from "../../phoenix/sql/ddl.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { openSnapshotStore, type SnapshotStore } from "../cells/snapshot.js";
 import { type CellStore, readSelection } from "../cells/store.js";
+import { snapshotRoot } from "../cluster-settings.js";
 import type { PhoenixOptions } from "./options.js";
 
 export async function readCatalogSnapshot(options: PhoenixOptions, name: string): Promise<PhoenixTable> {
@@ -48,10 +48,5 @@ async function checkOneRow(store: SnapshotStore, table: PhoenixTable, wideRow: b
 }
 
 function locate({ rootDir, conf }: PhoenixOptions, name: string) {
-  const settings = siteConf(conf);
-  const root = rootDir ?? settings["hbase.rootdir"];
-  if (root === undefined) {
-    throw new ConfigurationError('A snapshot needs the option "rootDir": the folder that holds .hbase-snapshot.');
-  }
-  return { rootDir: root, name, conf: settings };
+  return { rootDir: snapshotRoot(rootDir, conf), name, conf };
 }

@@ -1,6 +1,10 @@
 // What a cluster's settings say of Kerberos and TLS. Files are named, not read: each thread and executor reads its own.
-import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
-import { booleanSetting, type Conf, firstSetting } from "../site.js";
+
+import { ConfigurationError } from "../../common/errors.js";
+import { HADOOP_SETTINGS } from "../../common/settings/hadoop.js";
+import { HBASE_SETTINGS } from "../../common/settings/hbase.js";
+import { type Conf, refuseSettings, setting } from "../../common/settings/read.js";
+import { hbaseSettings } from "../site.js";
 
 /** Who we are to Kerberos. With nothing given, whoever the default ticket cache holds. */
 export interface Login {
@@ -46,74 +50,72 @@ type TlsProtocol = (typeof TLS_PROTOCOLS)[number];
 
 /** Phoenix's names come before HBase's. */
 export function loginOf(settings: Conf): Login {
+  const get = hbaseSettings(settings);
   const [principal, keytab] =
     [
-      ["hbase.myclient.principal", "hbase.myclient.keytab"],
-      ["hbase.client.keytab.principal", "hbase.client.keytab.file"],
-    ]
-      .map((pair) => pair.map((name) => firstSetting(settings, name)))
-      .find((pair) => pair.some(Boolean)) ?? [];
-  return { principal, keytab, ticketCache: firstSetting(settings, "hadoop.security.kerberos.ticket.cache.path") };
+      [get("hbase.myclient.principal"), get("hbase.myclient.keytab")],
+      [get("hbase.client.keytab.principal"), get("hbase.client.keytab.file")],
+    ].find((pair) => pair.some(Boolean)) ?? [];
+  const ticketCache = setting(HADOOP_SETTINGS, settings, "hadoop.security.kerberos.ticket.cache.path");
+  return { principal: principal || undefined, keytab: keytab || undefined, ticketCache: ticketCache || undefined };
+}
+
+/** Hadoop's clients act for the user whom this setting or environment variable names. */
+export function refuseProxyUser(settings: Conf, service: "HBase" | "WebHDFS"): void {
+  refuseSettings(HADOOP_SETTINGS, { HADOOP_PROXY_USER: process.env.HADOOP_PROXY_USER ?? "", ...settings }, service);
 }
 
 /** @param demanded by a principal in the URL, whatever the settings say */
 export function kerberosSettings(settings: Conf, demanded: boolean): KerberosSettings | undefined {
-  const method = firstSetting(settings, "hbase.security.authentication") ?? "simple";
-  if (!/^(simple|kerberos)$/i.test(method)) {
-    throw new ConfigurationError(`hbase.security.authentication must be simple or kerberos, not "${method}".`);
-  }
-  if (!demanded && method.toLowerCase() === "simple") return undefined;
-  const master = firstSetting(settings, "hbase.master.kerberos.principal");
-  const regionServer = firstSetting(settings, "hbase.regionserver.kerberos.principal");
+  const get = hbaseSettings(settings);
+  if (get("hbase.security.authentication") !== "kerberos" && !demanded) return undefined;
+  const master = get("hbase.master.kerberos.principal");
+  const regionServer = get("hbase.regionserver.kerberos.principal");
+  const protections = get("hbase.rpc.protection");
   return {
     login: loginOf(settings),
-    masterPrincipal: master ?? regionServer ?? "hbase/_HOST",
-    regionServerPrincipal: regionServer ?? master ?? "hbase/_HOST",
-    reverseDns: !booleanSetting(settings, "hbase.unsafe.client.kerberos.hostname.disable.reversedns"),
-    protections: listOf(settings, "hbase.rpc.protection")?.map(toProtection) ?? PROTECTIONS,
-    fallBackToSimple: booleanSetting(settings, "hbase.ipc.client.fallback-to-simple-auth-allowed") ?? false,
+    masterPrincipal: master || regionServer || "hbase/_HOST",
+    regionServerPrincipal: regionServer || master || "hbase/_HOST",
+    reverseDns: !get("hbase.unsafe.client.kerberos.hostname.disable.reversedns"),
+    protections: protections?.length ? protections.map(toProtection) : PROTECTIONS,
+    fallBackToSimple: get("hbase.ipc.client.fallback-to-simple-auth-allowed"),
   };
 }
 
 function toProtection(name: string): Protection {
   const protection = PROTECTIONS.find((known) => known === name.toLowerCase());
   if (protection !== undefined) return protection;
-  throw new ConfigurationError(`hbase.rpc.protection takes ${PROTECTIONS.join(", ")}, not "${name}".`);
+  const option = "hbase.rpc.protection";
+  throw new ConfigurationError(`${option} takes ${PROTECTIONS.join(", ")}, not "${name}".`, { option });
 }
 
 export function tlsSettings(settings: Conf): TlsSettings | undefined {
-  if (!booleanSetting(settings, "hbase.client.netty.tls.enabled")) return undefined;
-  const revocation = ["hbase.rpc.tls.clr", "hbase.rpc.tls.ocsp"].find((name) => booleanSetting(settings, name));
-  if (revocation !== undefined) {
-    throw new UnsupportedError(
-      `${revocation} is true, but checking certificates for revocation is not supported. Set it to false to do without.`,
-    );
-  }
+  const get = hbaseSettings(settings);
+  if (!get("hbase.client.netty.tls.enabled")) return undefined;
+  refuseSettings(HBASE_SETTINGS, settings, "TLS");
+  const cipherSuites = get("hbase.rpc.tls.ciphersuites");
   return {
     keyStore: storeFile(settings, "hbase.rpc.tls.keystore"),
     trustStore: storeFile(settings, "hbase.rpc.tls.truststore"),
-    verifyHostName: booleanSetting(settings, "hbase.client.netty.tls.verify.server.hostname") ?? true,
+    verifyHostName: get("hbase.client.netty.tls.verify.server.hostname"),
     protocols: tlsProtocols(settings),
-    cipherSuites: listOf(settings, "hbase.rpc.tls.ciphersuites"),
+    cipherSuites: cipherSuites?.length ? cipherSuites : undefined,
   };
 }
 
 function tlsProtocols(settings: Conf): readonly TlsProtocol[] {
-  for (const name of ["hbase.rpc.tls.enabledProtocols", "hbase.rpc.tls.protocol"]) {
-    const given = listOf(settings, name);
-    if (given === undefined) continue;
+  for (const option of ["hbase.rpc.tls.enabledProtocols", "hbase.rpc.tls.protocol"] as const) {
+    const given = setting(HBASE_SETTINGS, settings, option);
+    if (!given?.length) continue;
     const known = TLS_PROTOCOLS.filter((protocol) => given.includes(protocol));
     if (known.length > 0) return known;
-    throw new ConfigurationError(`${name} must name ${TLS_PROTOCOLS.join(" or ")}, not "${given}".`);
+    throw new ConfigurationError(`${option} must name ${TLS_PROTOCOLS.join(" or ")}, not "${given}".`, { option });
   }
   return TLS_PROTOCOLS;
 }
 
-function storeFile(settings: Conf, setting: string): StoreFile | undefined {
-  const location = firstSetting(settings, `${setting}.location`);
-  return location === undefined ? undefined : { setting, location, password: settings[`${setting}.password`] };
-}
-
-function listOf(settings: Conf, name: string): string[] | undefined {
-  return firstSetting(settings, name)?.match(/[^\s,]+/g) ?? undefined;
+function storeFile(settings: Conf, store: `hbase.rpc.tls.${"key" | "trust"}store`): StoreFile | undefined {
+  const get = hbaseSettings(settings);
+  const location = get(`${store}.location`);
+  return location ? { setting: store, location, password: get(`${store}.password`) } : undefined;
 }

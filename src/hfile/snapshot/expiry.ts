@@ -1,9 +1,11 @@
 // Which TTL rule a scan follows. Every rule is reckoned at the snapshot's time.
+
 import { bytesEqual, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../hbase/cells.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
-import { booleanSetting } from "../storage/storage.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** What the catalog says of a Phoenix table's TTL. */
@@ -33,7 +35,7 @@ export function expiryOf(snapshot: Snapshot, selection: CellSelection, phoenix?:
     Object.entries(descriptor.attributes).some(
       ([key, value]) => /^coprocessor\$/i.test(key) && value.includes(`org.apache.phoenix.coprocessor.${name}`),
     );
-  const enabled = booleanSetting(location.conf, "phoenix.table.ttl.enabled");
+  const enabled = setting(PHOENIX_SETTINGS, location.conf, "phoenix.table.ttl.enabled");
   if (phoenix === undefined || enabled === false || !hasObserver("ScanRegionObserver")) {
     return {
       oldest(family) {

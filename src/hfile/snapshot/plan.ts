@@ -1,13 +1,14 @@
 import { asBuffer, compareBytes } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import type { CellSelection, FamilyDescriptor } from "../../hbase/cells.js";
 import { clipRanges, isPoint, type KeyRange } from "../../hbase/key-range.js";
 import { mapConcurrently } from "../concurrently.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
 import type { FamilyRule } from "../merge/row-resolver.js";
 import { openStorage, type StorageLocation } from "../storage/open.js";
-import { wholeNumberSetting } from "../storage/storage.js";
 import { expiryOf, type PhoenixExpiry } from "./expiry.js";
 import type { SnapshotRegion } from "./manifest.js";
 import type { Snapshot } from "./snapshot.js";
@@ -71,7 +72,7 @@ export async function planSnapshotScan(
   const regions = await estimateRegions(snapshot, spec);
   const estimatedBytes = regions.reduce((sum, { bytes }) => sum + bytes, 0);
   const partitionBytes =
-    wholeNumberSetting(location.conf, "phoenix.snapshot.partition.bytes") ??
+    setting(PHOENIX_SETTINGS, location.conf, "phoenix.snapshot.partition.bytes") ??
     Math.min(Math.max(estimatedBytes / AMPLE_PARTITIONS, MIN_PARTITION_BYTES), MAX_PARTITION_BYTES);
   const partitions: SnapshotPartition[] = [];
   for (const { region, bytes } of regions) {

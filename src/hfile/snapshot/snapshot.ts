@@ -6,11 +6,13 @@ import {
   UnsupportedError,
 } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import { mapConcurrently } from "../concurrently.js";
 import { Malformed, parsing } from "../format/malformed.js";
 import { MovableFile } from "../storage/movable-file.js";
 import { openStorage, type StorageLocation, storageLocation } from "../storage/open.js";
-import { booleanSetting, type Conf, MissingFileError, type Storage } from "../storage/storage.js";
+import { type Conf, MissingFileError, type Storage } from "../storage/storage.js";
 import { type Manifest, parseDescription, parseManifest } from "./manifest.js";
 import { openStoreFile } from "./store-file.js";
 
@@ -44,7 +46,7 @@ export async function openSnapshot(options: { rootDir: string; name: string; con
   const description = await readDescription(storage, name).catch(async (error) => {
     throw error instanceof MissingFileError ? await notFound(storage, name, error) : error;
   });
-  if (description.unflushed && !booleanSetting(location.conf, ALLOW_SKIP_FLUSH)) {
+  if (description.unflushed && !setting(PHOENIX_SETTINGS, location.conf, ALLOW_SKIP_FLUSH)) {
     throw new UnsupportedError(
       `The snapshot "${name}" was taken with SKIP_FLUSH, so it lacks the writes that were still in memory. Take one without, or set ${ALLOW_SKIP_FLUSH} to true to read what it has.`,
     );

@@ -10,7 +10,8 @@ export interface StorageLocation {
   readonly conf: Conf;
 }
 
-const SETTINGS = /^(fs\.s3a\.|fs\.webhdfs\.|hadoop\.user\.name$|phoenix\.snapshot\.|phoenix\.table\.ttl\.enabled$)/;
+const SETTINGS =
+  /^(fs\.s3a\.|fs\.webhdfs\.|hadoop\.(user\.name|security\.credential\.provider\.path)$|HADOOP_PROXY_USER$|phoenix\.(snapshot\.|(table\.ttl|compaction)\.enabled$))/;
 const KERBEROS_LOGIN = /^(hbase\.myclient\.|hbase\.client\.keytab\.|hadoop\.security\.kerberos\.ticket\.cache\.path$)/;
 const URL_PARTS = /^([a-z][a-z0-9+.-]+):(?:\/\/([^/]*))?(\/.*)?$/is;
 

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { asError, ConnectionError, PhoenixFramesError } from "../../common/errors.js";
 import { LONGEST_TIMER } from "../../common/limits.js";
-import { type Conf, type Storage, type Tuning, wholeNumberSetting } from "./storage.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
+import type { Conf, Storage, Tuning } from "./storage.js";
 
 const counters = { requests: 0, bytes: 0 };
 
@@ -21,11 +23,8 @@ export class RetryingStorage implements Storage {
     conf: Conf,
   ) {
     this.tuning = inner.tuning;
-    this.#attempts = this.tuning.retries ? (wholeNumberSetting(conf, "phoenix.snapshot.request.attempts") ?? 7) : 1;
-    this.#timeoutMs = Math.min(
-      wholeNumberSetting(conf, "phoenix.snapshot.request.timeout.ms") ?? 120_000,
-      LONGEST_TIMER,
-    );
+    this.#attempts = this.tuning.retries ? setting(PHOENIX_SETTINGS, conf, "phoenix.snapshot.request.attempts") : 1;
+    this.#timeoutMs = Math.min(setting(PHOENIX_SETTINGS, conf, "phoenix.snapshot.request.timeout.ms"), LONGEST_TIMER);
   }
 
   locate(path: string): string {

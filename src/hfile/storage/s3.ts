@@ -8,8 +8,12 @@ import {
   type S3ServiceException,
 } from "@aws-sdk/client-s3";
 import { AccessDeniedError, asError, ConfigurationError } from "../../common/errors.js";
+import type { HonouredName } from "../../common/settings/declare.js";
+import { HADOOP_SETTINGS } from "../../common/settings/hadoop.js";
+import { setting } from "../../common/settings/read.js";
 import { fillFrom } from "./body.js";
-import { booleanSetting, type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
+import { bucketSettings } from "./s3-settings.js";
+import { type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
 
 /** A client keeps its connections and credentials, so partitions share one. Idle, it keeps no process alive. */
 const clients = new Map<string, S3Client>();
@@ -109,28 +113,28 @@ function statusOf(error: unknown): number | undefined {
 
 /** Hadoop's settings, a bucket's own first. What they leave open, the SDK takes from the AWS variables and files. */
 function clientConfig(bucket: string, conf: Conf): S3ClientConfig {
-  const keyOf = (name: string) => [`fs.s3a.bucket.${bucket}.${name}`, `fs.s3a.${name}`].find((key) => conf[key]) ?? "";
-  const setting = (name: string): string | undefined => conf[keyOf(name)];
-  const flag = (name: string) => booleanSetting(conf, keyOf(name));
+  const settings = bucketSettings(bucket, conf);
+  const get = <Name extends HonouredName<typeof HADOOP_SETTINGS>>(name: Name) =>
+    setting(HADOOP_SETTINGS, settings, name);
 
-  const [accessKeyId, secretAccessKey] = [setting("access.key"), setting("secret.key")];
+  const [accessKeyId, secretAccessKey] = [get("fs.s3a.access.key"), get("fs.s3a.secret.key")];
   if ((accessKeyId === undefined) !== (secretAccessKey === undefined)) {
     throw new ConfigurationError("Set both fs.s3a.access.key and fs.s3a.secret.key, or neither.");
   }
-  const scheme = flag("connection.ssl.enabled") === false ? "http" : "https";
-  const endpoint = setting("endpoint")?.replace(/^(?!https?:\/\/)/i, `${scheme}://`);
+  const scheme = get("fs.s3a.connection.ssl.enabled") ? "https" : "http";
+  const endpoint = get("fs.s3a.endpoint")?.replace(/^(?!https?:\/\/)/i, `${scheme}://`);
   const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
   const custom = endpoint ?? AWS_ENDPOINT_URL_S3 ?? AWS_ENDPOINT_URL;
   const endpointRegion = /\bs3[.-]([a-z]{2}(?:-[a-z]+)+-\d+)\./.exec(custom ?? "")?.[1];
-  const region = setting("endpoint.region") || endpointRegion || AWS_REGION || AWS_DEFAULT_REGION;
+  const region = get("fs.s3a.endpoint.region") || endpointRegion || AWS_REGION || AWS_DEFAULT_REGION;
   return {
     endpoint,
     region: region || (custom === undefined ? defaultRegion : "us-east-1"),
     followRegionRedirects: true,
-    forcePathStyle: flag("path.style.access") ?? (custom !== undefined && !custom.includes(".amazonaws.com")),
+    forcePathStyle: get("fs.s3a.path.style.access") ?? (custom !== undefined && !custom.includes(".amazonaws.com")),
     credentials:
       accessKeyId && secretAccessKey
-        ? { accessKeyId, secretAccessKey, sessionToken: setting("session.token") }
+        ? { accessKeyId, secretAccessKey, sessionToken: get("fs.s3a.session.token") }
         : undefined,
     // Our own retries also cover a body that breaks off.
     maxAttempts: 1,

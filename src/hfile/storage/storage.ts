@@ -1,8 +1,7 @@
 // The one interface under disks, S3 and HDFS. It has no way to write.
-import { ConfigurationError, CorruptDataError } from "../../common/errors.js";
-import type { Conf } from "../../hbase/site.js";
+import { CorruptDataError } from "../../common/errors.js";
 
-export { booleanSetting, type Conf } from "../../hbase/site.js";
+export type { Conf } from "../../common/settings/read.js";
 
 /** A folder and all that is below it. Paths are relative to it, and joined by `/`. */
 export interface Storage {
@@ -30,12 +29,3 @@ export interface Tuning {
 export const REMOTE_TUNING: Tuning = { requestBytes: 8 << 20, gapBytes: 256 << 10, readAhead: 4, retries: true };
 
 export class MissingFileError extends CorruptDataError {}
-
-export function wholeNumberSetting(conf: Conf, key: string): number | undefined {
-  const text = conf[key];
-  if (text === undefined) return undefined;
-  if (!/^\s*[1-9]\d{0,14}\s*$/.test(text)) {
-    throw new ConfigurationError(`${key} must be a positive whole number, not "${text}".`);
-  }
-  return Number(text);
-}

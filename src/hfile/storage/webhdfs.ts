@@ -2,7 +2,9 @@ import { get as httpGet, type IncomingMessage } from "node:http";
 import { get as httpsGet } from "node:https";
 import { json } from "node:stream/consumers";
 import { AccessDeniedError, ConfigurationError, PhoenixFramesError, UnsupportedError } from "../../common/errors.js";
-import { type Login, loginOf } from "../../hbase/security/settings.js";
+import { HADOOP_SETTINGS } from "../../common/settings/hadoop.js";
+import { setting } from "../../common/settings/read.js";
+import { type Login, loginOf, refuseProxyUser } from "../../hbase/security/settings.js";
 import { fillFrom } from "./body.js";
 import { type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
 
@@ -31,9 +33,10 @@ export class WebHdfsStorage implements Storage {
   ) {
     const secure = root.protocol === "swebhdfs:";
     this.#origin = `${secure ? "https" : "http"}://${root.hostname}:${root.port || (secure ? 9871 : 9870)}`;
+    refuseProxyUser(conf, "WebHDFS");
     this.#login = loginOf(conf);
-    const token = conf["fs.webhdfs.delegation.token"];
-    const user = conf["hadoop.user.name"] ?? process.env.HADOOP_USER_NAME;
+    const token = setting(HADOOP_SETTINGS, conf, "fs.webhdfs.delegation.token");
+    const user = setting(HADOOP_SETTINGS, conf, "hadoop.user.name") ?? process.env.HADOOP_USER_NAME;
     this.#identity = token ? { delegation: token } : user ? { "user.name": user } : {};
   }
 

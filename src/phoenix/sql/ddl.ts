@@ -1,7 +1,11 @@
-// A table from its CREATE TABLE text: what Phoenix, with default settings, would put into its catalog.
+// A table from its CREATE TABLE text: what Phoenix, with the same settings, would put into its catalog.
+
 import { utf8 } from "../../common/bytes.js";
 import { AnalysisError, CorruptDataError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
+import type { HonouredName } from "../../common/settings/declare.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { type Conf, setting } from "../../common/settings/read.js";
 import type { TableDescriptor } from "../../hbase/cells.js";
 import { emptyCellOf, encodeQualifier, FIRST_QUALIFIER } from "../qualifiers.js";
 import { conditionalTtl, transactionalTable } from "../refusals.js";
@@ -11,7 +15,8 @@ import { catalogText } from "./defaults.js";
 import { Tokens } from "./tokens.js";
 
 export const DDL_ADVICE =
-  "The stored data contradicts the ddl option, as it would after an ALTER TABLE. " +
+  "The stored data contradicts the ddl option, as it would after an ALTER TABLE, or under other default settings such as " +
+  "phoenix.default.column.encoded.bytes.attrib. " +
   "Take a snapshot of SYSTEM.CATALOG, and name it in catalogSnapshot instead.";
 
 /** How SHOW CREATE TABLE gives COLUMN_ENCODED_BYTES of 0 to 4. */
@@ -29,13 +34,18 @@ type Storage = Pick<
   | "strictTtl"
 >;
 
-export function tableFromDdl(text: string): PhoenixTable {
+/** `schema` is the default schema, or "" for none. */
+export function tableFromDdl(
+  text: string,
+  { schema = "", conf = {} }: { schema?: string; conf?: Conf } = {},
+): PhoenixTable {
   const tokens = new Tokens(text, "the ddl option");
   if (tokens.sees("CREATE", "VIEW") || tokens.sees("CREATE", "INDEX")) {
     throw tokens.error("Only CREATE TABLE describes the stored bytes; for anything else use catalogSnapshot", 0);
   }
-  const statement = parseCreateTable(tokens);
-  const storage = storageOf(statement, tokens);
+  const parsed = parseCreateTable(tokens);
+  const statement = { ...parsed, schemaName: parsed.schemaName || schema };
+  const storage = storageOf(statement, tokens, conf);
   const columns = columnsOf(statement, storage, tokens);
   const primaryKey = statement.key.map(({ name, at }, i) => {
     const position = columns.findIndex((column) => column.name === name && column.cell === undefined);
@@ -64,38 +74,51 @@ export function tableFromDdl(text: string): PhoenixTable {
   };
 }
 
-function storageOf(statement: CreateTable, tokens: Tokens): Storage {
+function storageOf(statement: CreateTable, tokens: Tokens, conf: Conf): Storage {
   const { properties } = statement;
-  const setting = (name: string, allowed: RegExp, wanted: string): string | undefined => {
+  const property = (name: string, allowed: RegExp, wanted: string): string | undefined => {
     const token = properties.get(name);
     if (token !== undefined && !allowed.test(token.text)) throw tokens.error(`${name} must be ${wanted}`, token.at);
     return token?.text.toUpperCase();
   };
-  const flag = (name: string): string | undefined => setting(name, /^(true|false)$/i, "true or false");
+  const flag = (name: string): string | undefined => property(name, /^(true|false)$/i, "true or false");
+  const isOn = (name: string, fallback: boolean): boolean =>
+    flag(name) === undefined ? fallback : flag(name) === "TRUE";
+  const byDefault = <Name extends HonouredName<typeof PHOENIX_SETTINGS>>(name: Name) =>
+    setting(PHOENIX_SETTINGS, conf, name);
 
-  if (flag("TRANSACTIONAL") === "TRUE") throw transactionalTable(fullName(statement));
+  if (isOn("TRANSACTIONAL", byDefault("phoenix.table.istransactional.default")))
+    throw transactionalTable(fullName(statement));
   const ttl = properties.get("TTL")?.text;
   if (ttl !== undefined && !/^(\d+|none|forever)$/i.test(ttl)) throw conditionalTtl(fullName(statement), ttl);
-  const encoding = setting("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE")?.replace("NONE", "0");
-  const named = setting("ENCODING_SCHEME", new RegExp(`^(${ENCODINGS.join("|")})_QUALIFIERS$`), "a known scheme");
-  const encodedBytes = Number(encoding ?? (named ? ENCODINGS.findIndex((name) => named.startsWith(name)) : 2));
-  const scheme = setting(
+  const encoding = property("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE")?.replace("NONE", "0");
+  const named = property("ENCODING_SCHEME", new RegExp(`^(${ENCODINGS.join("|")})_QUALIFIERS$`), "a known scheme");
+  const encodedBytes = Number(
+    encoding ??
+      (named
+        ? ENCODINGS.findIndex((name) => named.startsWith(name))
+        : byDefault("phoenix.default.column.encoded.bytes.attrib")),
+  );
+  const scheme = property(
     "IMMUTABLE_STORAGE_SCHEME",
     /^(ONE_CELL_PER_COLUMN|SINGLE_CELL_ARRAY_WITH_OFFSETS)$/i,
     "ONE_CELL_PER_COLUMN or SINGLE_CELL_ARRAY_WITH_OFFSETS",
   );
-  const immutableRows = statement.immutable || flag("IMMUTABLE_ROWS") === "TRUE";
+  const immutableRows = statement.immutable || isOn("IMMUTABLE_ROWS", byDefault("phoenix.mutate.immutableRows"));
   const multiTenant = flag("MULTI_TENANT") === "TRUE";
-  const singleCell = immutableRows && (scheme === undefined ? !multiTenant : scheme !== "ONE_CELL_PER_COLUMN");
+  const defaultScheme = byDefault(`phoenix.default.${multiTenant ? "multitenant." : ""}immutable.storage.scheme`);
+  // Phoenix gives a multi-tenant table its default scheme even where its rows are mutable.
+  const hasScheme = immutableRows || (multiTenant && scheme === undefined);
+  const singleCell = hasScheme && (scheme ?? defaultScheme) !== "ONE_CELL_PER_COLUMN";
   if (singleCell && encodedBytes === 0) {
     const { at = 0 } = properties.get("COLUMN_ENCODED_BYTES") ?? {};
     throw tokens.error("An immutable table with no encoding needs IMMUTABLE_STORAGE_SCHEME=ONE_CELL_PER_COLUMN", at);
   }
   return {
-    saltBuckets: Number(setting("SALT_BUCKETS", /^(1?\d?\d|2[0-4]\d|25[0-6])$/, "0 to 256") ?? 0),
+    saltBuckets: Number(property("SALT_BUCKETS", /^(1?\d?\d|2[0-4]\d|25[0-6])$/, "0 to 256") ?? 0),
     multiTenant,
     immutableRows,
-    storeNulls: flag("STORE_NULLS") === "TRUE",
+    storeNulls: isOn("STORE_NULLS", byDefault("phoenix.table.default.store.nulls")),
     singleCell,
     encodedBytes,
     defaultFamily: properties.get("DEFAULT_COLUMN_FAMILY")?.text ?? "0",

@@ -16,10 +16,13 @@ interface Spec extends RowPlan {
 }
 
 export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
-  const { catalog, zkUrl, jdbcUrl, snapshot, batchSize, deleteNulls, maxRowsPerSecond } = hbaseOptions(reference);
+  const { catalog, zkUrl, jdbcUrl, snapshot, batchSize, deleteNulls, maxRowsPerSecond, conf } = hbaseOptions(
+    reference,
+    "saves",
+  );
   if (snapshot !== undefined) throw new ConfigurationError('A snapshot cannot be saved to. Leave out "snapshot".');
   const positions = matchColumns(catalog, columns);
-  const address = resolveAddress({ zkUrl, jdbcUrl, conf: reference.conf });
+  const address = resolveAddress({ zkUrl, jdbcUrl, conf });
   const descriptor = await hbaseClient(address).descriptor(catalog.table);
   if (descriptor === undefined) {
     throw new AnalysisError(

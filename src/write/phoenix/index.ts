@@ -1,7 +1,9 @@
 // The SinkFormat for Phoenix tables and views.
+
 import { type Batch, byteSize } from "../../columnar/vector.js";
 import { ConfigurationError } from "../../common/errors.js";
-import { countOption } from "../../datasource/options.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import { openTable } from "../../datasource/phoenix/open-table.js";
 import { phoenixOptions } from "../../datasource/phoenix/options.js";
 import { SystemTables } from "../../datasource/phoenix/system-tables.js";
@@ -30,11 +32,11 @@ const COMMIT_BYTES = 16 << 20;
 const BATCH_OVERHEAD = 1024;
 
 export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<PhoenixSave>> {
-  const { snapshot, wideRow } = phoenixOptions(reference);
+  const { snapshot, wideRow } = phoenixOptions(reference, "saves");
   if (snapshot !== undefined || wideRow) {
     throw new ConfigurationError(`The option "${wideRow ? "wideRow" : "snapshot"}" is only for reading.`);
   }
-  const opened = await openTable(reference);
+  const opened = await openTable(reference, "saves");
   const { table, options } = opened;
   const system = opened.system as SystemTables;
   const names = columns.map(({ name }) => name);
@@ -49,20 +51,12 @@ export async function planSave(reference: TableReference, columns: readonly Save
       address: system.address,
       tableName: options.table,
       tenantId: options.tenantId,
-      batchRows: options.batchSize ?? batchSizeSetting(options.conf),
+      batchRows:
+        options.batchSize ?? (setting(PHOENIX_SETTINGS, options.conf, "phoenix.upsert.batch.size") || undefined),
       upsert,
       indexedViews: await findIndexedViews(system, table, options.tenantId),
     },
   };
-}
-
-/** phoenix-spark's name for `batchSize`. */
-function batchSizeSetting(conf: TableReference["conf"]): number | undefined {
-  const name = "phoenix.upsert.batch.size";
-  const { success, data } = countOption.optional().safeParse(conf[name]);
-  if (!success)
-    throw new ConfigurationError(`The setting ${name} must be a whole number above 0, not "${conf[name]}".`);
-  return data;
 }
 
 export async function writeBatches(

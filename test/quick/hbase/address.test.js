@@ -69,7 +69,11 @@ describe("URLs", () => {
     [{ jdbcUrl: "jdbc:mysql://u:secret@db/x" }, "ConfigurationError", /^"jdbc:mysql:" is not Phoenix's(?!.*secret)/],
     [{ jdbcUrl: "jdbc:phoenix:thin:url=http://qs:8765" }, "UnsupportedError", /query server/],
     [{ jdbcUrl: "jdbc:phoenix:[a\\:1|b\\:1]" }, "UnsupportedError", /high-availability/],
-    [{ zkUrl: "zk", conf: { "hbase.rpc.timeout": "1m" } }, "ConfigurationError", /hbase.rpc.timeout must be/],
+    [
+      { zkUrl: "zk", conf: { "hbase.rpc.timeout": "1m" } },
+      "ConfigurationError",
+      /"hbase.rpc.timeout" is wrong: it must be/,
+    ],
   ]) {
     test(`refuses ${JSON.stringify(options)}`, () => assert.throws(() => resolveAddress(options), { name, message }));
   }
