@@ -6,6 +6,7 @@ import type { Value, Vector } from "../columnar/vector.js";
 import { ByteWriter } from "../common/byte-writer.js";
 import { NO_BYTES } from "../common/bytes.js";
 import { CorruptDataError, ValueError } from "../common/errors.js";
+import { beginsAsNull, type Delimited, partEnd } from "./key-separators.js";
 import { defaultValue } from "./sql/defaults.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "./table.js";
 import type { Decoder } from "./types/codec.js";
@@ -98,6 +99,7 @@ function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLas
   // A 00 in the value, inverted or not, would end the part. Only an ascending last part is safe from that.
   const zero = column.descending ? 0xff : 0;
   const checksZeros = column.type.name === "VARCHAR" && !column.type.array && (!isLast || column.descending);
+  const mayPassForNull = column.type.name === "VARBINARY_ENCODED" && column.nullable && !isLast;
   const refuse = (vector: Vector, row: number, reason: string): ValueError =>
     badValue(column.name, typeSql(column.type), valueReader(vector)(row), reason);
 
@@ -107,6 +109,9 @@ function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLas
     if (out.length === start) {
       if (column.nullable && width === undefined) return false;
       throw refuse(vector, row, "it is part of the primary key, and cannot be null or empty");
+    }
+    if (mayPassForNull && beginsAsNull(out.bytes, start, out.length)) {
+      throw refuse(vector, row, "it begins FFFE, which a descending part of the primary key cannot tell from a null");
     }
     for (let i = start; checksZeros && i < out.length; i++) {
       if (out.bytes[i] === zero) throw refuse(vector, row, "a zero byte would end this part of the primary key");
@@ -152,7 +157,7 @@ export function rowKeySplitter(table: PhoenixTable, positions: readonly number[]
       let next = stop;
       if (at >= end) stop = next = at = end;
       else if (part.width === 0) {
-        stop = part.isLast ? lastPartEnd(key, at, end, part) : partEnd(key, at, end, part.separator);
+        stop = part.isLast ? lastPartEnd(key, at, end, part) : partEnd(key, at, end, all, i);
         next = part.isLast ? end : stop + part.separator.length;
       } else if (stop > end) throw misfit(part.column, `it has ${end - at} bytes, not ${part.width}`);
       if (stop === at && !part.column.nullable && !part.column.addedByView) throw misfit(part.column, "it is missing");
@@ -195,24 +200,7 @@ function misfit({ name, type }: PhoenixColumn, reason: string): CorruptDataError
   return new CorruptDataError(`key column ${name} is not a ${typeSql(type)}: ${reason}`);
 }
 
-function partEnd(key: Uint8Array, start: number, end: number, separator: Uint8Array): number {
-  const first = separator[0];
-  let at = start;
-  if (separator.length === 1) {
-    if (key[start] !== 0) while (at < end && key[at] !== first) at++;
-    return at;
-  }
-  if (end - start >= 2 && key[start] === 0 && key[start + 1] === 1) return start;
-  while (at < end && !(key[at] === first && at + 1 < end && key[at + 1] === separator[1])) at++;
-  return at;
-}
-
-function lastPartEnd(
-  key: Uint8Array,
-  start: number,
-  end: number,
-  { column, separator }: Pick<KeyPart, "column" | "separator">,
-): number {
+function lastPartEnd(key: Uint8Array, start: number, end: number, { column, separator }: Delimited): number {
   if (separator[0] !== 0xff) return end;
   const stop = end - separator.length;
   if (stop < start || key[stop] !== 0xff) throw misfit(column, "it is descending, but does not end in FF");

@@ -95,6 +95,12 @@ export const PHOENIX_SETTINGS = {
     type: boolean,
     about: "For a snapshot: whether the servers of Phoenix 5.2 expire whole rows, in place of HBase's cells.",
   },
+  "phoenix.view.ttl.enabled": {
+    from,
+    type: boolean,
+    default: true,
+    about: "Whether a view's own TTL hides rows. It is on unless turned off, since only with it can a view get a TTL.",
+  },
   "phoenix.compaction.enabled": {
     from,
     type: boolean,

@@ -1,4 +1,6 @@
 import { ConfigurationError } from "../../common/errors.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
 import { tableFromDdl, withDynamicColumns } from "../../phoenix/sql/ddl.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
@@ -19,12 +21,10 @@ export interface OpenTable {
 export async function openTable(reference: TableReference, action: "reads" | "saves" = "reads"): Promise<OpenTable> {
   const options = phoenixOptions(reference, action);
   const opened = await readSchema(options);
-  const { dynamicColumns } = options;
-  return {
-    ...opened,
-    options,
-    table: dynamicColumns ? withDynamicColumns(opened.table, dynamicColumns) : opened.table,
-  };
+  const { dynamicColumns, conf } = options;
+  const ignoresTtl = opened.table.kind === "view" && !setting(PHOENIX_SETTINGS, conf, "phoenix.view.ttl.enabled");
+  const table = ignoresTtl ? { ...opened.table, ttlSeconds: undefined } : opened.table;
+  return { ...opened, options, table: dynamicColumns ? withDynamicColumns(table, dynamicColumns) : table };
 }
 
 async function readSchema(options: PhoenixOptions): Promise<Omit<OpenTable, "options">> {

@@ -3,7 +3,7 @@
 import { bytesEqual, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
-import { setting } from "../../common/settings/read.js";
+import { type Conf, setting } from "../../common/settings/read.js";
 import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../hbase/cells.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
 import type { Snapshot } from "./snapshot.js";
@@ -25,7 +25,7 @@ export interface Expiry {
 }
 
 /**
- * Phoenix 5.2 turns HBase's rule off and applies its own, unless the servers have phoenix.table.ttl.enabled false. A
+ * Phoenix 5.2 turns HBase's rule off and applies its own, unless a setting of the servers forbids it. A
  * snapshot holds no server settings. Phoenix 5.1 gives each table a PhoenixTTLRegionObserver and 5.2 by default does
  * not, but a table keeps it through an upgrade: with it, either rule may have applied.
  */
@@ -35,7 +35,7 @@ export function expiryOf(snapshot: Snapshot, selection: CellSelection, phoenix?:
     Object.entries(descriptor.attributes).some(
       ([key, value]) => /^coprocessor\$/i.test(key) && value.includes(`org.apache.phoenix.coprocessor.${name}`),
     );
-  const enabled = setting(PHOENIX_SETTINGS, location.conf, "phoenix.table.ttl.enabled");
+  const enabled = expiresWholeRows(location.conf);
   if (phoenix === undefined || enabled === false || !hasObserver("ScanRegionObserver")) {
     return {
       oldest(family) {
@@ -60,6 +60,13 @@ export function expiryOf(snapshot: Snapshot, selection: CellSelection, phoenix?:
     oldest: () => undefined,
     rowTtl: { ttlMs: ttl * 1000, now: takenAt, emptyFamily, emptyQualifier: qualifier, uncertain },
   };
+}
+
+/** Either setting turns Phoenix's rule off. Undefined if neither is given. */
+function expiresWholeRows(conf: Conf): boolean | undefined {
+  const since52 = setting(PHOENIX_SETTINGS, conf, "phoenix.table.ttl.enabled");
+  const since53 = setting(PHOENIX_SETTINGS, conf, "phoenix.compaction.enabled");
+  return since53 === false ? false : (since52 ?? since53);
 }
 
 function numberAttribute(snapshot: Snapshot, family: FamilyDescriptor, key: string): number | undefined {

@@ -9,6 +9,8 @@ import { damaged, type Entry, LINK, linksOf } from "./entries.js";
 
 const ONE_CELL_PER_COLUMN = 1;
 const SINGLE_CELL = 2;
+/** The catalog's TTL of a table whose TTL is in its HBase descriptor. */
+const TTL_IN_DESCRIPTOR = "-1";
 
 /** The entry as a table that stands alone. Throws for one that we would read or write wrongly. */
 export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: readonly PhoenixColumn[]): PhoenixTable {
@@ -73,7 +75,7 @@ function refuseUnsupported(entry: Entry): void {
 
 function ttlOf(entry: Entry): number | undefined {
   const text = entry.header.text("TTL");
-  if (text === undefined || /^(none|forever)$/i.test(text)) return undefined;
+  if (text === undefined || text === TTL_IN_DESCRIPTOR || /^(none|forever)$/i.test(text)) return undefined;
   if (!/^\d+$/.test(text)) throw conditionalTtl(fullName(entry), text);
   return Number(text) === 0 || Number(text) === FOREVER ? undefined : Number(text);
 }

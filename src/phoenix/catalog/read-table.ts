@@ -96,7 +96,7 @@ function viewTypeOf(entry: Entry): View["type"] {
   return VIEW_TYPES[number];
 }
 
-/** A view's header keeps the settings that its parent had when it was made, so the parent's count. */
+/** A view's header keeps the settings that its parent had when it was made, so the parent's count, but for IS_STRICT_TTL. */
 function toView(entry: Entry, table: PhoenixTable, parent: PhoenixTable | undefined): PhoenixTable {
   const statement = entry.header.text("VIEW_STATEMENT");
   const where = statement === undefined ? undefined : VIEW_STATEMENT.exec(statement)?.[1];
@@ -106,10 +106,10 @@ function toView(entry: Entry, table: PhoenixTable, parent: PhoenixTable | undefi
     return { ...table, view, physicalName: linksOf(entry, LINK.physicalTable).at(0)?.family ?? table.physicalName };
   }
   const { physicalName, saltBuckets, rowKeyOrderOptimizable, multiTenant, immutableRows, storeNulls } = parent;
-  const ttl = table.ttlSeconds === undefined && parent.ttlSeconds !== undefined ? parent : table;
+  const ttlSeconds = table.ttlSeconds ?? parent.ttlSeconds;
   return {
     ...table,
     ...{ view, physicalName, saltBuckets, rowKeyOrderOptimizable, multiTenant, immutableRows, storeNulls },
-    ...(ttl.ttlSeconds !== undefined && { ttlSeconds: ttl.ttlSeconds, strictTtl: ttl.strictTtl }),
+    ...(ttlSeconds !== undefined && { ttlSeconds }),
   };
 }

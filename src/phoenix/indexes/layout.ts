@@ -8,6 +8,11 @@ export function maintainedIndexes(table: PhoenixTable): PhoenixIndex[] {
   return table.indexes.filter(({ state }) => !UNMAINTAINED_STATES.includes(state));
 }
 
+/** Phoenix 5.3 keeps a table's stream of changes in an index. A rebuild cannot bring back the changes that it missed. */
+export function isCdcIndex({ table }: PhoenixIndex): boolean {
+  return table.tableName.startsWith("PHOENIX_CDC_INDEX_");
+}
+
 /** The index's key columns after its view index id and its tenant. */
 export function indexKeyColumns(table: PhoenixTable, index: PhoenixIndex): PhoenixColumn[] {
   const skipped = (index.viewIndexId === undefined ? 0 : 1) + (table.multiTenant ? 1 : 0);

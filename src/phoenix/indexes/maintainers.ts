@@ -49,6 +49,8 @@ const IndexMaintainer = message({
   tableEncodingScheme: [26, "int32"],
   tableStorageScheme: [27, "int32"],
   uncovered: [28, "bool"],
+  forCdc: [31, "bool"],
+  tableSaltBuckets: [32, "int32"],
 });
 
 /** The first size of the server's buffer for an index key. */
@@ -91,7 +93,10 @@ function maintainer(table: PhoenixTable, index: PhoenixIndex): Uint8Array {
     physicalName: utf8(index.table.physicalName),
     local,
     uncovered: index.type === "uncovered",
+    forCdc: false,
     saltBuckets: (local ? table : index.table).saltBuckets,
+    // Without it, Phoenix 5.3 looks for an unverified row under the wrong salt, and deletes it from the index.
+    ...(table.saltBuckets > 0 && { tableSaltBuckets: table.saltBuckets }),
     rowKeyOrderOptimizable: index.table.rowKeyOrderOptimizable,
     emptyFamily: { bytes: emptyFamily, offset: 0, length: emptyFamily.length },
     encodingScheme: index.table.encodedBytes,

@@ -4,7 +4,7 @@ import { serialize } from "../../columnar/serialize.js";
 import { bytesEqual } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { Attributes } from "../../hbase/client.js";
-import { dataColumn, indexKeyColumns, maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
+import { dataColumn, indexKeyColumns, isCdcIndex, maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
 import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
 import type { Upsert } from "./upsert.js";
@@ -12,6 +12,14 @@ import type { Upsert } from "./upsert.js";
 /** `IdxProtoMD` for all of a table's indexes, or undefined if it has none. It throws for one that would go stale. */
 export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
   const indexes = maintainedIndexes(table);
+  const cdc = indexes.find(isCdcIndex);
+  if (cdc !== undefined) {
+    throw new UnsupportedError(
+      `A save to ${fullName(table)} cannot record its changes in ${fullName(cdc.table)}, which change data capture ` +
+        "reads. Write through Phoenix's JDBC driver.",
+      { table: fullName(table) },
+    );
+  }
   for (const index of indexes) {
     const reason = table.columns.some(({ rowTimestamp }) => rowTimestamp)
       ? "the server would replace the timestamps of a ROW_TIMESTAMP table"
@@ -20,6 +28,7 @@ export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
     throw new UnsupportedError(
       `A save to ${fullName(table)} cannot keep the index ${fullName(index.table)} up to date, because ${reason}. ` +
         "Run ALTER INDEX ... DISABLE before the save and REBUILD after it, or write through Phoenix's JDBC driver.",
+      { table: fullName(table) },
     );
   }
   // Told that rows are immutable, the server would leave an overwritten row's old entry in a local index.
@@ -86,6 +95,7 @@ export class IndexUpkeep {
     if (layoutOf(this.upsert, table) !== this.layout) {
       throw new AnalysisError(
         `${fullName(table)} was altered during the save, so that its rows are stored differently.`,
+        { table: fullName(table) },
       );
     }
     const maintainers = maintainersOf(table);

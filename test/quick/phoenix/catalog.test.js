@@ -39,10 +39,10 @@ test("a view from before 4.15 holds its own copy of every column", async () => {
 });
 
 test("5.3's VARBINARY_ENCODED and TTL are read, and a view inherits the TTL", async () => {
-  const rows = [...table({ TTL: "60", IS_STRICT_TTL: hex("00") }, 9000), ...view()];
+  const rows = [...table({ TTL: "60", IS_STRICT_TTL: hex("00") }, 9000), ...view({ IS_STRICT_TTL: hex("00") })];
   const { columns, ttlSeconds, strictTtl } = await read(rows, "W");
   assert.deepEqual([columns[1].type.name, ttlSeconds, strictTtl], ["VARBINARY_ENCODED", 60, false]);
-  assert.equal((await read(table({ TTL: "FOREVER" }))).ttlSeconds, undefined);
+  for (const TTL of ["FOREVER", "-1"]) assert.equal((await read(table({ TTL }))).ttlSeconds, undefined);
 });
 
 test("what we would get wrong is refused, through a view too", async () => {

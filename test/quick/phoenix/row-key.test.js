@@ -48,6 +48,18 @@ test("VARBINARY_ENCODED escapes its zeros and may sit anywhere", async () => {
   await check(keyed(columns, "A DESC, B DESC, C DESC"), values, "ff00fe fffe 0001 00ff00 fffe");
 });
 
+test("a descending VARBINARY_ENCODED that begins FFFE is told from a null by what follows", async () => {
+  const required = keyed("A VARBINARY_ENCODED NOT NULL, B VARBINARY_ENCODED", "A DESC, B DESC");
+  await check(required, [hex("fffe01"), null], "0001fe fffe");
+  const beforeText = keyed("A VARBINARY_ENCODED, B VARCHAR", "A DESC, B");
+  assert.deepEqual(await decode(beforeText, hex("0001fe fffe 6b")), [hex("fffe01"), "k"]);
+  await check(beforeText, [null, "k"], "0001 6b");
+  const beforeNumber = keyed("A VARBINARY_ENCODED, B INTEGER NOT NULL", "A DESC, B");
+  assert.deepEqual(await decode(beforeNumber, hex("0001 fffe 80000001")), [hex("fffe"), 1]);
+  await check(beforeNumber, [null, 0xfffe], "0001 8000fffe");
+  assert.throws(() => encodeRowKey(beforeText, [hex("fffe"), "k"]), { name: "ValueError", message: /begins FFFE/ });
+});
+
 test("the salt of a key whose hash is -2^31 is not negative", async () => {
   await check(keyed("K BINARY(7)", "K", "SALT_BUCKETS=5"), [hex("000e040517011a")], "03 000e040517011a");
 });
