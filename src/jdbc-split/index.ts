@@ -6,18 +6,14 @@ import { jdbcOptions } from "./options.js";
 import type { PhoenixPartition, PhoenixSpec } from "./phoenix.js";
 import type { PostgresPartition, PostgresSpec } from "./postgres/read.js";
 
-export async function openSource(given: TableReference): Promise<Source> {
-  const onPhoenix = Object.entries(given.options).some(
-    ([key, url]) => /^url$/i.test(key) && /^\s*jdbc:phoenix/i.test(url),
-  );
-  const reference = onPhoenix ? (await import("../datasource/phoenix/options.js")).withSettingsInConf(given) : given;
+export async function openSource(reference: TableReference): Promise<Source> {
   const options = jdbcOptions(reference);
-  // The rest of the URL may hold a password.
-  const protocol = /^\s*(jdbc:)?\w*/i.exec(options.url)?.[0].trim().toLowerCase();
+  const { protocol } = options;
   if (protocol === "jdbc:postgresql") return (await import("./postgres/source.js")).openPostgres(options, reference);
   if (protocol === "jdbc:phoenix") return (await import("./phoenix.js")).openPhoenix(options, reference);
   throw new UnsupportedError(
     `A URL that begins "${protocol}" is not supported. Use jdbc:postgresql: or jdbc:phoenix:.`,
+    { option: "url" },
   );
 }
 

@@ -1,61 +1,43 @@
-import { z } from "zod";
 import { ConfigurationError } from "../common/errors.js";
-import { booleanOption, countOption, parseOptions, textOption } from "../datasource/options.js";
+import type { Parsed } from "../common/settings/declare.js";
+import { JDBC_OPTIONS } from "../common/settings/jdbc-options.js";
+import { type Conf, parseOptions } from "../common/settings/read.js";
+import { takeSettings } from "../datasource/cluster-settings.js";
 import type { TableReference } from "../datasource/source.js";
 
-const wholeNumber = z
-  .string()
-  .regex(/^\s*\d{1,6}\s*$/, "it must be a whole number below a million")
-  .transform(Number);
-
-/** PostgreSQL's own, which may stand in the URL too. Times are in seconds. */
-export const postgresProperties = z.object({
-  user: z.string().optional(),
-  password: z.string().optional(),
-  ssl: booleanOption.optional(),
-  sslmode: z.enum(["disable", "allow", "prefer", "require", "verify-ca", "verify-full"]).optional(),
-  sslrootcert: textOption.optional(),
-  currentSchema: textOption.optional(),
-  ApplicationName: z.string().optional(),
-  options: z.string().optional(),
-  connectTimeout: wholeNumber.optional(),
-  socketTimeout: wholeNumber.optional(),
-});
-
-const schema = postgresProperties.extend({
-  url: textOption,
-  dbtable: textOption.optional(),
-  query: textOption.optional(),
-  partitionColumn: textOption.optional(),
-  lowerBound: textOption.optional(),
-  upperBound: textOption.optional(),
-  numPartitions: countOption.refine((count) => count <= 100_000, "it must be at most 100000").optional(),
-  queryTimeout: wholeNumber.optional(),
-  sessionInitStatement: textOption.optional(),
-  pushDownPredicate: booleanOption.default(true),
-  tenantId: textOption.optional(),
-  // Jobs written for Spark give these two, which change nothing here.
-  driver: z.string().optional(),
-  fetchsize: z.string().optional(),
-});
-
-export type JdbcOptions = z.output<typeof schema>;
+export interface JdbcOptions extends Parsed<typeof JDBC_OPTIONS> {
+  /** In lower case, as `jdbc:phoenix`. Unlike the rest of the URL, it holds no password. */
+  readonly protocol: string;
+  /** What Spark would hand to Phoenix's driver as settings. */
+  readonly phoenixSettings: Conf;
+}
 
 export function jdbcOptions({ options: given, predicates }: TableReference): JdbcOptions {
-  const options = parseOptions("jdbc", schema, given);
-  const { dbtable, query, partitionColumn, lowerBound, upperBound, numPartitions } = options;
+  const url = Object.entries(given).findLast(([key]) => key.toLowerCase() === "url")?.[1] ?? "";
+  const protocol = /^\s*(jdbc:)?\w*/i.exec(url)?.[0].trim().toLowerCase() ?? "";
+  const { options: own, settings } =
+    protocol === "jdbc:phoenix" ? takeSettings("phoenix", JDBC_OPTIONS, given) : { options: given, settings: {} };
+  const options = parseOptions("jdbc", JDBC_OPTIONS, own);
+  const { dbtable, query, partitionColumn, lowerBound, upperBound } = options;
   const bounds = [partitionColumn, lowerBound, upperBound];
-  const check = (holds: boolean, message: string): void => {
-    if (!holds) throw new ConfigurationError(message);
+  const check = (holds: boolean, option: string | undefined, message: string): void => {
+    if (!holds) throw new ConfigurationError(message, { option });
   };
-  check((dbtable === undefined) !== (query === undefined), 'Give either the option "dbtable" or "query".');
+  check((dbtable === undefined) !== (query === undefined), "dbtable", 'Give either the option "dbtable" or "query".');
   if (bounds.some((option) => option !== undefined)) {
+    const names = ["partitionColumn", "lowerBound", "upperBound", "numPartitions"] as const;
+    const missing = names.find((name) => options[name] === undefined);
     check(
-      ![...bounds, numPartitions].includes(undefined),
+      missing === undefined,
+      missing,
       'Give all of the options "partitionColumn", "lowerBound", "upperBound" and "numPartitions", or none.',
     );
-    check(query === undefined, 'The option "query" cannot be partitioned. Give it as "dbtable": "(SELECT ...) AS t".');
-    check(predicates === undefined, 'Give a list of predicates or "partitionColumn", not both.');
+    check(
+      query === undefined,
+      "query",
+      'The option "query" cannot be partitioned. Give it as "dbtable": "(SELECT ...) AS t".',
+    );
+    check(predicates === undefined, "partitionColumn", 'Give a list of predicates or "partitionColumn", not both.');
   }
-  return options;
+  return { ...options, protocol, phoenixSettings: settings };
 }

@@ -1,5 +1,5 @@
 // A column and two bounds become one filter for each partition. The bounds set the stride, and filter nothing.
-import { MILLIS_PER_DAY } from "../columnar/calendar.js";
+import { MILLIS_PER_DAY, parseTimestamp } from "../columnar/calendar.js";
 import { tryCoerceValue } from "../columnar/coerce.js";
 import type { Predicate } from "../columnar/predicate.js";
 import { timestampOf } from "../columnar/timestamp.js";
@@ -7,7 +7,6 @@ import { type DataType, type Field, isNumeric, typeName } from "../columnar/type
 import type { Value } from "../columnar/vector.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
-import { parseInstant } from "../phoenix/sql/instants.js";
 import type { JdbcOptions } from "./options.js";
 import { strideCuts } from "./strides.js";
 
@@ -22,11 +21,14 @@ export function strideFilters(fields: readonly Field[], options: JdbcOptions): P
   if (!isNumeric(type) && type.kind !== "date" && type.kind !== "timestamp") {
     throw new AnalysisError(
       `The partition column ${name} is ${typeName(type)}. It must be numeric, date or timestamp.`,
+      { column: name, option: "partitionColumn" },
     );
   }
   const [lower, upper] = [parseBound("lowerBound", lowerBound, type), parseBound("upperBound", upperBound, type)];
   if (lower > upper)
-    throw new ConfigurationError(`"lowerBound" (${lowerBound}) is above "upperBound" (${upperBound}).`);
+    throw new ConfigurationError(`"lowerBound" (${lowerBound}) is above "upperBound" (${upperBound}).`, {
+      option: "lowerBound",
+    });
 
   const isNull: Predicate = { kind: "isNull", column };
   const sides = strideCuts(lower, upper, numPartitions).map((cut): { below: Predicate; from: Predicate } => {
@@ -52,7 +54,10 @@ function findColumn(fields: readonly Field[], given: string): number {
   const alike = names.filter((name) => name.toLowerCase() === given.toLowerCase());
   const position = names.indexOf(quoted ?? (alike.length === 1 ? alike[0] : given));
   if (position >= 0) return position;
-  throw new AnalysisError(`There is no partition column ${given}.${didYouMean(given, names)}`);
+  throw new AnalysisError(`There is no partition column ${given}.${didYouMean(given, names)}`, {
+    column: given,
+    option: "partitionColumn",
+  });
 }
 
 /** As Spark counts: a number as it is, a date in days, and a timestamp in microseconds. */
@@ -60,11 +65,15 @@ function parseBound(option: string, text: string, type: DataType): bigint {
   if (isNumeric(type)) {
     const bound = /^\s*[+-]?\d{1,19}\s*$/.test(text) ? BigInt(text) : undefined;
     if (bound !== undefined && BigInt.asIntN(64, bound) === bound) return bound;
-    throw new ConfigurationError(`Option "${option}" must be a whole number of at most 64 bits, not "${text}".`);
+    throw new ConfigurationError(`Option "${option}" must be a whole number of at most 64 bits, not "${text}".`, {
+      option,
+    });
   }
-  const instant = parseInstant(text.trim());
+  const instant = parseTimestamp(text.trim());
   if (instant === undefined) {
-    throw new ConfigurationError(`Option "${option}" must be a ${type.kind} such as "2031-01-31", not "${text}".`);
+    throw new ConfigurationError(`Option "${option}" must be a ${type.kind} such as "2031-01-31", not "${text}".`, {
+      option,
+    });
   }
   if (type.kind === "date") return BigInt(Math.floor(instant.getTime() / MILLIS_PER_DAY));
   return BigInt(instant.getTime()) * 1000n + BigInt(Math.floor(instant.nanosOfMilli / 1000));

@@ -9,7 +9,9 @@ import * as phoenix from "../datasource/phoenix/index.js";
 import { openTable } from "../datasource/phoenix/open-table.js";
 import type { Partition, Scan, Source, TableReference } from "../datasource/source.js";
 import { visibleColumns } from "../phoenix/names.js";
+import { CannotEvaluate } from "../phoenix/sql/constants.js";
 import { viewFilters } from "../phoenix/sql/view.js";
+import { fullName } from "../phoenix/table.js";
 import { describePartitions } from "./explain.js";
 import type { JdbcOptions } from "./options.js";
 import { strideFilters } from "./partitioner.js";
@@ -29,11 +31,12 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
     throw new UnsupportedError(
       'Phoenix is read without its SQL engine, so "query", "sessionInitStatement" and subqueries are not supported. ' +
         'Name a table or a view in "dbtable", and filter the DataFrame.',
+      { option: (["query", "sessionInitStatement"] as const).find((name) => options[name] !== undefined) ?? "dbtable" },
     );
   }
   // The driver names a column without its family.
   const named = { table: dbtable, jdbcUrl: url, doNotMapColumnFamily: "true", ...(tenantId && { tenantId }) };
-  const reference = { format: "phoenix", options: named, conf };
+  const reference = { format: "phoenix", options: { ...options.phoenixSettings, ...named }, conf };
   const source = await phoenix.openSource(reference);
   const { fields } = source;
   const parts =
@@ -63,14 +66,17 @@ async function parsePredicates(reference: TableReference, predicates: readonly s
   const visible = visibleColumns(table, options.tenantId);
   return predicates.map((where) => {
     const refuse = (reason: string, cause?: unknown): never => {
-      throw new UnsupportedError(`In the predicate "${where}", ${reason} is not supported.`, { cause });
+      throw new UnsupportedError(`In the predicate "${where}", ${reason} is not supported.`, {
+        cause,
+        table: fullName(table),
+      });
     };
     let filters: Predicate[] = [];
     try {
       filters = viewFilters({ ...table, view: { where, type: "readOnly" } });
     } catch (error) {
       if (!(error instanceof UnsupportedError)) throw error;
-      refuse(/, and (.*?) is not supported there/s.exec(error.message)?.[1] ?? "something", error);
+      refuse(error.cause instanceof CannotEvaluate ? error.cause.what : "its syntax", error);
     }
     const toField = (position: number) =>
       visible.includes(position) ? visible.indexOf(position) : refuse("the tenant's id");

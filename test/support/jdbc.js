@@ -72,6 +72,12 @@ export function testPartitioner(database) {
     await assert.rejects(split("S", [], 0, 1, 2), { name: "AnalysisError", message: /column S is string/i });
   });
 
+  test("a bound may lie before the Gregorian calendar", async () => {
+    const days = ["1700-01-01", "2031-01-01"].map((day) => new Date(day));
+    assert.deepEqual(await split("D", days, "1500-01-01", "2100-01-01", 2), [[1], [2]]);
+    assert.deepEqual(await split("TS", days, "0001-01-01 00:00:00", "2700-01-01", 3), [[], [1], [2]]);
+  });
+
   test("each predicate is a partition", async () => {
     const { options, fill } = database();
     await fill("N", [null, 1n, 2n, 3n]);

@@ -18,20 +18,54 @@ export function findPostgres() {
   return folders.find((folder) => existsSync(join(folder, "initdb")) && existsSync(join(folder, "postgres")));
 }
 
-/** PostgreSQL refuses to run as root. */
-function serverAccount() {
-  if (process.getuid() !== 0) return {};
+export function findPgBouncer() {
+  return [...process.env.PATH.split(delimiter), "/usr/sbin"].map((bin) => join(bin, "pgbouncer")).find(existsSync);
+}
+
+/** For `spawn`: a new folder, and an account to own it. Both servers refuse to run as root. */
+function serverOptions() {
+  const cwd = mkdtempSync(join(tmpdir(), "postgres-"));
   const id = (flag) => Number(execFileSync("id", [flag, "nobody"]));
-  return { uid: id("-u"), gid: id("-g") };
+  const account = process.getuid() === 0 ? { uid: id("-u"), gid: id("-g") } : {};
+  if (account.uid !== undefined) chownSync(cwd, account.uid, account.gid);
+  return { ...account, cwd, env: { PATH: process.env.PATH, LC_ALL: "C" } };
+}
+
+/** Gives a function that stops the server and deletes its folder. */
+async function startServer(command, options, readyLine) {
+  // The shell stops the server when its input closes, as it does however this process ends.
+  const watched = '"$@" & read -r _; kill -INT $!; wait';
+  const shell = spawn("sh", ["-c", watched, "sh", ...command], { ...options, stdio: ["pipe", "ignore", "pipe"] });
+  await new Promise((resolve, reject) => {
+    let log = "";
+    const timer = setTimeout(() => fail(), 60_000);
+    const fail = () => {
+      clearTimeout(timer);
+      shell.stdin.end();
+      reject(new Error(`${command[0]} did not start:\n${log}`));
+    };
+    const watch = (text) => {
+      log += text;
+      if (log.includes("FATAL")) fail();
+      if (!log.includes(readyLine)) return;
+      clearTimeout(timer);
+      shell.stderr.off("data", watch).resume();
+      resolve();
+    };
+    shell.stderr.on("data", watch);
+  });
+  return async () => {
+    shell.stdin.end();
+    await once(shell, "close");
+    rmSync(options.cwd, { recursive: true });
+  };
 }
 
 /** With `tls`, it has a self-signed certificate for localhost, whose path is `certificate`. */
 export async function startPostgres({ tls = false } = {}) {
   const bin = findPostgres();
-  const folder = mkdtempSync(join(tmpdir(), "postgres-"));
-  const account = serverAccount();
-  const options = { ...account, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: "C" } };
-  if (account.uid !== undefined) chownSync(folder, account.uid, account.gid);
+  const options = serverOptions();
+  const folder = options.cwd;
   const credentials = { user: "tester", password: "s3cret &pass" };
   writeFileSync(join(folder, "password"), credentials.password, { mode: 0o644 });
   const cluster = ["-D", "data", "-U", credentials.user, "-A", "scram-sha-256", "--pwfile", "password", "-E", "UTF8"];
@@ -50,41 +84,42 @@ export async function startPostgres({ tls = false } = {}) {
     "fsync=off",
     `ssl=${tls}`,
   ];
-  // The shell stops the server when its input closes, as it does however this process ends.
-  const watched = '"$@" & read -r _; kill -INT $!; wait';
   const command = [join(bin, "postgres"), "-D", "data", ...settings.flatMap((setting) => ["-c", setting])];
-  const shell = spawn("sh", ["-c", watched, "sh", ...command], { ...options, stdio: ["pipe", "ignore", "pipe"] });
-  await new Promise((resolve, reject) => {
-    let log = "";
-    const timer = setTimeout(() => fail(), 60_000);
-    const fail = () => {
-      clearTimeout(timer);
-      shell.stdin.end();
-      reject(new Error(`PostgreSQL did not start:\n${log}`));
-    };
-    const watch = (text) => {
-      log += text;
-      if (log.includes("FATAL")) fail();
-      if (!log.includes("ready to accept connections")) return;
-      clearTimeout(timer);
-      shell.stderr.off("data", watch).resume();
-      resolve();
-    };
-    shell.stderr.on("data", watch);
-  });
+  const stop = await startServer(command, options, "ready to accept connections");
 
   const client = new pg.Client({ host: "127.0.0.1", port, database: "postgres", ...credentials });
   await client.connect();
   return {
     url: `jdbc:postgresql://127.0.0.1:${port}/postgres`,
+    port,
     credentials,
     certificate: join(folder, "data/server.crt"),
     sql: async (text, values) => (await client.query(text, values)).rows,
     async stop() {
       await client.end();
-      shell.stdin.end();
-      await once(shell, "close");
-      rmSync(folder, { recursive: true });
+      await stop();
     },
   };
+}
+
+/** PgBouncer in transaction mode. Its database `shared` has one connection to `postgres`, which all clients get in turn. */
+export async function startPgBouncer(postgres) {
+  const options = serverOptions();
+  const port = await freePort();
+  const { user, password } = postgres.credentials;
+  const lines = [
+    "[databases]",
+    `shared = host=127.0.0.1 port=${postgres.port} dbname=postgres pool_size=1`,
+    "[pgbouncer]",
+    "listen_addr = 127.0.0.1",
+    `listen_port = ${port}`,
+    "unix_socket_dir =",
+    "pool_mode = transaction",
+    "auth_type = scram-sha-256",
+    "auth_file = users",
+  ];
+  writeFileSync(join(options.cwd, "pgbouncer.ini"), `${lines.join("\n")}\n`, { mode: 0o644 });
+  writeFileSync(join(options.cwd, "users"), `"${user}" "${password}"\n`, { mode: 0o644 });
+  const stop = await startServer([findPgBouncer(), "pgbouncer.ini"], options, "process up");
+  return { url: `jdbc:postgresql://127.0.0.1:${port}/shared`, port, stop };
 }

@@ -45,12 +45,6 @@ export function phoenixOptions(reference: TableReference, action: "reads" | "sav
   };
 }
 
-/** For JDBC, whose other options are the connection's properties. */
-export function withSettingsInConf(reference: TableReference): TableReference {
-  const { options, settings } = takeSettings("phoenix", OPTIONS, reference.options);
-  return { ...reference, options, conf: { ...reference.conf, ...settings } };
-}
-
 function checkCombination(options: Omit<PhoenixOptions, "schema" | "conf">): void {
   const { zkUrl, jdbcUrl, snapshot, catalogSnapshot, ddl, rootDir } = options;
   const check = (wrong: unknown, option: string, message: string): void => {

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { LONGEST_TIMER } from "../../common/limits.js";
-import { parseOptions } from "../../datasource/options.js";
+import { POSTGRES_PROPERTIES } from "../../common/settings/jdbc-options.js";
+import { parseOptions } from "../../common/settings/read.js";
 import { parseServer, type Server } from "../../hbase/address.js";
-import { type JdbcOptions, postgresProperties } from "../options.js";
+import type { JdbcOptions } from "../options.js";
 
 /** How to open a session. Plain data, which holds the password: never print it. Times are in milliseconds. */
 export interface PostgresAddress extends Server {
@@ -13,11 +14,11 @@ export interface PostgresAddress extends Server {
   readonly sslMode: NonNullable<JdbcOptions["sslmode"]>;
   /** The certificate itself, since an executor may not have the file. */
   readonly rootCertificate?: string;
-  readonly applicationName: string;
   readonly startupOptions?: string;
   readonly connectTimeout: number;
   /** The longest that the server may be silent while we wait. */
   readonly socketTimeout: number;
+  /** They hold for our transaction only. */
   readonly settings: Readonly<Record<string, string>>;
   readonly initStatement?: string;
 }
@@ -30,16 +31,18 @@ export function postgresAddress(options: JdbcOptions): PostgresAddress {
   if (match === null || /^[^=]*@/.test(options.url)) {
     throw new ConfigurationError(
       'The URL must look like "jdbc:postgresql://host:5432/database". Give "user" and "password" as properties.',
+      { option: "url" },
     );
   }
   const [, authority, database, query = ""] = match;
-  if (authority?.includes(",")) throw new UnsupportedError("A URL with several hosts is not supported. Give one.");
+  if (authority?.includes(","))
+    throw new UnsupportedError("A URL with several hosts is not supported. Give one.", { option: "url" });
   // A bare `ssl` means true.
   const inUrl = [...new URLSearchParams(query)].map(([name, value]) => [
     name,
     name === "ssl" ? value || "true" : value,
   ]);
-  const given = { ...options, ...parseOptions("jdbc", postgresProperties, Object.fromEntries(inUrl)) };
+  const given = { ...options, ...parseOptions("jdbc", POSTGRES_PROPERTIES, Object.fromEntries(inUrl)) };
   const millis = (seconds: number): number => (seconds === 0 ? LONGEST_TIMER : seconds * 1000);
   return {
     ...parseServer(authority || "localhost", "5432"),
@@ -48,13 +51,13 @@ export function postgresAddress(options: JdbcOptions): PostgresAddress {
     password: given.password,
     sslMode: given.sslmode ?? (given.ssl ? "verify-full" : "prefer"),
     rootCertificate: given.sslrootcert && readCertificate(given.sslrootcert),
-    applicationName: given.ApplicationName ?? "phoenix-frames",
     startupOptions: given.options,
     connectTimeout: millis(given.connectTimeout ?? 10),
     socketTimeout: millis(given.socketTimeout ?? 3600),
     settings: {
+      // Given at startup, it would stay on a pooler's connection, for the next client that gives none.
+      application_name: given.ApplicationName ?? "phoenix-frames",
       TimeZone: "UTC",
-      default_transaction_read_only: "on",
       ...(given.currentSchema !== undefined && { search_path: given.currentSchema }),
       ...(given.queryTimeout !== undefined && { statement_timeout: `${given.queryTimeout}s` }),
     },
@@ -66,6 +69,10 @@ function readCertificate(path: string): string {
   try {
     return readFileSync(path, "utf8");
   } catch (cause) {
-    throw new ConfigurationError(`Cannot read "sslrootcert": ${asError(cause).message}.`, { cause });
+    throw new ConfigurationError(`Cannot read "sslrootcert": ${asError(cause).message}.`, {
+      cause,
+      option: "sslrootcert",
+      file: path,
+    });
   }
 }

@@ -69,7 +69,7 @@ class CopyOut implements pg.Submittable {
       const advice = 'Cast it to text, in a subquery given as "dbtable".';
       const named =
         error instanceof ValueError && `A value of column ${this.fields[i].name} ${error.message}. ${advice}`;
-      this.handleError(named ? new ValueError(named) : error);
+      this.handleError(named ? new ValueError(named, { column: this.fields[i].name }) : error);
       return;
     }
     this.rows++;

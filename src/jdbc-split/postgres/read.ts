@@ -56,7 +56,7 @@ async function* readRows(
     const batches = columns.length === 0 ? countRows(session, select) : copyOut(session, select, columns);
     for await (const batch of batches) yield filter(batch);
   } finally {
-    session.close();
+    await session.close();
   }
 }
 

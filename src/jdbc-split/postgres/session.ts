@@ -11,6 +11,7 @@ import {
   ExecutionError,
   ParseError,
   PhoenixFramesError,
+  UnsupportedError,
   ValueError,
 } from "../../common/errors.js";
 import { describeServer } from "../../hbase/address.js";
@@ -29,7 +30,22 @@ const ERROR_CLASSES: readonly (readonly [string, typeof PhoenixFramesError])[] =
   ["57", ConnectionError],
 ];
 
-/** One connection. It keeps the process alive only while something waits on it. */
+/** The tables, other than temporary ones and the catalog's, that this transaction has written to. */
+const WRITTEN_TABLES = `SELECT c.relname FROM pg_catalog.pg_locks l JOIN pg_catalog.pg_class c ON c.oid = l.relation
+  WHERE l.pid = pg_backend_pid() AND l.mode IN ('RowExclusiveLock', 'AccessExclusiveLock') AND c.relkind <> 'i'
+  AND c.relpersistence <> 't' AND c.relnamespace <> 'pg_catalog'::regnamespace`;
+
+/** What `pg` knows of a connection, and its types leave out. */
+interface ClientState {
+  readonly processID: number;
+  readonly readyForQuery: boolean;
+}
+
+/**
+ * One connection, and one read-only transaction that is rolled back. A pooler such as PgBouncer may lend the server's
+ * session to others between transactions, so nothing is set outside it. It keeps the process alive only while something
+ * waits on it.
+ */
 export class Session {
   private constructor(
     readonly client: pg.Client,
@@ -44,12 +60,14 @@ export class Session {
     const session = await Session.connect(address, signal);
     try {
       const { initStatement, settings } = address;
-      if (initStatement !== undefined) await session.wait(session.client.query(initStatement));
-      const setAll = "SELECT set_config(name, value, false) FROM unnest($1::text[], $2::text[]) AS s(name, value)";
-      await session.query(setAll, [Object.keys(settings), Object.values(settings)]);
+      if (initStatement !== undefined) await session.initialize(initStatement);
+      const local = Object.entries(settings).map(
+        (pair) => `set_config(${pair.map(pg.escapeLiteral).join(", ")}, true)`,
+      );
+      await session.script(`BEGIN READ ONLY; SELECT ${local.join(", ")}`);
       return session;
     } catch (error) {
-      session.close();
+      await session.close();
       throw error;
     }
   }
@@ -63,7 +81,6 @@ export class Session {
       user,
       password,
       ssl: tlsOptions(address),
-      application_name: address.applicationName,
       options: address.startupOptions,
       keepAlive: true,
     });
@@ -73,7 +90,7 @@ export class Session {
       session.socket.unref();
       return session;
     } catch (error) {
-      session.close();
+      session.hangUp();
       const mayGoPlain = sslMode === "prefer" || sslMode === "allow";
       if (!mayGoPlain || !/does not support SSL|no pg_hba.conf entry/.test(asError(error).message)) throw error;
       return Session.connect({ ...address, sslMode: "disable" }, signal);
@@ -110,8 +127,40 @@ export class Session {
     }
   }
 
-  /** In the middle of a result this hangs up, which ends the query on the server at its next write. */
-  close(): void {
+  /** A pooler can use the server's session again only if the transaction has ended. */
+  async close(): Promise<void> {
+    if (this.state.readyForQuery) {
+      this.socket.resume();
+      await this.script("ROLLBACK", this.address.connectTimeout).catch(() => {});
+    }
+    this.hangUp();
+  }
+
+  private get state(): ClientState {
+    return this.client as unknown as ClientState;
+  }
+
+  private script(text: string, timeout?: number): Promise<unknown> {
+    return this.wait(this.client.query(text), timeout);
+  }
+
+  /** A pooler gives its clients process ids of its own. Through one, the statement must share the read's transaction. */
+  private async initialize(statement: string): Promise<void> {
+    const { rows } = await this.query<{ pid: number }>("SELECT pg_backend_pid() AS pid");
+    const pooled = rows[0].pid !== this.state.processID;
+    if (pooled) await this.script("BEGIN");
+    await this.script(statement);
+    const table = pooled ? (await this.query<{ relname: string }>(WRITTEN_TABLES)).rows.at(0)?.relname : undefined;
+    if (table === undefined) return;
+    throw new UnsupportedError(
+      `Through a pooler, "sessionInitStatement" is rolled back with the read, so its change to ${table} would be lost. ` +
+        "Make the change before the read, or connect to PostgreSQL itself.",
+      { option: "sessionInitStatement", table },
+    );
+  }
+
+  /** In the middle of a result, this ends the query on the server at its next write. */
+  private hangUp(): void {
     this.client.end().catch(() => {});
     this.socket.unref();
     if (this.socket.connecting) this.socket.destroy();
@@ -122,7 +171,8 @@ export class Session {
     const server = `PostgreSQL at ${describeServer(this.address)}`;
     if (!(cause instanceof pg.DatabaseError)) {
       const { message, code } = asError(cause) as NodeJS.ErrnoException;
-      if (message.includes("password must be")) return new ConfigurationError(`${server} needs a "password".`);
+      if (message.includes("password must be"))
+        return new ConfigurationError(`${server} needs a "password".`, { option: "password" });
       return new ConnectionError(`${server} cannot be reached: ${message || code}.`, { cause });
     }
     const ErrorClass = ERROR_CLASSES.find(([prefix]) => cause.code?.startsWith(prefix))?.[1] ?? ExecutionError;

@@ -16,7 +16,8 @@ const IDENTIFIER = String.raw`(?:[\p{L}_][\p{L}\p{N}_$]*|"(?:[^"\0]|"")+")`;
 const TABLE_NAME = new RegExp(String.raw`^${IDENTIFIER}(?:\.${IDENTIFIER}){0,2}$`, "u");
 
 export async function openPostgres(options: JdbcOptions, { predicates }: TableReference): Promise<Source> {
-  if (options.tenantId !== undefined) throw new ConfigurationError('The option "tenantId" is only for Phoenix.');
+  if (options.tenantId !== undefined)
+    throw new ConfigurationError('The option "tenantId" is only for Phoenix.', { option: "tenantId" });
   const address = postgresAddress(options);
   const relation = toRelation(options);
   const columns = await readColumns(address, relation);
@@ -62,7 +63,9 @@ function toRelation({ dbtable = "", query }: JdbcOptions): string {
   const text = dbtable.trim();
   if (text.startsWith("(")) return endLine(text);
   if (TABLE_NAME.test(text)) return text;
-  throw new ConfigurationError('Option "dbtable" must be a table\'s name, or a subquery such as "(SELECT ...) AS t".');
+  throw new ConfigurationError('Option "dbtable" must be a table\'s name, or a subquery such as "(SELECT ...) AS t".', {
+    option: "dbtable",
+  });
 }
 
 /** A comment at the end of the user's SQL must not swallow ours. */
@@ -81,7 +84,9 @@ async function readColumns(address: PostgresAddress, relation: string): Promise<
     );
     return fields.map((field, i) => {
       if (fields.findIndex(({ name }) => name === field.name) < i) {
-        throw new AnalysisError(`The query has two columns named ${field.name}. Give one another name.`);
+        throw new AnalysisError(`The query has two columns named ${field.name}. Give one another name.`, {
+          column: field.name,
+        });
       }
       const type = rows.find(({ oid }) => oid === field.dataTypeID);
       const column = toColumn(field, type?.element || undefined);
@@ -91,7 +96,7 @@ async function readColumns(address: PostgresAddress, relation: string): Promise<
         : column;
     });
   } finally {
-    session.close();
+    await session.close();
   }
 }
 
@@ -101,5 +106,6 @@ function strideSql(filter: Predicate, columns: readonly PostgresColumn[]): strin
   const { name } = columns[columnsOf([filter])[0]];
   throw new UnsupportedError(
     `Column ${name} cannot be partitioned by these bounds. Keep them within the years 1 to 9999.`,
+    { column: name },
   );
 }

@@ -10,7 +10,12 @@ import type { Expression } from "./expression.js";
 import { parseInstant } from "./instants.js";
 
 /** We cannot be sure of Phoenix's answer. The message is a phrase, for the caller's UnsupportedError. */
-export class CannotEvaluate extends Error {}
+export class CannotEvaluate extends Error {
+  /** @param what the function, constant or comparison, in words that "is not supported" can follow */
+  constructor(readonly what: string) {
+    super(what);
+  }
+}
 
 /** Every number is exact until a column gives it a type. */
 export type Constant = null | boolean | string | Decimal | Timestamp | Uint8Array | Constant[];

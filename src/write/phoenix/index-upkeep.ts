@@ -4,7 +4,13 @@ import { serialize } from "../../columnar/serialize.js";
 import { bytesEqual } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { Attributes } from "../../hbase/client.js";
-import { dataColumn, indexKeyColumns, isCdcIndex, maintainedIndexes, unsupportedReason } from "../../phoenix/indexes/layout.js";
+import {
+  dataColumn,
+  indexKeyColumns,
+  isCdcIndex,
+  maintainedIndexes,
+  unsupportedReason,
+} from "../../phoenix/indexes/layout.js";
 import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
 import type { Upsert } from "./upsert.js";

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { BIGINT, DATE } from "#dist/columnar/types.js";
+import { jdbcOptions } from "#dist/jdbc-split/options.js";
 import { strideFilters } from "#dist/jdbc-split/partitioner.js";
 import { postgresAddress } from "#dist/jdbc-split/postgres/address.js";
 import { strideCuts } from "#dist/jdbc-split/strides.js";
@@ -57,4 +58,27 @@ test("options that do not go together are refused before any connection", async 
   ]) {
     await assert.rejects(openJdbc(options, predicates), { message });
   }
+});
+
+test("each of Spark's options is honoured, accepted as tuning, or refused by name", () => {
+  const parse = (options, url = "jdbc:postgresql:people") =>
+    jdbcOptions({ options: { url, dbtable: "t", ...options } });
+  const harmless = {
+    driver: "org.postgresql.Driver",
+    batchsize: "10",
+    isolationLevel: "NONE",
+    pushDownLimit: "false",
+    preferTimestampNTZ: "false",
+    connectionProvider: "basic",
+  };
+  assert.deepEqual(parse(harmless), parse({}));
+  const refused =
+    "customSchema prepareQuery preferTimestampNTZ preferTimestampNanos keytab principal connectionProvider";
+  for (const option of refused.split(" ")) {
+    assert.throws(() => parse({ [option]: "true" }), { name: "UnsupportedError", option });
+  }
+  assert.throws(() => parse({ numPartitions: "100001" }), { name: "ConfigurationError", option: "numPartitions" });
+  const settings = { "phoenix.schema.isNamespaceMappingEnabled": "true", "hbase.rpc.timeout": "5000", schema: "S" };
+  assert.deepEqual(parse(settings, "jdbc:phoenix:zk").phoenixSettings, settings);
+  assert.throws(() => parse(settings), { option: "phoenix.schema.isNamespaceMappingEnabled" });
 });
