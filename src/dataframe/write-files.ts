@@ -11,7 +11,7 @@ import type { SessionState } from "../session/state.js";
 const fieldsOf = ({ output }: Plan): Field[] => output.map(({ name, type, nullable }) => ({ name, type, nullable }));
 
 /** @internal */
-export function saveToFiles(
+export async function saveToFiles(
   state: SessionState,
   child: Relation,
   save: { readonly table: TableReference; readonly mode: string; readonly partitionBy: readonly string[] },
@@ -20,14 +20,23 @@ export function saveToFiles(
   // Sorted, the rows need only one open file at a time.
   const order = save.partitionBy.map((name) => ({ kind: "column", parts: [name] }) as const);
   const relation: Relation = order.length > 0 ? { kind: "sort", child, order } : child;
-  return runJob(options, async (signal) => {
+  let saved: Promise<number> | undefined;
+  const job = runJob(options, async (signal) => {
     const [plan, { saveFiles }] = await Promise.all([state.planAction(relation, signal), import("../files/output.js")]);
     const engine = await state.engine();
     signal?.throwIfAborted();
-    const saved = saveFiles({ ...save, fields: fieldsOf(plan) }, (output) => engine.writeFiles(plan, output, signal));
+    saved = saveFiles({ ...save, fields: fieldsOf(plan) }, (output) => engine.writeFiles(plan, output, signal), signal);
     jobOf(signal)?.waitFor(saved);
     return saved;
   });
+  try {
+    return await job;
+  } catch (error) {
+    // An abort, or an onProgress that throws, may come too late to stop the commit.
+    const rows = await saved?.catch(() => undefined);
+    if (rows === undefined) throw error;
+    return rows;
+  }
 }
 
 /** @internal */

@@ -10,7 +10,7 @@ import {
 export function fileError(error: unknown, path: string, verb: "read" | "written"): unknown {
   if (error instanceof PhoenixFramesError || !(error instanceof Error) || !("errno" in error)) return error;
   const { code = "" } = error as NodeJS.ErrnoException;
-  const options = { cause: error };
+  const options = { cause: error, file: path };
   if (code.startsWith("Z_")) return new CorruptDataError(`${path} is damaged gzip: ${error.message}.`, options);
   if (verb === "read" && (code === "ENOENT" || code === "ENOTDIR")) return notFound(path);
   const Class = code === "EACCES" || code === "EPERM" ? AccessDeniedError : ExecutionError;
@@ -18,7 +18,7 @@ export function fileError(error: unknown, path: string, verb: "read" | "written"
 }
 
 export function notFound(path: string): AnalysisError {
-  return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`);
+  return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`, { file: path });
 }
 
 /** Puts a place, such as a file and a line, before the message of one of our errors. */

@@ -1,13 +1,18 @@
-// Saves to a folder of part files. Parts are written into a hidden folder, and take their places once all are whole.
-import { randomUUID } from "node:crypto";
-import { mkdir, readdir, realpath, rename, rm, rmdir, writeFile } from "node:fs/promises";
+// Saves to a folder of part files: plan, let tasks write parts (parts.ts), and then commit or abort.
+import { realpath } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join, sep } from "node:path";
 import { childTypes, type Field, typeName } from "../columnar/types.js";
 import { AnalysisError, ConfigurationError, ExecutionError, UnsupportedError } from "../common/errors.js";
+import { setting } from "../common/settings/read.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import { commit } from "./commit/commit.js";
+import { isUnborn, type Journal, newSaveId, savesIn, stagingOf } from "./commit/journal.js";
+import { namesIn, recover } from "./commit/recover.js";
+import * as store from "./commit/store.js";
 import { fileError } from "./errors.js";
-import { FILE_FORMATS, type FileFormatName } from "./format.js";
+import { FILE_FORMATS, type FileFormatName, type Options } from "./format.js";
 import { findField } from "./names.js";
 import { splitOptions } from "./options.js";
 import { type FileOutput, type PartFile, writerOf } from "./parts.js";
@@ -20,91 +25,139 @@ export interface FileSave {
   readonly partitionBy: readonly string[];
 }
 
-/** Resolves to the count of rows. `write` runs the query into parts, in the order of its partitions. */
-export async function saveFiles(save: FileSave, write: (output: FileOutput) => Promise<PartFile[]>): Promise<number> {
-  const { table, fields } = save;
-  const format = table.format.toLowerCase() as FileFormatName;
-  const { shared, own: options } = splitOptions(format, table.options, "saving files");
-  if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`);
-  const path = localPath(shared.path);
-  const mode = modeOf(save.mode);
-  if (shared.partitionOverwriteMode === "dynamic") {
-    throw new UnsupportedError("Dynamic partition overwrite is not supported. Save each partition to its own folder.");
+interface SavePlan {
+  readonly path: string;
+  readonly mode: string;
+  /** An overwrite of only the partitions that get rows. */
+  readonly isDynamic: boolean;
+  /** Its folder is `path`; or, if that is a file, a hidden one beside it which then takes its place. */
+  readonly journal: Journal;
+  readonly output: FileOutput;
+}
+
+/**
+ * Resolves to the count of rows. `write` runs the query into parts, in the order of its partitions.
+ * If it rejects it has changed nothing, and once it has committed it resolves, whatever the signal says.
+ */
+export async function saveFiles(
+  save: FileSave,
+  write: (output: FileOutput) => Promise<PartFile[]>,
+  signal?: AbortSignal,
+): Promise<number> {
+  const plan = await planSave(save);
+  if (plan === undefined) return 0;
+  let made: string | undefined;
+  try {
+    made = await store.makeFolder(plan.output.staging);
+    return await commitSave(plan, await write(plan.output), signal);
+  } catch (error) {
+    await abortSave(plan, made);
+    throw fileError(error, plan.path, "written");
   }
+}
+
+/** Undefined if the mode says to write nothing. */
+async function planSave(save: FileSave): Promise<SavePlan | undefined> {
+  const { table, fields } = save;
+  const { shared, own } = splitOptions(table.format.toLowerCase(), table.options, "saving files");
+  const { format, options } = await formatOf(table, own);
+  if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`, { option: "path" });
+  const [path, mode, conf] = [localPath(shared.path), modeOf(save.mode), table.conf ?? {}];
   const folderColumns = findFolderColumns(save);
+  const isDynamic =
+    mode === "overwrite" &&
+    folderColumns.length > 0 &&
+    (shared.partitionOverwriteMode ?? setting(SPARK_SETTINGS, conf, "spark.sql.sources.partitionOverwriteMode")) ===
+      "dynamic";
+  const mostRows = shared.maxRecordsPerFile ?? setting(SPARK_SETTINGS, conf, "spark.sql.files.maxRecordsPerFile");
   const existing = await statOrNothing(path);
-  const id = randomUUID();
   const replacesFile = existing !== undefined && !existing.isDirectory();
-  const staging = join(replacesFile ? dirname(path) : path, `_temporary-${id}`);
+  const id = newSaveId();
+  const journal = { folder: replacesFile ? stagingOf({ folder: dirname(path), id }) : path, id };
   const output = {
     format,
     options,
     fields,
     folderColumns,
-    staging,
-    rowsPerFile: Math.max(shared.maxRecordsPerFile ?? 0, 0),
+    staging: stagingOf(journal),
+    rowsPerFile: Math.max(mostRows, 0),
   };
-  const writer = await writerOf(output);
+  await writerOf(output);
   if (existing !== undefined) {
-    if (mode === "ignore") return 0;
-    if (mode === "error") {
-      throw new AnalysisError(`[PATH_ALREADY_EXISTS] ${path} exists. Use mode("overwrite") or mode("append").`);
-    }
-    if (replacesFile && (mode === "append" || !existing.isFile())) {
-      throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`);
-    }
-    if (mode === "overwrite") await checkReplaceable(path);
+    if (mode === "error" || mode === "ignore") {
+      if (replacesFile || (await isTaken(path))) return declined(path, mode);
+    } else if (replacesFile && (mode === "append" || isDynamic || !existing.isFile())) {
+      throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`, { file: path });
+    } else if (mode === "overwrite" && !isDynamic) await checkReplaceable(path);
   }
-  const changes = new Changes();
+  return { path, mode, isDynamic, journal, output };
+}
+
+/** A folder that only an unfinished save has made is still free. While a commit is under way, ours will tell. */
+async function isTaken(path: string): Promise<boolean> {
   try {
-    await mkdir(staging, { recursive: true });
-    const parts = await write(output);
-    if (parts.length === 0 && folderColumns.length === 0) {
-      // It keeps the header or the schema.
-      await writeFile(join(staging, "empty"), writer.start().end());
-      parts.push({ name: "empty", folder: "", rows: 0 });
-    }
-    const present = new Set(await readdir(staging));
-    if (parts.some(({ name }) => !present.has(name))) {
-      throw new ExecutionError(`A part that an executor wrote is not in ${path}. Save to a folder that all share.`);
-    }
-    // A name that the file system refuses, as one that is too long, must show before the old files are touched.
-    for (const folder of new Set(parts.map((part) => part.folder))) {
-      await mkdir(join(staging, "trial", folder), { recursive: true });
-    }
-    const old = join(staging, "old");
-    if (replacesFile) await changes.move(path, old);
-    else if (mode === "overwrite") {
-      await mkdir(old);
-      for (const name of await readdir(path)) {
-        if (join(path, name) !== staging) await changes.move(join(path, name), join(old, name));
-      }
-    }
-    await changes.makeFolder(path);
-    for (const [i, { name, folder }] of parts.entries()) {
-      await changes.makeFolder(join(path, folder));
-      const final = `part-${String(i).padStart(5, "0")}-${id}-c000${writer.extension}`;
-      await changes.move(join(staging, name), join(path, folder, final));
-    }
-    await writeFile(join(path, "_SUCCESS"), "");
-    await remove(staging);
-    return parts.reduce((sum, { rows }) => sum + rows, 0);
+    const names = await namesIn(path);
+    return !isUnborn(names) && savesIn(path, names, "commit").length === 0;
   } catch (error) {
-    await changes.undo().catch(() => {
-      throw new ExecutionError(`The save to ${path} failed halfway. Its old files are in ${staging}.`, {
-        cause: error,
-      });
-    });
-    await remove(staging);
-    // This removes only a folder that is still empty, so that a failed save can be run again.
-    if (existing === undefined) await rmdir(path).catch(() => {});
-    throw fileError(error, path, "written");
+    throw fileError(error, path, "read");
   }
 }
 
+function declined(path: string, mode: string): undefined {
+  if (mode === "ignore") return undefined;
+  throw new AnalysisError(`[PATH_ALREADY_EXISTS] ${path} exists. Use mode("overwrite") or mode("append").`, {
+    file: path,
+  });
+}
+
+async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?: AbortSignal): Promise<number> {
+  const { path, mode, isDynamic, journal, output } = plan;
+  const writer = await writerOf(output);
+  const parts = [...written];
+  if (parts.length === 0 && output.folderColumns.length === 0) {
+    // It keeps the header or the schema.
+    await store.write(join(output.staging, "empty"), writer.start().end());
+    parts.push({ name: "empty", folder: "", rows: 0 });
+  }
+  const present = new Set(await namesIn(output.staging));
+  if (parts.some(({ name }) => !present.has(name))) {
+    throw new ExecutionError(`A part that an executor wrote is not in ${path}. Save to a folder that all share.`, {
+      file: path,
+    });
+  }
+  const uuid = journal.id.slice(0, 36);
+  const request = {
+    parts: parts.map(({ name, folder }, i) => ({
+      staged: name,
+      path: join(folder, `part-${String(i).padStart(5, "0")}-${uuid}-c000${writer.extension}`),
+    })),
+    replaces: isDynamic ? [...new Set(parts.map(({ folder }) => folder))] : mode === "overwrite" ? ["."] : [],
+    ifEmpty: mode === "error" || mode === "ignore",
+  };
+  await recover(journal.folder);
+  if (!(await commit(journal, request, signal))) return declined(path, mode) ?? 0;
+  if (journal.folder !== path) await store.replaceFileByFolder(path, journal.folder);
+  return parts.reduce((sum, { rows }) => sum + rows, 0);
+}
+
+/** @param made the outermost folder that the save made */
+async function abortSave({ path, journal, output }: SavePlan, made = output.staging): Promise<void> {
+  await store.removeAll(journal.folder === path ? output.staging : journal.folder).catch(() => {});
+  if (journal.folder !== path) return;
+  // Only while empty, since another save may be writing there.
+  for (let folder = path; folder.length >= made.length; folder = dirname(folder)) await store.removeIfEmpty(folder);
+}
+
 /** The bytes of one file, for a stream. */
-export async function startFile({ format, options }: TableReference, fields: readonly Field[]) {
-  return (await (await FILE_FORMATS[format.toLowerCase() as FileFormatName]()).writer(options, fields)).start();
+export async function startFile(table: TableReference, fields: readonly Field[]) {
+  const { format, options } = await formatOf(table, table.options);
+  return (await (await FILE_FORMATS[format]()).writer(options, fields)).start();
+}
+
+/** Tasks get no settings, so those that steer the format become options here. */
+async function formatOf(table: TableReference, own: Options) {
+  const format = table.format.toLowerCase() as FileFormatName;
+  return { format, options: (await FILE_FORMATS[format]()).withSettings?.(own, table.conf ?? {}) ?? own };
 }
 
 function modeOf(given: string): string {
@@ -116,10 +169,13 @@ function modeOf(given: string): string {
 function findFolderColumns({ fields, partitionBy }: FileSave): number[] {
   const columns = partitionBy.map((name) => {
     const column = findField(fields, name);
-    if (column < 0) throw new AnalysisError(`There is no column ${name} to partition by.`);
+    if (column < 0) throw new AnalysisError(`There is no column ${name} to partition by.`, { column: name });
     const { type } = fields[column];
+    if (fields[column].name === "") throw new AnalysisError("A column with no name cannot name a folder. Give it one.");
     if (type.kind !== "binary" && childTypes(type).length === 0) return column;
-    throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which cannot name a folder. Cast it first.`);
+    throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which cannot name a folder. Cast it first.`, {
+      column: name,
+    });
   });
   if (new Set(columns).size < columns.length) throw new AnalysisError("partitionBy names a column twice.");
   if (columns.length === fields.length) throw new AnalysisError("No column is left to be written in the files.");
@@ -131,33 +187,8 @@ async function checkReplaceable(path: string): Promise<void> {
   const folder = join(await realpath(path), sep);
   for (const precious of [process.cwd(), homedir()]) {
     if (!join(await realpath(precious).catch(() => precious), sep).startsWith(folder)) continue;
-    throw new ConfigurationError(`Overwriting ${path} would delete all of ${precious}. Save to a folder of its own.`);
-  }
-}
-
-function remove(folder: string): Promise<void> {
-  return rm(folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
-}
-
-/** What a save does to the user's folder, kept so that a failure can put the old files back. */
-class Changes {
-  private readonly inverses: (() => Promise<void>)[] = [];
-
-  async move(from: string, to: string): Promise<void> {
-    await rename(from, to);
-    this.inverses.push(() => rename(to, from));
-  }
-
-  async makeFolder(folder: string): Promise<void> {
-    const outermost = await mkdir(folder, { recursive: true });
-    if (outermost === undefined) return;
-    // Only while empty, since another save may be appending to it.
-    this.inverses.push(async () => {
-      for (let made = folder; made.length >= outermost.length; made = dirname(made)) await rmdir(made).catch(() => {});
+    throw new ConfigurationError(`Overwriting ${path} would delete all of ${precious}. Save to a folder of its own.`, {
+      file: path,
     });
-  }
-
-  async undo(): Promise<void> {
-    for (const inverse of this.inverses.reverse()) await inverse();
   }
 }

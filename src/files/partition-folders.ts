@@ -12,10 +12,16 @@ const NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__";
 
 function escapeName(text: string): string {
   // biome-ignore lint/suspicious/noControlCharactersInRegex: Hive escapes these.
-  return text.replace(/[\x00-\x1f\x7f"#%'*/:=?\\{[\]^]/g, (character) => {
-    return `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
-  });
+  return text.replace(/[\x00-\x1f\x7f"#%'*/:=?\\{[\]^]/g, escapeCharacter);
 }
+
+function escapeCharacter(character: string): string {
+  return `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
+}
+
+/** Beyond Hive's escapes, which leave a folder hidden, or take text for a null. Spark reads these as we do. */
+const HIDING_NAME = /^\./;
+const MISREAD_VALUE = new RegExp(`\\.(?=_COPYING_$)|^(?=${NULL_FOLDER}$)_`);
 
 function unescapeName(text: string): string {
   return text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
@@ -30,8 +36,9 @@ export function folderNamer(field: Field): (value: Value) => string {
           .replace("T", " ")
           .replace(/\.?0*Z$/, "")
       : print(value);
+  const name = escapeName(field.name).replace(HIDING_NAME, escapeCharacter);
   return (value) =>
-    `${escapeName(field.name)}=${value === null || value === "" ? NULL_FOLDER : escapeName(text(value))}`;
+    `${name}=${value === null || value === "" ? NULL_FOLDER : escapeName(text(value)).replace(MISREAD_VALUE, escapeCharacter)}`;
 }
 
 /** The folders' columns, of the types that `given` has for them or else inferred, and each file's values. */

@@ -1,8 +1,9 @@
 // Finds the files that paths, folders and globs name.
-import { readdir, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { type FolderView, viewCommitted } from "./commit/view.js";
 import { fileError, notFound } from "./errors.js";
 import { globMatcher } from "./glob.js";
 
@@ -42,7 +43,11 @@ export async function statOrNothing(path: string) {
 }
 
 /** In the order of the paths, and by name within a folder. As in Spark, names that start with `_` or `.` are hidden. */
-export async function listFiles(paths: readonly string[], listing: Listing = {}): Promise<DataFile[]> {
+export function listFiles(paths: readonly string[], listing: Listing = {}): Promise<DataFile[]> {
+  return viewCommitted((view) => findFiles(view, paths, listing));
+}
+
+async function findFiles(view: FolderView, paths: readonly string[], listing: Listing): Promise<DataFile[]> {
   const files: DataFile[] = [];
   const isWanted = globMatcher(listing.pathGlobFilter ?? "*");
   const visit = async (path: string, folders: readonly string[], depth: number): Promise<void> => {
@@ -63,33 +68,32 @@ export async function listFiles(paths: readonly string[], listing: Listing = {})
       );
     }
     const inside = isPartition ? [...folders, basename(path)] : folders;
-    for (const name of await visibleNames(path)) await visit(join(path, name), inside, depth + 1);
+    for (const name of await visibleNames(view, path)) await visit(join(path, name), inside, depth + 1);
   };
   for (const path of paths.map(localPath)) {
-    const matches = await expand(path);
+    const matches = await expand(view, path);
     if (matches.length === 0) throw notFound(path);
-    for (const match of matches) await visit(match, [], 0);
+    for (const match of matches) {
+      if (!(await view.counts(match))) throw notFound(match);
+      await visit(match, [], 0);
+    }
   }
   return files;
 }
 
-async function visibleNames(folder: string): Promise<string[]> {
-  try {
-    return (await readdir(folder)).filter((name) => !/^(\.|_(?!.*=))/.test(name)).sort();
-  } catch (error) {
-    throw fileError(error, folder, "read");
-  }
+async function visibleNames(view: FolderView, folder: string): Promise<string[]> {
+  return (await view.names(folder)).filter((name) => !/^(\.|_(?!.*=))/.test(name));
 }
 
 /** A path that exists is itself, though it has brackets in its name. */
-async function expand(path: string): Promise<string[]> {
+async function expand(view: FolderView, path: string): Promise<string[]> {
   if ((await statOrNothing(path)) !== undefined) return [path];
   if (!GLOB.test(path)) return [];
   const fits = globMatcher(basename(path));
   const matches: string[] = [];
-  for (const folder of await expand(dirname(path))) {
+  for (const folder of await expand(view, dirname(path))) {
     if (!(await statOrNothing(folder))?.isDirectory()) continue;
-    for (const name of await visibleNames(folder)) if (fits(name)) matches.push(join(folder, name));
+    for (const name of await visibleNames(view, folder)) if (fits(name)) matches.push(join(folder, name));
   }
   return matches;
 }
