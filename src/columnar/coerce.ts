@@ -14,7 +14,7 @@ export function describeValue(value: unknown): string {
 
 /** The error for a value that a column cannot hold. `reason` completes "…: ". */
 export function badValue(column: string, type: string, value: unknown, reason: string): ValueError {
-  return new ValueError(`Column ${column} (${type}) cannot hold ${describeValue(value)}: ${reason}.`);
+  return new ValueError(`Column ${column} (${type}) cannot hold ${describeValue(value)}: ${reason}.`, { column });
 }
 
 class Misfit {

@@ -28,6 +28,10 @@ export interface Source {
   readonly fields: readonly Field[];
   /** The HBase table that holds the rows, if they are read from region servers: a save to it changes them. */
   readonly liveTable?: string;
+  /** The same for a source and a save that make the same row key of the same columns. */
+  readonly keyMapping?: string;
+  /** A field's name may be `FAMILY.COLUMN`. */
+  readonly hasFamilies?: boolean;
   /** Whether a request may have an `aggregation`. */
   readonly aggregates?: boolean;
   planScan(request: ScanRequest): Promise<Scan>;

@@ -1,4 +1,5 @@
 // How an RDD is computed. Like a plan it is immutable, and either engine can run it.
+import type { Field } from "../columnar/types.js";
 import type { Plan } from "./plan.js";
 
 /** A user's function. It may return a promise. */
@@ -21,6 +22,8 @@ export type Step =
   | { readonly kind: "reduce"; readonly fn: RddFunction }
   /** Leaves the number of items. */
   | { readonly kind: "count" }
+  /** Leaves each row as a tuple, with instants for the text and milliseconds in its dates and timestamps. */
+  | { readonly kind: "instants"; readonly fields: readonly Field[] }
   /** Turns each edge into `[source, value]` and `[target, value]`. */
   | { readonly kind: "endpoints"; readonly value: unknown };
 

@@ -25,11 +25,25 @@ export function hbaseClient(address: HBaseAddress): HBaseClient {
   return client;
 }
 
+/**
+ * The client for work that another thread or process planned. The cluster answered there, so its silence here is an
+ * outage to wait out, and not a wrong address.
+ */
+export function reachedClient(address: HBaseAddress): HBaseClient {
+  const client = hbaseClient(address);
+  client.assumeReached();
+  return client;
+}
+
 /** Tables are named `TABLE` or `NAMESPACE:TABLE`. Reading or writing a missing one is a `TableNotFoundError`. */
 export class HBaseClient {
   private readonly locators = new Map<string, Locator>();
 
   constructor(private readonly cluster: Cluster) {}
+
+  assumeReached(): void {
+    this.cluster.contact.made = true;
+  }
 
   /** The regions that hold any of sorted `ranges`, in key order, as meta has them now, or for a look-up just had. */
   async regions(table: string, ranges: readonly KeyRange[] = [ALL_KEYS]): Promise<Region[]> {

@@ -28,11 +28,14 @@ export interface Location extends Region {
 export class Cluster {
   private readonly connections = new Map<string, Connection>();
   private readonly holders = new Map<Role, Promise<Server>>();
-  private readonly contact = { made: false };
+  /** Whether any of its servers is known to have replied. */
+  readonly contact = { made: false };
   private readonly registry: Registry;
 
   constructor(readonly address: HBaseAddress) {
-    this.registry = new Registry(address, (server, request) => this.call(server, "ClientMetaService", request));
+    this.registry = new Registry(address, this.contact, (server, request) =>
+      this.call(server, "ClientMetaService", request),
+    );
   }
 
   call(server: Server, service: Service, request: Request): Call {

@@ -14,7 +14,7 @@ import {
 
 export class TableNotFoundError extends AnalysisError {
   constructor(table: string) {
-    super(`The HBase table ${table} does not exist.`);
+    super(`The HBase table ${table} does not exist.`, { table });
   }
 }
 

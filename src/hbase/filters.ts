@@ -23,7 +23,7 @@ export type Filter =
       readonly comparator: Comparator;
       readonly filterIfMissing: boolean;
     }
-  | { readonly kind: "row"; readonly op: CompareOperator; readonly comparator: Comparator }
+  | { readonly kind: "row" | "qualifier"; readonly op: CompareOperator; readonly comparator: Comparator }
   | { readonly kind: "firstKeyOnly" }
   | { readonly kind: "keyOnly" }
   | { readonly kind: "multiRowRange"; readonly ranges: readonly KeyRange[] };
@@ -35,7 +35,7 @@ const DOTALL = 32;
 const BinaryComparator = message({ comparable: [1, message({ value: [1, "bytes"] })] });
 const RegexComparator = message({ pattern: [1, "string"], flags: [2, "int32"], charset: [3, "string"] });
 const FilterList = message({ operator: [1, "int32"], filters: [2, NamedBytes, "repeated"] });
-const RowFilter = message({ comparison: [1, message({ op: [1, "int32"], comparator: [2, NamedBytes] })] });
+const CompareFilter = message({ comparison: [1, message({ op: [1, "int32"], comparator: [2, NamedBytes] })] });
 const KeyOnlyFilter = message({ lengthAsValue: [1, "bool"] });
 const RowRange = message({ start: [1, "bytes"], withStart: [2, "bool"], stop: [3, "bytes"], withStop: [4, "bool"] });
 const MultiRowRangeFilter = message({ ranges: [1, RowRange, "repeated"] });
@@ -63,7 +63,9 @@ export function encodeFilter(filter: Filter): Encoded {
       return stock("SingleColumnValueFilter", SingleColumnValueFilter.encode(fields));
     }
     case "row":
-      return stock("RowFilter", RowFilter.encode({ comparison: encodeComparison(filter) }));
+      return stock("RowFilter", CompareFilter.encode({ comparison: encodeComparison(filter) }));
+    case "qualifier":
+      return stock("QualifierFilter", CompareFilter.encode({ comparison: encodeComparison(filter) }));
     case "firstKeyOnly":
       return stock("FirstKeyOnlyFilter", NO_BYTES);
     case "keyOnly":

@@ -121,6 +121,7 @@ export function checkSameTable(location: Location, enabledAt: number | undefined
   }
   throw new ExecutionError(
     `The HBase table ${location.table} was truncated, replaced, or disabled for a while, during the job. Run it again.`,
+    { table: location.table },
   );
 }
 

@@ -4,8 +4,9 @@ import { abortable } from "../common/abort.js";
 import type { Cluster, Location } from "./cluster.js";
 import type { Call } from "./connection.js";
 import { tableCounters } from "./counters.js";
-import { RetryableError } from "./exceptions.js";
+import { RetryableError, ServerError } from "./exceptions.js";
 import type { Input } from "./protobuf.js";
+import { Retrier } from "./retry.js";
 import { type Scan, ScanRequest, ScanResponse, toRegionSpecifier } from "./rpc-messages.js";
 
 /** One reply of a scanner. A result is a row, or a part of one. It is valid until the next is asked for. */
@@ -30,7 +31,7 @@ const MOST_ROWS = 2 ** 31 - 1;
 const CLOSE_WAIT = 2000;
 
 /**
- * One scanner on one region, with no retries. The next request is on its way while the caller reads a reply.
+ * One scanner on one region, which is never opened again. The next request is on its way while the caller reads a reply.
  * Leaving the loop closes the scanner.
  */
 export async function* scanRegion(
@@ -45,8 +46,7 @@ export async function* scanRegion(
     const mostRows = Math.min(demand.mostRows ?? MOST_ROWS, MOST_ROWS);
     let rows = Math.min(demand.firstRows ?? mostRows, mostRows);
     for (let ahead = demand.firstRows === undefined; !scanner.exhausted; ahead = true) {
-      scanner.request(rows, demand.rowsWanted);
-      const { reply, response } = await abortable(scanner.receive(), signal);
+      const { reply, response } = await scanner.next(rows, demand.rowsWanted, signal);
       rows = Math.min(rows * 8, mostRows);
       const wholeRows = response.partialFlags.reduce((count, partial) => (partial ? count : count + 1), 0);
       const stillWanted = demand.rowsWanted - wholeRows;
@@ -93,9 +93,33 @@ class RegionScanner {
     });
   }
 
-  async receive() {
+  /**
+   * The next reply. A busy server turns a request away before the scanner sees it, so the scanner still stands where it
+   * stood, perhaps within a long row, and the same request goes again after a pause.
+   */
+  async next(rows: number, limit: number, signal?: AbortSignal) {
+    const retrier = new Retrier(this.cluster.address, `read the HBase table ${this.location.table}`, signal);
+    for (;;) {
+      this.request(rows, limit);
+      try {
+        return await abortable(this.receive(), signal);
+      } catch (error) {
+        if (!this.wasTurnedAway(error)) throw error;
+        await retrier.recover(error);
+      }
+    }
+  }
+
+  private wasTurnedAway(error: unknown): boolean {
+    return this.id !== undefined && error instanceof ServerError && error.remedy === "wait";
+  }
+
+  private async receive() {
     const reply = await (this.call as Call).reply.catch((error) => {
-      this.failed = true;
+      if (this.wasTurnedAway(error)) {
+        this.call = undefined;
+        this.sequence--;
+      } else this.failed = true;
       throw error;
     });
     const response = ScanResponse.decode(reply.body);

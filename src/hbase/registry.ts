@@ -22,6 +22,7 @@ export class Registry {
 
   constructor(
     private readonly address: HBaseAddress,
+    private readonly contact: { readonly made: boolean },
     private readonly call: (server: Server, request: Request) => Call,
   ) {
     this.preferred = Math.floor(Math.random() * address.servers.length);
@@ -78,7 +79,7 @@ export class Registry {
     const advice = `Check that the address names a running server and ${port}, and that no firewall is between.`;
     const [cause] = faults.values();
     if (this.answered) return new RetryableError(reasons.join(" "), "relocate", { cause });
-    return new RetryableError([...reasons, advice].join(" "), "doubt", { cause });
+    return new RetryableError([...reasons, advice].join(" "), this.contact.made ? "relocate" : "doubt", { cause });
   }
 
   private ask(server: Server, role: Role, signal: AbortSignal): Promise<Server | null | undefined> {

@@ -1,6 +1,6 @@
 // Phoenix's rules for names: upper-cased unless quoted, a schema before a table, and a family before a column.
 import type { Field } from "../columnar/types.js";
-import { AnalysisError } from "../common/errors.js";
+import { AnalysisError, type ErrorFields } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "./table.js";
 import { dataTypeOf } from "./types/types.js";
@@ -69,13 +69,35 @@ export function findColumn(
   text: string,
   { skipNormalizingIdentifier = false }: { readonly skipNormalizingIdentifier?: boolean } = {},
 ): number {
-  const position = matchColumn(table, text, !skipNormalizingIdentifier);
+  const position = matchColumn(table, text, !skipNormalizingIdentifier) ?? matchInAnyCase(table, text);
   if (position !== undefined) return position;
   const names = table.columns.map((column) => columnName(table, column));
   const hint = names.includes(text)
     ? ` Names are upper-cased: put this one in double quotes, or set skipNormalizingIdentifier.`
     : didYouMean(text, names);
-  throw new AnalysisError(`Table ${fullName(table)} has no column ${text}.${hint}`);
+  throw new AnalysisError(`Table ${fullName(table)} has no column ${text}.${hint}`, {
+    table: fullName(table),
+    column: text,
+  });
+}
+
+/** What an error about a column carries. */
+export function errorFieldsOf(table: PhoenixTable, position: number): ErrorFields {
+  return { table: fullName(table), column: columnName(table, table.columns[position]) };
+}
+
+/** The one column that differs from the name only in the case of its unquoted parts. */
+function matchInAnyCase(table: PhoenixTable, text: string): number | undefined {
+  const [, family, name = text] = COLUMN_NAME.exec(text) ?? [];
+  const fits = (written: string, stored = ""): boolean =>
+    unquote(written, true) === (written.startsWith('"') ? stored : stored.toUpperCase());
+  const found = table.columns.filter(
+    (column) => fits(name, column.name) && (family === undefined || fits(family, column.cell?.family)),
+  );
+  // As by exact names, the key and the default family come first.
+  const plain = found.filter((column) => columnName(table, column) === column.name);
+  const chosen = plain.length > 0 ? plain : found;
+  return chosen.length === 1 ? table.columns.indexOf(chosen[0]) : undefined;
 }
 
 function matchColumn(table: PhoenixTable, text: string, normalize: boolean): number | undefined {
@@ -107,5 +129,8 @@ function ambiguous(
   advice: string,
 ): AnalysisError {
   const choices = columns.map((column) => columnName(table, column)).join(" or ");
-  return new AnalysisError(`Column ${name} of ${fullName(table)} is ambiguous: it may be ${choices}. ${advice}`);
+  return new AnalysisError(`Column ${name} of ${fullName(table)} is ambiguous: it may be ${choices}. ${advice}`, {
+    table: fullName(table),
+    column: name,
+  });
 }

@@ -47,7 +47,7 @@ export interface PhoenixColumn {
   readonly defaultValue?: string;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;
-  /** A key column that a view added. Rows written through the view's parent lack it. */
+  /** A key column that a view added. Rows written through the view's parent, or straight to HBase, may lack it. */
   readonly addedByView?: boolean;
 }
 
@@ -108,6 +108,12 @@ export interface PhoenixIndex {
   /** The WHERE of a partial index. */
   readonly where?: string;
   readonly eventuallyConsistent?: boolean;
+}
+
+/** The columns of a view over an HBase table, whose keys may end before the view's does. */
+export function mappedColumns(columns: readonly PhoenixColumn[]): readonly PhoenixColumn[] {
+  const key = columns.filter(({ cell }) => cell === undefined);
+  return columns.map((column) => (key.indexOf(column) > 0 ? { ...column, addedByView: true } : column));
 }
 
 export function fullName({ schemaName, tableName }: Pick<PhoenixTable, "schemaName" | "tableName">): string {

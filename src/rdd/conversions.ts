@@ -12,6 +12,7 @@ import type { Relation } from "../engine/sql/tree.js";
 import type { Settings } from "../session/settings.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import type { SessionState } from "../session/state.js";
+import { isInstant } from "../write/phoenix/instants.js";
 import { planSave } from "../write/save.js";
 
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
@@ -61,7 +62,9 @@ export async function saveRdd(state: SessionState, lineage: Lineage, request: Sa
   // An object's keys are the names without Phoenix's quotes. Whether a null may be saved is for the sink to say.
   const fields = save.fields.map(({ type }, i) => ({ name: columns[i].replaceAll('"', ""), type, nullable: true }));
   const output = fields.map((field, id) => ({ ...field, id }));
-  const rows = externalRows(state, lineage, fields);
+  const step = { kind: "instants", fields } as const;
+  const hasInstants = fields.some(({ type }) => isInstant(type));
+  const rows = externalRows(state, hasInstants ? { kind: "step", child: lineage, step } : lineage, fields);
   return (await state.engine()).save({ kind: "external", rows, output }, save, signal);
 }
 

@@ -4,11 +4,12 @@ import { valueReader } from "../columnar/rows.js";
 import { type DataType, type Field, isNumeric, typeName } from "../columnar/types.js";
 import type { Batch, Vector } from "../columnar/vector.js";
 import { untilAborted } from "../common/abort.js";
-import { AnalysisError, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
+import { AnalysisError, addFields, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
 import { jobOf } from "../common/job.js";
 import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
+import { isInstant, mayMeanInstant, toInstant } from "./phoenix/instants.js";
 import type { Save, SavedColumn, SinkFormat } from "./sink.js";
 
 const SINKS: Record<Save["writer"], () => Promise<SinkFormat>> = {
@@ -29,8 +30,10 @@ export async function planSave(table: TableReference, columns: readonly SavedCol
   for (const [i, { name, type }] of columns.entries()) {
     const target = save.fields[i];
     if (type === undefined || mayFit(type, target.type)) continue;
+    if (parsesInstants(save, target) && mayMeanInstant(type)) continue;
     throw new AnalysisError(
       `Column ${name} is ${typeName(type)}, but the table's ${target.name} is ${typeName(target.type)}. Cast it first.`,
+      { table: save.name, column: target.name },
     );
   }
   return save;
@@ -47,12 +50,13 @@ export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?
   };
   try {
     signal?.throwIfAborted();
-    const converted = convertBatches(untilAborted(batches, signal), save.fields);
+    const converted = convertBatches(untilAborted(batches, signal), save);
     const writes = sink.writeBatches(save as Save<never>, converted, acknowledge, signal);
     job?.waitFor(writes);
     await writes;
   } catch (error) {
-    throw withRowsWritten(error, written, error === signal?.reason);
+    const isReason = error === signal?.reason;
+    throw withRowsWritten(isReason ? error : addFields(error, { table: save.name }), written, isReason);
   }
   return written;
 }
@@ -73,19 +77,25 @@ function mayFit(from: DataType, to: DataType): boolean {
   if (from.kind === "map" && to.kind === "map") return mayFit(from.key, to.key) && mayFit(from.value, to.value);
   // A decimal is a string in JavaScript.
   if (from.kind === "string" && to.kind === "decimal") return true;
-  const isInstant = ({ kind }: DataType): boolean => kind === "date" || kind === "timestamp";
   return from.kind === to.kind || (isNumeric(from) && isNumeric(to)) || (isInstant(from) && isInstant(to));
 }
 
-async function* convertBatches(batches: AsyncIterable<Batch>, fields: readonly Field[]): AsyncGenerator<Batch> {
+/** Whether a column takes text and milliseconds, as Phoenix's dates and times do. */
+function parsesInstants({ writer }: Save, { type }: Field): boolean {
+  return writer === "phoenix" && isInstant(type);
+}
+
+async function* convertBatches(batches: AsyncIterable<Batch>, save: Save): AsyncGenerator<Batch> {
   for await (const { length, columns } of batches) {
-    if (length > 0) yield { length, columns: columns.map((vector, i) => convertVector(vector, fields[i])) };
+    if (length > 0) yield { length, columns: columns.map((vector, i) => convertVector(vector, save, save.fields[i])) };
   }
 }
 
-function convertVector(vector: Vector, { name, type }: Field): Vector {
+function convertVector(vector: Vector, save: Save, field: Field): Vector {
+  const { name, type } = field;
   if (JSON.stringify(vector.type) === JSON.stringify(type)) return vector;
-  const read = valueReader(vector);
+  const given = valueReader(vector);
+  const read = parsesInstants(save, field) ? (row: number) => toInstant(given(row), field, vector.type) : given;
   const builder = new VectorBuilder(type, vector.length);
   for (let row = 0; row < vector.length; row++) builder.append(coerceValue(read(row), type, name, vector.type));
   return builder.finish();

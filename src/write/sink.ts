@@ -12,8 +12,12 @@ export interface SavedColumn {
 export interface Save<Spec = unknown> {
   /** Names the module that writes it. */
   readonly writer: "phoenix" | "hbase" | "noop";
+  /** The table or view, for errors. */
+  readonly name?: string;
   /** The HBase table that holds the rows, named as in a source's `liveTable`. */
   readonly table: string;
+  /** As a source's. Left out if a key column is not among those saved. */
+  readonly keyMapping?: string;
   /** The table's column for each saved column, in the saved order. */
   readonly fields: readonly Field[];
   /** The most that one writer may send. */

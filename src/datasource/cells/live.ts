@@ -4,7 +4,7 @@ import { lanesFor } from "../../common/pacer.js";
 import type { Throttle } from "../../common/settings/cluster-options.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import type { CellReader, CellSelection } from "../../hbase/cells.js";
-import { hbaseClient } from "../../hbase/client.js";
+import { hbaseClient, reachedClient } from "../../hbase/client.js";
 import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../hbase/key-range.js";
 import type { ScanLoad } from "../../hbase/scan.js";
 import type { Partition } from "../source.js";
@@ -30,7 +30,7 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
     live: true,
     async descriptor() {
       const descriptor = await client.descriptor(table);
-      if (descriptor === undefined) throw new AnalysisError(`HBase has no table ${table}.`);
+      if (descriptor === undefined) throw new AnalysisError(`HBase has no table ${table}.`, { table });
       return descriptor;
     },
     async plan({ ranges, families, filter, attributes, firstRows, splitPoints = [] }: CellRequest) {
@@ -66,7 +66,7 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
 }
 
 export function readLive({ kind, address, table, ranges, ...scan }: LiveSpec, partition: LivePartition): CellReader {
-  return hbaseClient(address).scan(table, { ...scan, ranges: clipRanges(ranges, partition) });
+  return reachedClient(address).scan(table, { ...scan, ranges: clipRanges(ranges, partition) });
 }
 
 /** How many scans run at once, and the rate of each. An even share needs no word between threads or executors. */

@@ -4,8 +4,9 @@ import { compileFilter } from "../../columnar/filter.js";
 import { columnsOf, mapColumns, type Predicate } from "../../columnar/predicate.js";
 import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
-import { ConfigurationError } from "../../common/errors.js";
+import { addFields, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
+import type { TableDescriptor } from "../../hbase/cells.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
 import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { openLiveStore } from "../cells/live.js";
@@ -33,9 +34,14 @@ export async function openSource(reference: TableReference): Promise<Source> {
   return {
     name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
     liveTable: store.live ? catalog.table : undefined,
+    keyMapping: keyMappingOf(catalog),
     fields: catalog.columns.map(({ name, type, nullable }) => ({ name, type, nullable })),
     planScan: (request) => planScan(store, catalog, families, request),
   };
+}
+
+export function keyMappingOf({ table, columns, key }: Catalog): string {
+  return JSON.stringify([table, key.map((position) => columns[position])]);
 }
 
 async function openStore({
@@ -52,12 +58,27 @@ async function openStore({
   return openSnapshotStore({ rootDir: snapshotRoot(rootDir, conf), name: snapshot, conf }, [catalog.table]);
 }
 
+/** Phoenix gives these to its own tables and indexes, and not to a plain table that one of its views lies over. */
+const PHOENIX_OWN_COPROCESSORS =
+  /org\.apache\.phoenix\.[\w.]+\.(IndexRegionObserver|Indexer|PhoenixTransactionalIndexer|GlobalIndexChecker|MetaDataEndpointImpl)\b/;
+
+function refusePhoenixTable({ name, attributes }: TableDescriptor): void {
+  if (!Object.values(attributes).some((value) => PHOENIX_OWN_COPROCESSORS.test(value))) return;
+  throw new UnsupportedError(
+    `${name} is a Phoenix table, whose keys, qualifiers and values are in Phoenix's own encodings. ` +
+      'Read it with format "phoenix", whose option "wideRow" gives the cells that no column names.',
+    { table: name },
+  );
+}
+
 /** All of the table's if any cell makes a row, else none. */
 async function familiesToReadWhole(store: CellStore, catalog: Catalog): Promise<string[]> {
   const places = catalog.columns.map(({ place }) => place);
   const anyCell = places.includes("remaining") || !places.includes("cell");
   try {
-    const families = checkFamilies(catalog, await store.descriptor());
+    const descriptor = await store.descriptor();
+    refusePhoenixTable(descriptor);
+    const families = checkFamilies(catalog, descriptor);
     return anyCell ? families : [];
   } catch (error) {
     // A user who may only read the table is denied its descriptor. The scan itself will find a wrong family.
@@ -124,6 +145,10 @@ export function readPartition(spec: Spec, partition: Partition, signal?: AbortSi
 async function* readRows(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
   const layout = rowLayout(spec);
   const filter = compileFilter(spec.filters, layout.types, [...Array(spec.width).keys()]);
-  for await (const batch of assembleBatches(layout, await readCells(spec.cells, partition), signal))
-    yield filter(batch);
+  try {
+    for await (const batch of assembleBatches(layout, await readCells(spec.cells, partition), signal))
+      yield filter(batch);
+  } catch (error) {
+    throw addFields(error, { table: spec.catalog.table });
+  }
 }

@@ -1,7 +1,7 @@
 import { mapColumns } from "../../columnar/predicate.js";
 import { AnalysisError, ConfigurationError } from "../../common/errors.js";
 import type { HBaseAddress } from "../../hbase/address.js";
-import { fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
+import { errorFieldsOf, fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
 import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import { fullName } from "../../phoenix/table.js";
 import { openLiveStore } from "../cells/live.js";
@@ -9,6 +9,7 @@ import type { CellStore } from "../cells/store.js";
 import type { Source, TableReference } from "../source.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import { planScan } from "./plan-scan.js";
+import { keyMappingOf } from "./tenant.js";
 
 export { readPartition } from "./read-partition.js";
 
@@ -30,6 +31,8 @@ export async function openSource(reference: TableReference): Promise<Source> {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
     fields,
     liveTable: store.live ? table.physicalName : undefined,
+    keyMapping: keyMappingOf(opened),
+    hasFamilies: true,
     aggregates: true,
     planScan: ({ columns, filters, ...rest }) =>
       planScan(opened, store, {
@@ -49,9 +52,11 @@ function chooseColumns({ table, options }: OpenTable, names: readonly string[] =
     if (!visible.includes(position)) {
       throw new AnalysisError(
         `Column ${names[i]} of ${fullName(table)} holds the tenant's id, which a tenant does not see.`,
+        errorFieldsOf(table, position),
       );
     }
-    if (positions.indexOf(position) < i) throw new AnalysisError(`Column ${names[i]} is listed twice.`);
+    if (positions.indexOf(position) < i)
+      throw new AnalysisError(`Column ${names[i]} is listed twice.`, errorFieldsOf(table, position));
   }
   return positions;
 }

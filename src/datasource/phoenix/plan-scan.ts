@@ -20,6 +20,7 @@ import { fixedWidth } from "../../phoenix/types/types.js";
 import { openLiveStore } from "../cells/live.js";
 import type { CellPlan, CellStore } from "../cells/store.js";
 import type { Scan, ScanRequest } from "../source.js";
+import { anyCellMakesRow, wantedCellsFilter } from "./any-cell.js";
 import { explainFilters } from "./explain.js";
 import { splitPointsOf } from "./guideposts.js";
 import type { OpenTable } from "./open-table.js";
@@ -27,30 +28,35 @@ import type { PhoenixSpec } from "./read-partition.js";
 import { hasTtl, repairAttributes, ttlAttributes } from "./scan-attributes.js";
 import { placeAggregate } from "./server-aggregate.js";
 import type { SystemTables } from "./system-tables.js";
-import { tenantValue } from "./tenant.js";
+import { type TenantTable, tenantTable } from "./tenant.js";
 
 /** What every way of reading has to deliver. */
 type Wanted = Omit<PhoenixSpec, "cells" | "skip" | "index">;
 
 /** The request's columns are positions in the table's. Pushdown only narrows the read: the worker checks every filter. */
-export async function planScan(opened: OpenTable, store: CellStore, request: ScanRequest): Promise<Scan<PhoenixSpec>> {
+export async function planScan(stored: OpenTable, store: CellStore, request: ScanRequest): Promise<Scan<PhoenixSpec>> {
+  const tenant = tenantTable(stored.table, stored.options.tenantId);
+  // An index is described by the columns' declared types.
+  const opened = tenant.table === stored.table ? stored : { ...stored, table: { ...tenant.table, indexes: [] } };
   const { table, options, system } = opened;
-  const implied = [...tenantFilters(opened), ...viewFilters(table)];
+  const implied = [...tenantFilters(tenant), ...viewFilters(table)];
   const filters = [...implied, ...request.filters];
   const condition = conditionOf({ kind: "and", children: filters });
   const extensible = await mayHaveLongerKeys(opened, filters);
   const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
   const descriptor = store.live && isPlainLookUp(opened, request, keys) ? undefined : await descriptorOf(opened, store);
+  const positions = [...new Set([...request.columns, ...columnsOf(filters)])];
   const wanted: Wanted = {
     table: { ...table, indexes: [] },
-    positions: [...new Set([...request.columns, ...columnsOf(filters)])],
+    positions,
     outputCount: request.columns.length,
     filters,
     limit: request.limit,
     aggregation: request.aggregation,
     layout: {
       dateAsTimestamp: options.dateAsTimestamp,
-      fromDdl: options.ddl !== undefined,
+      fromDdl: options.ddl !== undefined && table.kind === "table",
+      anyCell: anyCellMakesRow(table, positions, filters),
       hbaseFamilies: descriptor?.families.map(({ name }) => name),
     },
   };
@@ -91,7 +97,7 @@ async function planTableScan(
   if (keysOnly && !expiring) {
     families = families.map(({ name }) => ({ name }));
     serverFilters.push({ kind: "firstKeyOnly" });
-  }
+  } else if (wanted.layout.anyCell) serverFilters.push(wantedCellsFilter(table, positions));
   const cells = await store.plan({
     ranges: keys.ranges,
     families,
@@ -160,8 +166,7 @@ async function descriptorOf({ options }: OpenTable, store: CellStore): Promise<T
   }
 }
 
-function tenantFilters({ table, options }: OpenTable): Predicate[] {
-  const value = tenantValue(table, options.tenantId);
+function tenantFilters({ table, id: value }: TenantTable): Predicate[] {
   return value === undefined ? [] : [{ kind: "compare", column: table.primaryKey[0], op: "=", value }];
 }
 

@@ -6,6 +6,7 @@ import { mapColumns, type Predicate } from "../../columnar/predicate.js";
 import { limitBatches } from "../../columnar/select.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
+import { addFields } from "../../common/errors.js";
 import type { IndexSource } from "../../phoenix/pushdown/index-choice.js";
 import { fromIndex } from "../../phoenix/pushdown/index-values.js";
 import type { ServerAggregate } from "../../phoenix/pushdown/server-aggregate.js";
@@ -55,7 +56,11 @@ async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: Abort
   const aggregated = spec.onServer && (await aggregateOnServer(spec, partition as LivePartition, signal));
   if (aggregated !== undefined) return yield aggregated;
   const layout = tableLayout(spec.table, spec.positions, spec.layout);
-  yield* finisherOf(spec, layout.types)(decodeRows(spec, layout, partition, signal));
+  try {
+    yield* finisherOf(spec, layout.types)(decodeRows(spec, layout, partition, signal));
+  } catch (error) {
+    throw addFields(error, { table: layout.table });
+  }
 }
 
 async function* decodeRows(

@@ -5,7 +5,7 @@ import type { Batch } from "../../columnar/vector.js";
 import { PhoenixFramesError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
-import { hbaseClient } from "../../hbase/client.js";
+import { reachedClient } from "../../hbase/client.js";
 import type { Filter } from "../../hbase/filters.js";
 import { clipRanges, isPoint } from "../../hbase/key-range.js";
 import { Retrier } from "../../hbase/retry.js";
@@ -94,7 +94,7 @@ export async function aggregateOnServer(
   try {
     return await retrier.run(async () => {
       const reply = new AggregateReply(table, onServer, layout.dateAsTimestamp);
-      for await (const _ of hbaseClient(address).scan(name, scan)(reply, signal)) if (reply.isCutShort) break;
+      for await (const _ of reachedClient(address).scan(name, scan)(reply, signal)) if (reply.isCutShort) break;
       if (!reply.isCutShort) return reply.finish((aggregation as Aggregation).keys.length);
       crowded.add(onServer);
       return undefined;

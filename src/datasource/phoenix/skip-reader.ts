@@ -1,5 +1,5 @@
 import type { CellReader } from "../../hbase/cells.js";
-import { hbaseClient } from "../../hbase/client.js";
+import { reachedClient } from "../../hbase/client.js";
 import { clipRanges, isBeforeStop, type KeyRange, mergeRanges } from "../../hbase/key-range.js";
 import { groupOf, type KeyGroup, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { type LivePartition, type LiveSpec, readLive } from "../cells/live.js";
@@ -26,7 +26,7 @@ export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: Ski
       const last = groups.at(-1);
       if (last === undefined || !isBeforeStop(key, last.stop)) groups.push(groupOf(skip, new Uint8Array(key)));
     };
-    for await (const _ of hbaseClient(spec.address).scan(spec.table, probe)(
+    for await (const _ of reachedClient(spec.address).scan(spec.table, probe)(
       { startRow, cell() {}, endRow() {} },
       signal,
     ));

@@ -31,7 +31,7 @@ export async function openTableSnapshot(
   const names = [table.physicalName, `${table.schemaName}:${table.tableName}`];
   const store = await openSnapshotStore(locate(options, name), names, table);
   checkDdlFamilies(table, await store.descriptor());
-  await checkOneRow(store, table, options.wideRow !== undefined);
+  if (table.kind === "table") await checkOneRow(store, table, options.wideRow !== undefined);
   return store;
 }
 

@@ -3,8 +3,9 @@ import type { HBaseAddress } from "../../hbase/address.js";
 import type { CellSelection, RowSink } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
 import { TableNotFoundError } from "../../hbase/exceptions.js";
+import { type CatalogReader, type CatalogRow, readEntries } from "../../phoenix/catalog/entries.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
-import type { PhoenixTable } from "../../phoenix/table.js";
+import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 
 /** Phoenix logs a warning for each scan of its catalog that names no version. 4.4.0 is what it then assumes. */
 const attributes = { _ClientVersion: Uint8Array.of(0, 4, 4, 0) };
@@ -22,10 +23,8 @@ export class SystemTables {
 
   async readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
     for (this.separator of [".", ":"]) {
-      const read = (selection: CellSelection) =>
-        hbaseClient(this.address).scan(this.name("CATALOG"), { ...selection, attributes });
       try {
-        return await readTable(read, name, tenantId);
+        return await readTable(this.readCatalog, name, tenantId);
       } catch (error) {
         if (!(error instanceof TableNotFoundError)) throw error;
       }
@@ -34,6 +33,17 @@ export class SystemTables {
       'This HBase cluster has no SYSTEM.CATALOG, so Phoenix has not been used on it. Check the address and its root znode. Format "hbase" reads plain tables.',
     );
   }
+
+  /** The catalog's row for a table that `readTable` gave. */
+  async readHeader(table: PhoenixTable): Promise<CatalogRow> {
+    const { tenantId = "", schemaName, tableName } = table;
+    const [entry] = await readEntries(this.readCatalog, [{ tenantId, schemaName, tableName }]);
+    if (entry === undefined) throw new AnalysisError(`${fullName(table)} was dropped.`, { table: fullName(table) });
+    return entry.header;
+  }
+
+  private readonly readCatalog: CatalogReader = (selection) =>
+    hbaseClient(this.address).scan(this.name("CATALOG"), { ...selection, attributes });
 
   /** Pushes rows into `sink`, and tells whether the table exists. */
   async tryScan(table: string, scan: CellSelection & { readonly limit?: number }, sink: RowSink): Promise<boolean> {

@@ -26,7 +26,8 @@ export function leaf(context: Context, node: PlanNode, fields: readonly Field[])
 export async function analyzeSource(table: TableReference, context: Context): Promise<Scope> {
   const source = await remember(context.memo, table, () => openSource(table, context.signal));
   const request = { columns: [...source.fields.keys()], filters: [] };
-  return leaf(context, { kind: "scan", source, request }, source.fields);
+  const scope = leaf(context, { kind: "scan", source, request }, source.fields);
+  return { ...scope, columns: scope.columns.map((column) => ({ ...column, hasFamily: source.hasFamilies })) };
 }
 
 export async function analyzeTable(

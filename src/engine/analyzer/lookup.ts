@@ -47,15 +47,21 @@ export function ownLayers({ columns, merged }: Scope): Layer[] {
 
 /** The matches in the first layer that has any. */
 export function matchesOf(context: Context, layers: readonly Layer[], term: TermOf<"column">): Match[] {
-  const { parts, origin } = term;
-  const sought = origin && usesOf(context, origin).flatMap((use) => matchesIn(use.columns, parts));
-  for (const layer of layers) {
-    const found = sought ? locate(sought, layer, origin) : matchesIn(layer, parts);
-    if (found.length > 0) return found;
+  const { parts, origin, inAnyFamily } = term;
+  const inFamilies = (layer: Layer): Layer =>
+    layer.flatMap((column) => {
+      const dot = column.hasFamily || inAnyFamily ? column.name.indexOf(".") : -1;
+      return dot < 0 ? [] : { ...column, name: column.name.slice(dot + 1) };
+    });
+  // A name without its family is the last resort, so that it never hides a column that has the very name.
+  for (const named of [(layer: Layer) => layer, inFamilies]) {
+    const sought = origin && usesOf(context, origin).flatMap((use) => matchesIn(named(use.columns), parts));
+    for (const layer of layers) {
+      const found = sought ? locate(sought, layer, origin) : matchesIn(named(layer), parts);
+      if (found.length > 0) return found;
+    }
   }
-  if (!term.inAnyFamily || parts.length > 1) return [];
-  const inFamilies = layers[0].filter(({ name }) => sameName(name.slice(name.indexOf(".") + 1), parts[0]));
-  return inFamilies.map((column) => ({ column, fields: [] }));
+  return [];
 }
 
 function usesOf(context: Context, origin: Relation): Scope[] {
@@ -75,10 +81,17 @@ function locate(sought: readonly Match[], layer: Layer, origin: Relation): Match
 export function findColumn(context: Context, layers: readonly Layer[], term: TermOf<"column">): Match | undefined {
   const found = matchesOf(context, [...layers, ...context.outer], term);
   if (found.length <= 1) return found[0];
-  const names = found.map(({ column }) => [...column.qualifier, column.name].join("."));
-  const wayOut = 'Give each side a name, with AS or df.alias("a"), and write a.column.';
+  const whole = found.map(({ column }) => layers.flat().find(({ identity }) => identity === column.identity) ?? column);
+  const byFamily = whole.every(({ hasFamily, name }) => hasFamily && name.includes("."));
+  const shown = byFamily ? whole : found.map(({ column }) => column);
+  const names = shown.map((column) => [...column.qualifier, column.name].join("."));
+  const wayOut =
+    byFamily && new Set(whole.map(({ name }) => name)).size === whole.length
+      ? "Name its family too."
+      : 'Give each side a name, with AS or df.alias("a"), and write a.column.';
   throw new AnalysisError(
     `[AMBIGUOUS_REFERENCE] "${term.parts.join(".")}" could be ${names.join(" or ")}. ${wayOut}${pointAt(term.place)}`,
+    { column: term.parts.join(".") },
   );
 }
 
@@ -90,6 +103,7 @@ export function unknownColumn(context: Context, layers: readonly Layer[], term: 
     return new AnalysisError(
       `[MISSING_ATTRIBUTES] df.col("${name}") is a column of another DataFrame, or was dropped or replaced since. ` +
         `Use col("${name}").`,
+      { column: name },
     );
   }
   const candidates = (uses ? uses[0].columns : [...layers, ...context.outer].flat()).map((column) =>
@@ -97,6 +111,7 @@ export function unknownColumn(context: Context, layers: readonly Layer[], term: 
   );
   return new AnalysisError(
     `[UNRESOLVED_COLUMN] There is no column "${name}".${didYouMean(name, candidates)}${pointAt(place)}`,
+    { column: name },
   );
 }
 

@@ -11,6 +11,8 @@ import { type Context, newAttribute } from "./context.js";
 export interface Named {
   readonly name: string;
   readonly qualifier: readonly string[];
+  /** It comes from a Phoenix table, where `FAMILY.COLUMN` also answers to `COLUMN`. */
+  readonly hasFamily?: boolean;
   /** Stays the same for as long as the column is passed on without an alias. */
   readonly identity: number;
   /** The sides of the joins that it came through. */

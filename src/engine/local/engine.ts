@@ -28,7 +28,7 @@ export class LocalEngine implements Engine {
   }
 
   async save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    if (!(await readsWhatItWrites(plan, save))) return runSave(save, this.batches(plan, false, signal), signal);
+    if (!(await readsWhatItWrites(plan, save, signal))) return runSave(save, this.batches(plan, false, signal), signal);
     const key = {};
     try {
       return await runSave(save, this.run({ kind: "cache", child: plan, key, output: plan.output }, signal), signal);

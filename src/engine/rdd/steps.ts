@@ -3,6 +3,7 @@
 import { describeValue } from "../../columnar/coerce.js";
 import { eachItem } from "../../common/each-item.js";
 import { ValueError } from "../../common/errors.js";
+import { rowWithInstants } from "../../write/phoenix/instants.js";
 import type { Chunks, RddFunction, Step } from "../lineage.js";
 import { KeyIndex } from "./key-index.js";
 
@@ -23,6 +24,8 @@ export function applyStep(step: Step, chunks: Chunks, signal?: AbortSignal): Chu
       return reduce(chunks, step.fn as Callable);
     case "count":
       return count(chunks);
+    case "instants":
+      return mapOrFilter(chunks, rowWithInstants(step.fields), false);
     case "endpoints":
       return flatMap(chunks, (edge) => asPair(edge, "A graph").map((vertex) => [vertex, step.value]));
   }

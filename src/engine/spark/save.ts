@@ -1,3 +1,4 @@
+import { addFields, PhoenixFramesError } from "../../common/errors.js";
 import { lanesFor } from "../../common/pacer.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
 import type { Save } from "../../write/sink.js";
@@ -24,9 +25,10 @@ export async function saveOnSpark(plan: Plan, save: Save, frames: FrameBuilder, 
     for await (const count of action.collect({ kind: "pipe", ...stage }, false, atOnce))
       written += fromBlob<number>(count);
   } catch (error) {
-    if (error instanceof Error && "rowsWritten" in error)
-      error.message += " That is by one task; others may have written more.";
-    throw error;
+    if (error === action.signal?.reason || !(error instanceof PhoenixFramesError)) throw error;
+    if (error.rowsWritten !== undefined) error.message += " That is by one task; others may have written more.";
+    // Only the tasks that ended, and the one that failed, have given their counts.
+    throw Object.assign(addFields(error, { table: save.name }), { rowsWritten: written + (error.rowsWritten ?? 0) });
   }
   return written;
 }

@@ -1,7 +1,7 @@
 // An entry's columns, and how a view's combine with its parent's.
 import { utf8 } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { fullName, type PhoenixColumn, type PhoenixType } from "../table.js";
+import { fullName, mappedColumns, type PhoenixColumn, type PhoenixType } from "../table.js";
 import { typeOfSqlNumber } from "../types/types.js";
 import { type CatalogRow, damaged, type Entry, LINK } from "./entries.js";
 
@@ -13,16 +13,21 @@ export interface DatedColumn {
 
 const NO_NULLS = 0;
 const DESCENDING = 1;
+const MAPPED_VIEW = 1;
 /** BASE_COLUMN_COUNT of a view that has dropped an inherited column. */
 const DIVERGED = -100;
 const KNOWN_BY_NAME: Readonly<Record<number, string>> = { 5000: "JSON", 7000: "BSON" };
 
 export function ownColumns(entry: Entry): DatedColumn[] {
-  return entry.rows
+  const rows = entry.rows
     .filter((row) => row.column !== "" && addedAt(row) > droppedAt(row))
     .map((row) => ({ row, ordinal: row.number("ORDINAL_POSITION") ?? missing(row, "ORDINAL_POSITION") }))
     .sort((a, b) => a.ordinal - b.ordinal)
-    .map(({ row }) => ({ column: toColumn(row), addedAt: addedAt(row) }));
+    .map(({ row }) => row);
+  const declared = rows.map(toColumn);
+  const isMapped = entry.header.number("VIEW_TYPE", "UNSIGNED_TINYINT") === MAPPED_VIEW;
+  const columns = isMapped ? mappedColumns(declared) : declared;
+  return columns.map((column, i) => ({ column, addedAt: addedAt(rows[i]) }));
 }
 
 /** The inherited columns, then the view's own. */

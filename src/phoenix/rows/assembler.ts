@@ -11,7 +11,7 @@ import { PackedReader } from "../types/packed.js";
 import type { Slices } from "../types/slices.js";
 import { BatchDecoder, type UniformRows } from "./batch-decoder.js";
 import { PlainRowMatcher } from "./plain-rows.js";
-import type { CellLayout, RowLayout } from "./row-layout.js";
+import type { CellLayout, RowLayout, ValueLayout } from "./row-layout.js";
 import { appendWideCell } from "./wide-row.js";
 
 const { ROW_SIZE, KEY_START, KEY_END, FIRST_CELL } = LAYOUT;
@@ -134,7 +134,7 @@ class RowAssembler implements TableSink {
     try {
       this.splitKey(key, start, end, slices, this.keySource);
     } catch (error) {
-      this.batch.fail(error, "");
+      this.batch.fail(error);
     }
   }
 
@@ -182,7 +182,7 @@ class RowAssembler implements TableSink {
     try {
       this.layout.checkUnlisted?.(name, qualifier, start, end);
     } catch (error) {
-      this.batch.fail(error, "");
+      this.batch.fail(error);
     }
     if (this.remaining === undefined) return;
     appendWideCell(name, qualifier, start, end, this.remaining.children[0]);
@@ -191,16 +191,16 @@ class RowAssembler implements TableSink {
 
   private unpack({ slots = [], maxSlots = Number.POSITIVE_INFINITY }: CellLayout, start: number, end: number): void {
     const { packed, slices } = this;
-    let name = "";
+    let value: ValueLayout | undefined;
     try {
       packed.open(this.values, start, end);
       if (packed.count > maxSlots) throw new CorruptDataError("its single cell has more columns than the schema");
-      for (const value of slots) {
-        name = value.name;
-        if (packed.find(value.slot)) slices.put(value.column, this.valueSource, packed.start, packed.end);
+      for (const slot of slots) {
+        value = slot;
+        if (packed.find(slot.slot)) slices.put(slot.column, this.valueSource, packed.start, packed.end);
       }
     } catch (error) {
-      this.batch.fail(error, name);
+      this.batch.fail(error, value);
     }
   }
 

@@ -45,8 +45,8 @@ export class BatchDecoder {
     const cells = families
       .flatMap((family) => family.cells)
       .flatMap<Partial<ValueLayout>>((cell) => cell.slots ?? cell);
-    for (const { name = "", column, decode, decodeRun } of [...keyParts, ...cells]) {
-      if (column !== undefined && decode !== undefined) this.values[column] = { name, column, decode, decodeRun };
+    for (const { name = "", type, column, decode, decodeRun } of [...keyParts, ...cells]) {
+      if (column !== undefined && decode !== undefined) this.values[column] = { name, type, column, decode, decodeRun };
     }
   }
 
@@ -99,7 +99,7 @@ export class BatchDecoder {
   private decodeRun(column: number, from: number): void {
     const { run } = this;
     const { positions, stride, end, bytes } = run;
-    const { name, decode, decodeRun } = this.values[column];
+    const { decode, decodeRun } = this.values[column];
     const builder = this.builders[column];
     for (let at = from; at < end; at += stride) {
       if (decodeRun !== undefined) at = decodeRun(run, at, builder);
@@ -107,7 +107,7 @@ export class BatchDecoder {
       try {
         decode(bytes, positions[at], positions[at + 1], builder);
       } catch (error) {
-        this.fail(error, name, builder.length);
+        this.fail(error, this.values[column], builder.length);
         // An array that failed half way has left elements, which must not join the next row's.
         if (builder.children.length > 0) builder.endNested();
         else builder.appendNull();
@@ -140,14 +140,19 @@ export class BatchDecoder {
   }
 
   /** Throws, unless the row may prove to be another view's. */
-  fail(cause: unknown, name: string, row = this.currentRow): void {
+  fail(cause: unknown, value?: ValueLayout, row = this.currentRow): void {
     if (!(cause instanceof CorruptDataError)) throw cause;
     if (this.faults.has(row)) return;
     const { positions, buffers, stride } = this.slices;
     const { table, advice, isForeign } = this.layout;
     const [start, end, source] = positions.subarray((row - this.length) * stride + this.keyColumn * SLICE_SIZE);
-    const place = `Row ${printableBytes(buffers[source].subarray(start, end))} of ${table}${name === "" ? "" : `, column ${name}`}`;
-    const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`);
+    const column = value?.name || undefined;
+    const type = value?.type === undefined ? "" : ` (${value.type})`;
+    const place = `Row ${printableBytes(buffers[source].subarray(start, end))} of ${table}${column === undefined ? "" : `, column ${column}${type}`}`;
+    const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`, {
+      table,
+      column,
+    });
     if (isForeign === undefined) throw error;
     this.faults.set(row, error);
   }

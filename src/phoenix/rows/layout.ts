@@ -22,18 +22,20 @@ export interface LayoutOptions {
   readonly dateAsTimestamp?: boolean;
   /** The schema is the user's word, so keys and cells are checked against it. */
   readonly fromDdl?: boolean;
+  /** Any cell in a family of the table makes a row, as it always does in a mapped view. */
+  readonly anyCell?: boolean;
   /** The families of the HBase table. The wide-row map reads them all, as does a mapped view that declares none. */
   readonly hbaseFamilies?: readonly string[];
 }
 
 /** `positions` are distinct columns of the table. The one after its last is the wide-row map. */
 export function tableLayout(table: PhoenixTable, positions: readonly number[], options: LayoutOptions = {}): RowLayout {
-  const { fromDdl = false } = options;
+  const { fromDdl = false, anyCell = false } = options;
   const columns = positions.map((position) => table.columns.at(position));
   const types = columns.map((column) => (column ? dataTypeOf(column.type, options.dateAsTimestamp) : WIDE_ROW_TYPE));
   const wide = positions.includes(table.columns.length);
   // A mapped view's rows have no empty cell to show that they exist.
-  const whole = wide || fromDdl || table.view?.type === "mapped";
+  const whole = wide || fromDdl || anyCell || table.view?.type === "mapped";
   return {
     table: fullName(table),
     types,
@@ -52,7 +54,7 @@ export function tableLayout(table: PhoenixTable, positions: readonly number[], o
       column?.cell && column.defaultValue !== undefined ? vectorOf(types[i], [defaultValue(column)]) : undefined,
     ),
     remaining: wide ? positions.indexOf(table.columns.length) : undefined,
-    dropIncidentalRows: fromDdl && !wide,
+    dropIncidentalRows: fromDdl && !wide && !anyCell,
     checkUnlisted: fromDdl ? unlistedCellCheck(table, wide) : undefined,
     advice: fromDdl ? DDL_ADVICE : undefined,
     isForeign: foreignRowTest(table, positions, types),
@@ -63,10 +65,10 @@ function familyNames(
   table: PhoenixTable,
   positions: readonly number[],
   wide: boolean,
-  { hbaseFamilies = [] }: LayoutOptions,
+  { hbaseFamilies = [], anyCell }: LayoutOptions,
 ): string[] {
   const mapped = table.view?.type === "mapped";
-  const read = mapped || wide ? table.columns : positions.map((position) => table.columns[position]);
+  const read = mapped || wide || anyCell ? table.columns : positions.map((position) => table.columns[position]);
   const names = new Set(read.flatMap(({ cell }) => (cell ? [cell.family] : [])));
   if (wide || (mapped && names.size === 0)) {
     for (const name of hbaseFamilies) if (!name.startsWith("L#")) names.add(name);
@@ -92,9 +94,9 @@ function cellsOf(
     const slot = singleCellSlot(table, column);
     if (slot !== undefined) slotCount = Math.max(slotCount, slot + 1);
     if (positions.includes(position)) {
-      const name = `${columnName(table, column)} (${typeSql(column.type)})`;
       const value = {
-        name,
+        name: columnName(table, column),
+        type: typeSql(column.type),
         column: positions.indexOf(position),
         decode: decoderFor(column),
         decodeRun: runDecoderFor(column),

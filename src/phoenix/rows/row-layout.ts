@@ -48,6 +48,8 @@ export interface CellLayout extends Partial<ValueLayout> {
 export interface ValueLayout {
   /** For errors. Empty for a part of the key. */
   readonly name: string;
+  /** For errors, as SQL. */
+  readonly type?: string;
   readonly column: number;
   readonly decode: Decoder;
   /** Quicker, for the values that it takes. */

@@ -1,4 +1,4 @@
-// The syntax of CREATE TABLE. What it means is in ddl.ts.
+// The syntax of CREATE TABLE, and of CREATE VIEW over an HBase table. What it means is in ddl.ts.
 import type { TableName } from "../names.js";
 import type { PhoenixType } from "../table.js";
 import { type Expression, parseExpression } from "./expression.js";
@@ -6,6 +6,7 @@ import type { Token, Tokens } from "./tokens.js";
 import { parseType } from "./type-syntax.js";
 
 export interface CreateTable extends TableName {
+  readonly view: boolean;
   readonly immutable: boolean;
   readonly columns: readonly ColumnDefinition[];
   /** From the constraint, or from the column that is marked PRIMARY KEY. */
@@ -35,11 +36,21 @@ export interface KeyDefinition {
   readonly rowTimestamp: boolean;
 }
 
+function needsCatalog(tokens: Tokens): Error {
+  return tokens.error(
+    "Only CREATE TABLE, or CREATE VIEW over an HBase table, describes the stored bytes; for anything else use catalogSnapshot",
+    0,
+  );
+}
+
 export function parseCreateTable(tokens: Tokens): CreateTable {
+  if (tokens.sees("CREATE", "INDEX")) throw needsCatalog(tokens);
   const immutable = tokens.accept("CREATE", "IMMUTABLE", "TABLE");
-  if (!immutable) tokens.expect("CREATE", "TABLE");
+  const view = !immutable && tokens.accept("CREATE", "VIEW");
+  if (!immutable && !view) tokens.expect("CREATE", "TABLE");
   tokens.accept("IF", "NOT", "EXISTS");
   const [schemaName = "", tableName] = parseDottedName(tokens, "a table name");
+  if (view && tokens.sees("AS")) throw needsCatalog(tokens);
   tokens.expect("(");
   const columns = [parseColumn(tokens)];
   while (tokens.accept(",") && !tokens.sees("CONSTRAINT")) columns.push(parseColumn(tokens));
@@ -48,6 +59,7 @@ export function parseCreateTable(tokens: Tokens): CreateTable {
   const extra = listed.length > 0 ? marked.at(0) : marked.at(1);
   if (extra !== undefined) throw tokens.error("The table has another PRIMARY KEY besides this one", extra.at);
   if (!tokens.sees(")")) throw tokens.unexpected('"," or ")"');
+  if (view && tokens.peek(1).text === "AS") throw needsCatalog(tokens);
   if (marked.length + listed.length === 0) throw tokens.unexpected("a PRIMARY KEY");
   tokens.next();
   tokens.accept("NOVERIFY");
@@ -56,7 +68,7 @@ export function parseCreateTable(tokens: Tokens): CreateTable {
   if (tokens.accept("COLUMN_QUALIFIER_COUNTER")) parseExpression(tokens);
   tokens.accept(";");
   tokens.expectEnd();
-  return { schemaName, tableName, immutable, columns, key: [...marked, ...listed], properties };
+  return { schemaName, tableName, view, immutable, columns, key: [...marked, ...listed], properties };
 }
 
 /** A column's name and type, which is all that a dynamic column has. */

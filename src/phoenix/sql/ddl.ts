@@ -9,7 +9,7 @@ import { type Conf, setting } from "../../common/settings/read.js";
 import type { TableDescriptor } from "../../hbase/cells.js";
 import { emptyCellOf, encodeQualifier, FIRST_QUALIFIER } from "../qualifiers.js";
 import { conditionalTtl, transactionalTable } from "../refusals.js";
-import { fullName, type PhoenixColumn, type PhoenixTable } from "../table.js";
+import { fullName, mappedColumns, type PhoenixColumn, type PhoenixTable } from "../table.js";
 import { type CreateTable, parseColumnHead, parseCreateTable } from "./ddl-syntax.js";
 import { catalogText } from "./defaults.js";
 import { Tokens } from "./tokens.js";
@@ -40,9 +40,6 @@ export function tableFromDdl(
   { schema = "", conf = {} }: { schema?: string; conf?: Conf } = {},
 ): PhoenixTable {
   const tokens = new Tokens(text, "the ddl option");
-  if (tokens.sees("CREATE", "VIEW") || tokens.sees("CREATE", "INDEX")) {
-    throw tokens.error("Only CREATE TABLE describes the stored bytes; for anything else use catalogSnapshot", 0);
-  }
   const parsed = parseCreateTable(tokens);
   const statement = { ...parsed, schemaName: parsed.schemaName || schema };
   const storage = storageOf(statement, tokens, conf);
@@ -61,11 +58,12 @@ export function tableFromDdl(
     return position;
   });
   return {
-    kind: "table",
+    kind: statement.view ? "view" : "table",
+    ...(statement.view && { view: { type: "mapped" } }),
     schemaName: statement.schemaName,
     tableName: statement.tableName,
     physicalName: fullName(statement),
-    columns,
+    columns: statement.view ? mappedColumns(columns) : columns,
     primaryKey,
     rowKeyOrderOptimizable: true,
     ...storage,
@@ -93,12 +91,14 @@ function storageOf(statement: CreateTable, tokens: Tokens, conf: Conf): Storage 
   if (ttl !== undefined && !/^(\d+|none|forever)$/i.test(ttl)) throw conditionalTtl(fullName(statement), ttl);
   const encoding = property("COLUMN_ENCODED_BYTES", /^([0-4]|none)$/i, "0 to 4, or NONE")?.replace("NONE", "0");
   const named = property("ENCODING_SCHEME", new RegExp(`^(${ENCODINGS.join("|")})_QUALIFIERS$`), "a known scheme");
-  const encodedBytes = Number(
-    encoding ??
-      (named
-        ? ENCODINGS.findIndex((name) => named.startsWith(name))
-        : byDefault("phoenix.default.column.encoded.bytes.attrib")),
-  );
+  const encodedBytes = statement.view
+    ? 0
+    : Number(
+        encoding ??
+          (named
+            ? ENCODINGS.findIndex((name) => named.startsWith(name))
+            : byDefault("phoenix.default.column.encoded.bytes.attrib")),
+      );
   const scheme = property(
     "IMMUTABLE_STORAGE_SCHEME",
     /^(ONE_CELL_PER_COLUMN|SINGLE_CELL_ARRAY_WITH_OFFSETS)$/i,
@@ -109,7 +109,7 @@ function storageOf(statement: CreateTable, tokens: Tokens, conf: Conf): Storage 
   const defaultScheme = byDefault(`phoenix.default.${multiTenant ? "multitenant." : ""}immutable.storage.scheme`);
   // Phoenix gives a multi-tenant table its default scheme even where its rows are mutable.
   const hasScheme = immutableRows || (multiTenant && scheme === undefined);
-  const singleCell = hasScheme && (scheme ?? defaultScheme) !== "ONE_CELL_PER_COLUMN";
+  const singleCell = hasScheme && !statement.view && (scheme ?? defaultScheme) !== "ONE_CELL_PER_COLUMN";
   if (singleCell && encodedBytes === 0) {
     const { at = 0 } = properties.get("COLUMN_ENCODED_BYTES") ?? {};
     throw tokens.error("An immutable table with no encoding needs IMMUTABLE_STORAGE_SCHEME=ONE_CELL_PER_COLUMN", at);
@@ -131,10 +131,13 @@ function columnsOf(statement: CreateTable, storage: Storage, tokens: Tokens): Ph
   // Single-cell storage numbers each family by itself.
   const counters = new Map<string, number>();
   const seen = new Set<string>();
+  const bare = statement.columns.flatMap(({ family, name }) => (family === undefined ? name : []));
   const appendOnly = statement.properties.get("APPEND_ONLY_SCHEMA")?.text === "TRUE";
   return statement.columns.map((definition, position) => {
     const { at, name, type, family = defaultFamily } = definition;
-    const key = statement.key.find((part) => part.name === name);
+    // A cell of a named family may have the name of a key column.
+    const isNamesake = definition.family !== undefined && definition.key === undefined && bare.includes(name);
+    const key = isNamesake ? undefined : statement.key.find((part) => part.name === name);
     if (key !== undefined && definition.family !== undefined) throw tokens.error("A key column has no family", at);
     if (seen.has(`${family}\0${name}`)) throw tokens.error(`Column ${name} is declared twice`, at);
     seen.add(`${family}\0${name}`);
@@ -161,9 +164,12 @@ function columnsOf(statement: CreateTable, storage: Storage, tokens: Tokens): Ph
 /** Phoenix never drops a family, so the HBase table may have more than the DDL names, but not fewer. */
 export function checkDdlFamilies(table: PhoenixTable, descriptor: TableDescriptor): void {
   const stored = descriptor.families.map((family) => family.name);
-  for (const { family } of [table.emptyCell, ...table.columns.flatMap((column) => column.cell ?? [])]) {
+  const cells = table.columns.flatMap((column) => column.cell ?? []);
+  for (const { family } of table.kind === "view" ? cells : [table.emptyCell, ...cells]) {
     if (stored.includes(family)) continue;
-    throw new CorruptDataError(`${descriptor.name} has no family ${family}, only ${stored.join(", ")}. ${DDL_ADVICE}`);
+    throw new CorruptDataError(`${descriptor.name} has no family ${family}, only ${stored.join(", ")}. ${DDL_ADVICE}`, {
+      table: fullName(table),
+    });
   }
 }
 

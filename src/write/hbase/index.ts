@@ -3,10 +3,11 @@ import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { Catalog } from "../../datasource/hbase/catalog.js";
+import { keyMappingOf } from "../../datasource/hbase/index.js";
 import { checkFamilies, hbaseOptions } from "../../datasource/hbase/options.js";
 import type { TableReference } from "../../datasource/source.js";
 import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
-import { hbaseClient } from "../../hbase/client.js";
+import { hbaseClient, reachedClient } from "../../hbase/client.js";
 import type { Save, SavedColumn } from "../sink.js";
 import { type RowPlan, rowWriter } from "./row-writer.js";
 
@@ -27,17 +28,21 @@ export async function planSave(reference: TableReference, columns: readonly Save
   if (descriptor === undefined) {
     throw new AnalysisError(
       `The HBase table ${catalog.table} does not exist. Create it first: a save creates no table.`,
+      { table: catalog.table },
     );
   }
   if (Object.values(descriptor.attributes).some((value) => value.includes("org.apache.phoenix."))) {
     throw new UnsupportedError(
       `${catalog.table} is a Phoenix table, whose indexes a plain put would leave stale. Save with format "phoenix".`,
+      { table: catalog.table },
     );
   }
   const families = checkFamilies(catalog, descriptor);
   return {
     writer: "hbase",
+    name: catalog.table,
     table: catalog.table,
+    keyMapping: keyMappingOf(catalog),
     fields: positions.map((position) => catalog.columns[position]),
     rowsPerSecond: maxRowsPerSecond,
     spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
@@ -51,21 +56,34 @@ function matchColumns({ table, columns, key }: Catalog, saved: readonly SavedCol
     const alike = names.filter((known) => known.toLowerCase() === name.toLowerCase());
     const position = names.indexOf(alike.length === 1 ? alike[0] : name);
     if (position >= 0) return position;
-    throw new AnalysisError(`The catalog of ${table} has no column ${name}.${didYouMean(name, names)}`);
+    throw new AnalysisError(`The catalog of ${table} has no column ${name}.${didYouMean(name, names)}`, {
+      table,
+      column: name,
+    });
   });
   const repeated = positions.find((position, i) => positions.indexOf(position) < i);
-  if (repeated !== undefined) throw new AnalysisError(`Column ${names[repeated]} is saved twice.`);
+  if (repeated !== undefined)
+    throw new AnalysisError(`Column ${names[repeated]} is saved twice.`, { table, column: names[repeated] });
   const missing = key.find((position) => !positions.includes(position));
-  if (missing !== undefined) throw new AnalysisError(`A save to ${table} needs the key column ${names[missing]}.`);
+  if (missing !== undefined)
+    throw new AnalysisError(`A save to ${table} needs the key column ${names[missing]}.`, {
+      table,
+      column: names[missing],
+    });
   if (positions.length === key.length) {
-    throw new AnalysisError(`A save to ${table} needs a column outside the key: HBase keeps no row without a cell.`);
+    throw new AnalysisError(`A save to ${table} needs a column outside the key: HBase keeps no row without a cell.`, {
+      table,
+    });
   }
   const owners = new Map<string, string>();
   for (const column of positions.map((position) => columns[position])) {
     if (column.place !== "cell") continue;
     const cell = `${column.family}:${column.qualifier}`;
     if (owners.has(cell))
-      throw new AnalysisError(`Columns ${owners.get(cell)} and ${column.name} are both in ${cell}.`);
+      throw new AnalysisError(`Columns ${owners.get(cell)} and ${column.name} are both in ${cell}.`, {
+        table,
+        column: column.name,
+      });
     owners.set(cell, column.name);
   }
   return positions;
@@ -78,7 +96,7 @@ export function writeBatches(
   signal?: AbortSignal,
 ): Promise<void> {
   const options = { batchRows: spec.batchRows, rowsPerSecond, acknowledge, signal };
-  return hbaseClient(spec.address).mutate(spec.catalog.table, options, async (mutator) => {
+  return reachedClient(spec.address).mutate(spec.catalog.table, options, async (mutator) => {
     const write = rowWriter(spec, mutator);
     for await (const { length, columns } of batches) {
       for (let row = 0; row < length; row++) {

@@ -51,7 +51,7 @@ export async function findIndexedViews(
 
 /** Returns a function that throws for a batch with a row of one of the views. */
 export function viewGuard(
-  { table, positions, constants }: Upsert,
+  { keyed: table, positions, constants }: Upsert,
   views: readonly IndexedView[],
 ): (batch: Batch) => void {
   if (views.length === 0) return () => {};
@@ -79,10 +79,11 @@ function refusal(table: PhoenixTable, { name, index }: IndexedView, belong: stri
 /** Filters on other columns say nothing: a saved row may have passed them before, and so be in the index. */
 function keyFilters(table: PhoenixTable, view: PhoenixTable): Predicate[] {
   const partOf = (position: number): number => view.primaryKey.slice(0, table.primaryKey.length).indexOf(position);
+  // A descending id has other bytes in the tenant's own rows than in those saved with no tenant.
+  const tenant = view.columns[view.primaryKey[0]].descending ? undefined : tenantValue(view, view.tenantId);
   const filters = knownFilters(view)
     .filter((filter) => columnsOf([filter]).every((position) => partOf(position) >= 0))
     .map((filter) => mapColumns(filter, partOf));
-  const tenant = tenantValue(view, view.tenantId);
   return tenant === undefined ? filters : [...filters, { kind: "compare", column: 0, op: "=", value: tenant }];
 }
 

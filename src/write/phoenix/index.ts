@@ -1,17 +1,20 @@
 // The SinkFormat for Phoenix tables and views.
 
 import { type Batch, byteSize } from "../../columnar/vector.js";
-import { ConfigurationError } from "../../common/errors.js";
+import { addFields, ConfigurationError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
-import { openTable } from "../../datasource/phoenix/open-table.js";
+import { type OpenTable, openTable } from "../../datasource/phoenix/open-table.js";
 import { phoenixOptions } from "../../datasource/phoenix/options.js";
 import { SystemTables } from "../../datasource/phoenix/system-tables.js";
+import { keyMappingOf } from "../../datasource/phoenix/tenant.js";
 import type { TableReference } from "../../datasource/source.js";
 import type { HBaseAddress } from "../../hbase/address.js";
-import { hbaseClient } from "../../hbase/client.js";
-import { fieldsOf } from "../../phoenix/names.js";
+import { type Attributes, reachedClient } from "../../hbase/client.js";
+import { fieldsOf, visibleColumns } from "../../phoenix/names.js";
+import { fullName } from "../../phoenix/table.js";
 import type { Save, SavedColumn } from "../sink.js";
+import { walAnnotations } from "./annotations.js";
 import { findIndexedViews, type IndexedView, viewGuard } from "./child-views.js";
 import { IndexUpkeep, maintainersOf } from "./index-upkeep.js";
 import { RowWriter } from "./row-writer.js";
@@ -25,6 +28,7 @@ export interface PhoenixSave {
   readonly batchRows: number | undefined;
   readonly upsert: Upsert;
   readonly indexedViews: readonly IndexedView[];
+  readonly annotations: Attributes;
 }
 
 /** How much input is kept, in case it has to be written again for a new index. Each commit drains the pipeline. */
@@ -37,15 +41,29 @@ export async function planSave(reference: TableReference, columns: readonly Save
     throw new ConfigurationError(`The option "${wideRow ? "wideRow" : "snapshot"}" is only for reading.`);
   }
   const opened = await openTable(reference, "saves");
+  return planTableSave(opened, columns).catch((error) => {
+    throw addFields(error, { table: fullName(opened.table) });
+  });
+}
+
+async function planTableSave(opened: OpenTable, columns: readonly SavedColumn[]): Promise<Save<PhoenixSave>> {
   const { table, options } = opened;
   const system = opened.system as SystemTables;
   const names = columns.map(({ name }) => name);
   const upsert = planUpsert(table, names, options);
   maintainersOf(table);
+  const saved = upsert.positions.slice(0, names.length);
+  const key = visibleColumns(table, options.tenantId).filter((position) => table.primaryKey.includes(position));
+  const [indexedViews, header] = await Promise.all([
+    findIndexedViews(system, table, options.tenantId),
+    system.readHeader(table),
+  ]);
   return {
     writer: "phoenix",
+    name: fullName(table),
     table: table.physicalName,
-    fields: fieldsOf(table, upsert.positions.slice(0, names.length), { dateAsTimestamp: options.dateAsTimestamp }),
+    keyMapping: key.every((position) => saved.includes(position)) ? keyMappingOf(opened) : undefined,
+    fields: fieldsOf(table, saved, { dateAsTimestamp: options.dateAsTimestamp }),
     rowsPerSecond: options.maxRowsPerSecond,
     spec: {
       address: system.address,
@@ -54,7 +72,8 @@ export async function planSave(reference: TableReference, columns: readonly Save
       batchRows:
         options.batchSize ?? (setting(PHOENIX_SETTINGS, options.conf, "phoenix.upsert.batch.size") || undefined),
       upsert,
-      indexedViews: await findIndexedViews(system, table, options.tenantId),
+      indexedViews,
+      annotations: walAnnotations(header),
     },
   };
 }
@@ -75,11 +94,11 @@ export async function writeBatches(
     batchRows,
     rowsPerSecond,
     signal,
-    attributes: () => upkeep.attributes(),
+    attributes: async () => ({ ...spec.annotations, ...(await upkeep.attributes()) }),
     acknowledge: (rows: number) => rewriting || acknowledge(rows),
   };
 
-  await hbaseClient(address).mutate(upsert.table.physicalName, options, async (mutator) => {
+  await reachedClient(address).mutate(upsert.table.physicalName, options, async (mutator) => {
     let uncommitted: Batch[] = [];
     let bytes = 0;
     const rewrite = async (how: "write" | "touch"): Promise<void> => {

@@ -41,7 +41,7 @@ export class RowWriter {
       if (constant !== undefined) return { constant };
       return positions.includes(position) ? positions.indexOf(position) : undefined;
     };
-    this.encodeKey = rowKeyEncoder(table, table.primaryKey.map(keySource));
+    this.encodeKey = rowKeyEncoder(upsert.keyed, table.primaryKey.map(keySource));
     this.cells = table.singleCell ? familyCells(upsert) : columnCells(upsert);
     this.emptyCell = { family: utf8(table.emptyCell.family), qualifier: table.emptyCell.qualifier };
     this.checks = positions.filter((position) => constants.has(position)).map((each) => constantCheck(upsert, each));

@@ -2,9 +2,9 @@
 import type { Value } from "../../columnar/vector.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { PhoenixOptions } from "../../datasource/phoenix/options.js";
-import { tenantValue } from "../../datasource/phoenix/tenant.js";
+import { tenantTable } from "../../datasource/phoenix/tenant.js";
 import { dataColumn } from "../../phoenix/indexes/layout.js";
-import { columnName, findColumn, visibleColumns } from "../../phoenix/names.js";
+import { columnName, errorFieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
 import { defaultValue } from "../../phoenix/sql/defaults.js";
 import { viewFilters } from "../../phoenix/sql/view.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
@@ -13,6 +13,8 @@ import { fixedWidth } from "../../phoenix/types/types.js";
 /** Plain data. Positions are in `table.columns`. */
 export interface Upsert {
   readonly table: PhoenixTable;
+  /** The same, as the tenant's keys are encoded. */
+  readonly keyed: PhoenixTable;
   /** The table's column for each column of a batch. */
   readonly positions: readonly number[];
   /** What every row holds: the tenant's id, the values that a view's WHERE fixes, and some defaults. */
@@ -25,8 +27,8 @@ export function planUpsert(table: PhoenixTable, names: readonly string[], option
   checkWritable(table);
   const positions = findColumns(table, names, options);
   const constants = fixedValues(table);
-  const tenant = tenantValue(table, options.tenantId);
-  if (tenant !== undefined) constants.set(table.primaryKey[0], tenant);
+  const { table: keyed, id } = tenantTable(table, options.tenantId);
+  if (id !== undefined) constants.set(table.primaryKey[0], id);
   for (const position of defaultsToStore(table)) {
     if (positions.includes(position) || constants.has(position)) continue;
     constants.set(position, defaultValue(table.columns[position]));
@@ -35,7 +37,7 @@ export function planUpsert(table: PhoenixTable, names: readonly string[], option
   const stampsRows = rowTimestamp >= 0 && !positions.includes(rowTimestamp);
   if (stampsRows) positions.push(rowTimestamp);
   checkComplete(table, new Set([...positions, ...constants.keys()]));
-  return { table, positions, constants, stampsRows };
+  return { table, keyed: { ...keyed, indexes: [] }, positions, constants, stampsRows };
 }
 
 function checkWritable(table: PhoenixTable): void {
@@ -85,15 +87,21 @@ function findColumns(table: PhoenixTable, names: readonly string[], options: Pho
   for (const [i, position] of positions.entries()) {
     const column = table.columns[position];
     const described = `${columnName(table, column)} of ${fullName(table)}`;
+    const fields = errorFieldsOf(table, position);
     const first = positions.indexOf(position);
-    if (first < i) throw new AnalysisError(`Column ${described} is saved twice, as ${names[first]} and ${names[i]}.`);
+    if (first < i)
+      throw new AnalysisError(`Column ${described} is saved twice, as ${names[first]} and ${names[i]}.`, fields);
     if (!visible.includes(position)) {
-      throw new AnalysisError(`Column ${described} holds the tenant's id, which a tenant cannot set. Leave it out.`);
+      throw new AnalysisError(
+        `Column ${described} holds the tenant's id, which a tenant cannot set. Leave it out.`,
+        fields,
+      );
     }
     if (column.dynamic && table.singleCell) {
       throw new UnsupportedError(
         `The dynamic column ${described} cannot be saved, because Phoenix cannot read one under single-cell storage. ` +
           "Add it with ALTER TABLE.",
+        fields,
       );
     }
   }
@@ -112,5 +120,7 @@ function checkComplete(table: PhoenixTable, given: ReadonlySet<number>): void {
   const described = missing.map(
     (column) => `${columnName(table, column)} (${column.cell ? "NOT NULL" : "primary key"})`,
   );
-  throw new AnalysisError(`A save to ${fullName(table)} must include ${described.join(", ")}.`);
+  throw new AnalysisError(`A save to ${fullName(table)} must include ${described.join(", ")}.`, {
+    column: columnName(table, missing[0]),
+  });
 }

@@ -100,7 +100,9 @@ test("column names follow Phoenix's rules", () => {
   const raw = (name) => findColumn(schema, name, { skipNormalizingIdentifier: true });
   assert.deepEqual(["hue", "HUE", "N.TEMP", "a.b"].map(raw), [1, 2, 4, 7]);
   assert.throws(() => findColumn(schema, "temp"), /TEMP of T is ambiguous: it may be M.TEMP or N.TEMP/);
-  assert.throws(() => findColumn(schema, "low"), /skipNormalizingIdentifier/);
+  assert.deepEqual([findColumn(schema, "low"), raw("LOW"), raw("n.one")], [8, 8, 6]);
+  assert.throws(() => findColumn(schema, '"LOW"'), { table: "T", column: '"LOW"' });
+  assert.throws(() => findColumn(table('"ab" FLOAT, "Ab" FLOAT'), "ab"), /skipNormalizingIdentifier/);
   assert.throws(() => findColumn(schema, "M.TMP"), /Did you mean "M.TEMP"/);
   assert.throws(() => fieldsOf(schema, [3, 4], { doNotMapColumnFamily: true }), /ambiguous/);
 });
