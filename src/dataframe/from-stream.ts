@@ -95,11 +95,15 @@ class RowPuller {
 
   /** The next rows. None means the end. */
   async take(signal?: AbortSignal): Promise<unknown[]> {
+    let isFirst = true;
     do {
       let timer: NodeJS.Timeout | undefined;
       const lingered = new Promise((resolve) => {
-        timer = setTimeout(resolve, LINGER_MILLIS).unref();
+        timer = setTimeout(resolve, LINGER_MILLIS);
       });
+      // Rows that are ready must go on, but a source that is dead must not keep the process alive.
+      if (!isFirst) timer?.unref();
+      isFirst = false;
       await abortable(Promise.race([this.fill(BATCH_ROWS), lingered]), signal).finally(() => clearTimeout(timer));
     } while (this.rows.length === 0 && !this.ended);
     const { rows } = this;

@@ -1,12 +1,16 @@
 import type { Batch } from "../../columnar/vector.js";
+import { withinStack } from "../../common/limits.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
 import { runSave } from "../../write/save.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import type { Plan } from "../plan.js";
 import { LocalRddEngine } from "../rdd/local.js";
-import type { Database } from "./duckdb/database.js";
+import type { Databases } from "./duckdb/databases.js";
+// Now, so that the threads which the application starts share the count of turns.
+import "./duckdb/pool.js";
 import { type Partitions, partitionsOf } from "./partitions.js";
+import { inPieces } from "./pieces.js";
 import { readsWhatItWrites } from "./self-save.js";
 import { streamPlan, streams } from "./stream.js";
 
@@ -19,16 +23,18 @@ export interface LocalEngineOptions {
 /** Runs plans in this process. DuckDB is loaded by the first plan that does not simply stream. */
 export class LocalEngine implements Engine {
   readonly rdds = new LocalRddEngine((plan, signal) => this.partitions(plan, signal));
-  private database?: Database;
+  private databases?: Databases;
 
   constructor(private readonly options: LocalEngineOptions) {}
 
   run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch> {
-    return this.batches(plan, true, signal);
+    return this.batches(this.inPieces(plan, true), true, signal);
   }
 
   async save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    if (!(await readsWhatItWrites(plan, save, signal))) return runSave(save, this.batches(plan, false, signal), signal);
+    // A stream may be reading the table, so what is computed from one is all stored before a row is written.
+    const storesFirst = this.inPieces(plan, false) !== plan || (await readsWhatItWrites(plan, save, signal));
+    if (!storesFirst) return runSave(save, this.batches(plan, false, signal), signal);
     const key = {};
     try {
       return await runSave(save, this.run({ kind: "cache", child: plan, key, output: plan.output }, signal), signal);
@@ -50,20 +56,24 @@ export class LocalEngine implements Engine {
   }
 
   async uncache(key: object): Promise<void> {
-    await this.database?.uncache(key);
+    await this.databases?.uncache(key);
   }
 
   async stop(): Promise<void> {
-    const { database } = this;
-    this.database = undefined;
-    await database?.stop();
+    await this.databases?.stop();
+  }
+
+  private inPieces(plan: Plan, mayLeave: boolean): Plan {
+    return withinStack("The query", () =>
+      inPieces(plan, mayLeave, (piece, signal) => this.batches(piece, true, signal)),
+    );
   }
 
   private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
     if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
-    const { Database } = await import("./duckdb/database.js");
-    if (this.database === undefined || this.database.failure) this.database = new Database(this.options);
-    yield* this.database.run(plan, ordered, signal);
+    const { Databases } = await import("./duckdb/databases.js");
+    this.databases ??= new Databases(this.options);
+    yield* this.databases.run(plan, ordered, signal);
   }
 }
 

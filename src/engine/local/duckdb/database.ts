@@ -2,28 +2,23 @@
 import { AsyncResource } from "node:async_hooks";
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { Worker } from "node:worker_threads";
 import type { Batch } from "../../../columnar/vector.js";
 import { abortable, onAbort } from "../../../common/abort.js";
-import {
-  asError,
-  ConfigurationError,
-  ExecutionError,
-  fromPortableError,
-  sessionStopped,
-} from "../../../common/errors.js";
+import { ConfigurationError, ExecutionError, fromPortableError, sessionStopped } from "../../../common/errors.js";
 import { withinStack } from "../../../common/limits.js";
 import type { Plan } from "../../plan.js";
 import type { LocalEngineOptions } from "../engine.js";
 import { cachesOf } from "../walk.js";
 import { Feeder } from "./feeder.js";
-import type { Crash, Reply, Request, ThreadData } from "./protocol.js";
+import { type Link, startProcess, startThread } from "./link.js";
+import type { Reply } from "./protocol.js";
 import { duckDbSettings, memoryLimit, SPILL_FOLDER, spillParent } from "./settings.js";
 import { type Translation, translate } from "./sql/statement.js";
 
 /** How many batches of a result may wait for their reader. */
 const BATCHES_AHEAD = 4;
-const EXIT_PATIENCE_MILLIS = 30_000;
+/** With less, DuckDB can hardly spill. */
+const LEAST_HALVED_MEMORY = 128 << 20;
 
 interface Running {
   receive(reply: Reply): void;
@@ -39,10 +34,15 @@ interface Cached {
   released: boolean;
 }
 
+/** One listener serves them all, since Node warns of a leak at the eleventh. */
+const exitHandlers = new Set<() => void>();
+
+function runExitHandlers(): void {
+  for (const handler of exitHandlers) handler();
+}
+
 export class Database {
-  private readonly worker: Worker;
-  private readonly doorbell = new Int32Array(new SharedArrayBuffer(4));
-  private readonly unfinished = new Int32Array(new SharedArrayBuffer(4));
+  private readonly link: Link;
   private readonly running = new Map<number, Running>();
   private readonly caches = new Map<object, Cached>();
   private readonly spillFolder: string;
@@ -52,38 +52,44 @@ export class Database {
   failure?: Error;
   private stopped?: Promise<void>;
 
-  constructor(private readonly options: LocalEngineOptions) {
-    const memory = memoryLimit(options.conf);
+  constructor(
+    private readonly options: LocalEngineOptions,
+    place: "thread" | "process",
+  ) {
+    const limit = memoryLimit(options.conf);
+    const memory = place === "process" && limit >= LEAST_HALVED_MEMORY ? Math.floor(limit / 2) : limit;
     this.spillFolder = makeSpillFolder(spillParent(options.conf));
-    process.once("exit", this.onExit);
-    const { doorbell, unfinished } = this;
     const settings = duckDbSettings(options.threads, memory, this.spillFolder);
-    const workerData: ThreadData = { settings, doorbell, unfinished };
-    this.worker = new Worker(new URL("./thread/main.js", import.meta.url), { workerData, execArgv: [] });
-    this.worker.on("message", (reply: Reply | Crash) => {
-      if (reply.kind === "crash") this.fail(fromPortableError(reply.error));
-      else this.running.get(reply.query)?.receive(reply);
-    });
-    this.worker.on("error", (cause) => this.fail(asError(cause)));
-    this.worker.on("exit", (code) => {
-      this.fail(new Error(`its thread ended with code ${code}`));
-      for (const [query, running] of this.running) running.receive({ kind: "end", query });
-    });
-    this.worker.unref();
+    this.link = (place === "thread" ? startThread : startProcess)(
+      { settings, memory: limit },
+      {
+        message: (reply) => {
+          if (reply.kind === "crash") this.fail(fromPortableError(reply.error));
+          else this.running.get(reply.query)?.receive(reply);
+        },
+        error: (cause) => this.fail(cause),
+        exit: (code) => {
+          this.fail(new Error(`its ${place} ended with code ${code}`));
+          for (const [query, running] of this.running) running.receive({ kind: "end", query });
+        },
+      },
+    );
+    if (exitHandlers.size === 0) process.on("exit", runExitHandlers);
+    exitHandlers.add(this.onExit);
     // As a query, the thread's start is waited for by `stop` and `onExit`. Its failure reaches the real ones too.
     this.command("SELECT 1").catch(() => {});
   }
 
   /** Node aborts the process if it ends the thread in the middle of a native call, so the queries must end first. */
   private readonly onExit = (): void => {
-    for (const query of this.running.keys()) this.send({ kind: "cancel", query });
-    const deadline = performance.now() + EXIT_PATIENCE_MILLIS;
-    while (this.running.size > 0) {
-      const count = Atomics.load(this.unfinished, 0);
-      if (count === 0 || Atomics.wait(this.unfinished, 0, count, deadline - performance.now()) === "timed-out") break;
-    }
+    for (const query of this.running.keys()) this.link.send({ kind: "cancel", query });
+    if (this.running.size > 0) this.link.abandon();
     rmSync(this.spillFolder, { recursive: true, force: true });
   };
+
+  get isStalled(): boolean {
+    return this.link.isStalled;
+  }
 
   async *run(plan: Plan, ordered: boolean, signal?: AbortSignal, into?: string): AsyncGenerator<Batch> {
     const held = new Map<object, Cached>();
@@ -125,8 +131,9 @@ export class Database {
   private async close(): Promise<void> {
     for (const running of this.running.values()) running.cancel(this.failure);
     await this.keepingAlive(Promise.all([...this.running.values()].map(({ ended }) => ended)));
-    await this.keepingAlive(this.worker.terminate());
-    process.off("exit", this.onExit);
+    await this.keepingAlive(this.link.terminate());
+    exitHandlers.delete(this.onExit);
+    if (exitHandlers.size === 0) process.off("exit", runExitHandlers);
     this.onExit();
   }
 
@@ -172,14 +179,14 @@ export class Database {
     const cancel = (reason: unknown): void => {
       failure ??= { reason };
       feeder.close();
-      if (this.running.has(query)) this.send({ kind: "cancel", query });
+      if (this.running.has(query)) this.link.send({ kind: "cancel", query });
       wake();
     };
     const feeder = new Feeder(
       translation.inputs,
       this.options.threads,
       cancel,
-      (stream, batch, transfer) => this.send({ kind: "feed", query, stream, batch }, transfer),
+      (stream, batch, transfer) => this.link.send({ kind: "feed", query, stream, batch }, transfer),
       signal,
     );
     // An input may call the user's code, which belongs in the action's context, not in that of the thread's messages.
@@ -202,14 +209,13 @@ export class Database {
     this.running.set(query, { receive, cancel, ended });
     const unwatch = onAbort(signal, () => cancel(signal?.reason));
     try {
-      Atomics.add(this.unfinished, 0, 1);
-      this.send({ kind: "start", query, statement: { ...translation, inputs } });
-      for (let i = 0; i < BATCHES_AHEAD; i++) this.send({ kind: "pull", query });
+      this.link.send({ kind: "start", query, statement: { ...translation, inputs } });
+      for (let i = 0; i < BATCHES_AHEAD; i++) this.link.send({ kind: "pull", query });
       for (;;) {
         if (failure) throw failure.reason;
         const batch = batches.shift();
         if (batch !== undefined) {
-          this.send({ kind: "pull", query });
+          this.link.send({ kind: "pull", query });
           yield batch;
         } else if (!this.running.has(query)) return;
         else await this.keepingAlive(new Promise<void>((resolve) => (wake = resolve)));
@@ -221,19 +227,13 @@ export class Database {
     }
   }
 
-  private send(request: Request, transfer?: ArrayBuffer[]): void {
-    this.worker.postMessage(request, transfer);
-    Atomics.add(this.doorbell, 0, 1);
-    Atomics.notify(this.doorbell, 0);
-  }
-
   /** The thread holds the process open only while someone waits for it. */
   private async keepingAlive(work: Promise<unknown>): Promise<void> {
-    if (this.waiters++ === 0) this.worker.ref();
+    if (this.waiters++ === 0) this.link.keepAlive(true);
     try {
       await work;
     } finally {
-      if (--this.waiters === 0) this.worker.unref();
+      if (--this.waiters === 0) this.link.keepAlive(false);
     }
   }
 }

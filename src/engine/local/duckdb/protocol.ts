@@ -3,13 +3,22 @@ import type { DataType } from "../../../columnar/types.js";
 import type { Batch } from "../../../columnar/vector.js";
 import type { PortableError } from "../../../common/errors.js";
 
-export interface ThreadData {
+export interface EngineSettings {
   /** DuckDB's settings, in the order in which to apply them. */
   readonly settings: Readonly<Record<string, string>>;
+  /** The limit in bytes. */
+  readonly memory: number;
+}
+
+export interface ThreadData extends EngineSettings {
   /** Counts the messages sent to the thread, so that it can sleep until the next. */
   readonly doorbell: Int32Array;
   /** Counts the queries that have been sent and have not ended. */
   readonly unfinished: Int32Array;
+  /** 1 while it waits for one slow call of a function. */
+  readonly stalled: Int32Array;
+  /** Its part in the counts of pool.ts. */
+  readonly share: Int32Array;
 }
 
 export interface Column {
@@ -37,6 +46,9 @@ export interface CallSite {
   readonly volatile: boolean;
   readonly functionName: string;
 }
+
+/** A call site that takes a function's name and the bytes of its result. It gives 1, or fails if those are too many. */
+export const RESERVE = "reserve";
 
 export interface Statement {
   readonly sql: string;

@@ -1,20 +1,25 @@
 // The functions through which DuckDB calls back into this thread: one that reads inputs, and those of scalars/.
-import { VectorBuilder } from "../../../../columnar/builder.js";
 import { valueReader } from "../../../../columnar/rows.js";
 import { BOOLEAN, INT } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
-import { asError } from "../../../../common/errors.js";
 import type { CallSite } from "../protocol.js";
 import { duckdb, logicalType } from "./bindings.js";
+import { computeChunk } from "./compute.js";
 import type { InputStream } from "./input-stream.js";
 import type { Query } from "./query.js";
 import { readVector } from "./read-vector.js";
 import { writeVector } from "./write-vector.js";
 
 export interface Host {
+  /** What the results of one function may take for one chunk of rows. */
+  readonly mostChunkBytes: number;
   query(id: number): Query;
   /** Blocks this thread for a short while, taking messages, until `holds`. */
   awaitMessages(holds: () => boolean): void;
+  /** Takes the messages that have come. */
+  takeMessages(): void;
+  /** Blocks this thread for as long as it takes, and has new queries sent elsewhere. */
+  stallUntil(holds: () => boolean): void;
 }
 
 interface Bound {
@@ -52,11 +57,10 @@ export function registerInputFunction(connection: duckdb.Connection, host: Host)
       state.stream ??= query.open(input);
       const { stream } = state;
       host.awaitMessages(() => query.cancelled || !stream.waiting);
-      if (query.cancelled) duckdb.function_set_error(info, "The query was cancelled.");
-      else stream.fill(chunk);
+      query.throwIfCancelled();
+      stream.fill(chunk);
     } catch (error) {
-      query.thrown = asError(error);
-      duckdb.function_set_error(info, query.thrown.message);
+      duckdb.function_set_error(info, query.keep(error));
     }
   });
   duckdb.register_table_function(connection, table);
@@ -75,21 +79,18 @@ export function registerScalarFunction(connection: duckdb.Connection, site: Call
     const [id, position] = [0, 1].map((i) => readVector(duckdb.data_chunk_get_vector(chunk, i), INT, 1).values[0]);
     const query = host.query(id);
     try {
-      const { name, argumentTypes, type } = query.statement.sites[position];
+      const { name, argumentTypes } = query.statement.sites[position];
       const readers = argumentTypes.map((of, i) =>
         valueReader(readVector(duckdb.data_chunk_get_vector(chunk, i + 2), of, count)),
       );
-      const compute = query.compute(position);
-      const results = new VectorBuilder(type, count);
       const args: Value[] = readers.map(() => null);
-      for (let row = 0; row < count; row++) {
+      const argumentsOf = (row: number): Value[] => {
         for (let i = 0; i < readers.length; i++) args[i] = readers[i](row);
-        results.append(compute(args));
-      }
-      writeVector(output, results.finish(), 0, count, name);
+        return args;
+      };
+      writeVector(output, computeChunk(query, position, count, argumentsOf, host), 0, count, name);
     } catch (error) {
-      query.thrown = asError(error);
-      duckdb.scalar_function_set_error(info, query.thrown.message);
+      duckdb.scalar_function_set_error(info, query.keep(error));
     }
   });
   duckdb.register_scalar_function(connection, scalar);

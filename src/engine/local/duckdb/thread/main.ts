@@ -10,11 +10,12 @@ import { Query } from "./query.js";
 const LONGEST_WAIT_MILLIS = 20;
 
 const port = parentPort as MessagePort;
-const { settings, doorbell, unfinished } = workerData as ThreadData;
+const { settings, memory, doorbell, unfinished, stalled, share } = workerData as ThreadData;
 const queries = new Map<number, Query>();
 const registered = new Set<string>();
 
 const host: Host = {
+  mostChunkBytes: memory / 2,
   query: (id) => queries.get(id) as Query,
   awaitMessages(holds) {
     const deadline = performance.now() + LONGEST_WAIT_MILLIS;
@@ -23,6 +24,18 @@ const host: Host = {
       const received = receiveMessageOnPort(port);
       if (received !== undefined) receive(received.message);
       else if (Atomics.wait(doorbell, 0, rung, deadline - performance.now()) === "timed-out") return;
+    }
+  },
+  takeMessages() {
+    for (let next = receiveMessageOnPort(port); next !== undefined; next = receiveMessageOnPort(port))
+      receive(next.message);
+  },
+  stallUntil(holds) {
+    Atomics.store(stalled, 0, 1);
+    try {
+      while (!holds()) this.awaitMessages(holds);
+    } finally {
+      Atomics.store(stalled, 0, 0);
     }
   },
 };
@@ -47,7 +60,7 @@ function receive(request: Request): void {
 }
 
 async function start(id: number, statement: Statement): Promise<void> {
-  const query = new Query(id, statement, (reply, transfer) => port.postMessage(reply, transfer));
+  const query = new Query(id, statement, share, (reply, transfer) => port.postMessage(reply, transfer));
   queries.set(id, query);
   let end: Reply = { kind: "end", query: id };
   try {

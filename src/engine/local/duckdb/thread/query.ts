@@ -1,7 +1,8 @@
 import { BOOLEAN } from "../../../../columnar/types.js";
 import { type Batch, buffersOf } from "../../../../columnar/vector.js";
-import { ExecutionError, toPortableError } from "../../../../common/errors.js";
+import { asError, ExecutionError, toPortableError } from "../../../../common/errors.js";
 import { fromCarrier } from "../limits.js";
+import { inTurn } from "../pool.js";
 import type { Column, Reply, Request, Statement } from "../protocol.js";
 import { type Compute, instantiate } from "../scalars/index.js";
 import { MEMORY_LIMIT } from "../settings.js";
@@ -11,17 +12,16 @@ import { translateError } from "./errors.js";
 import { InputStream } from "./input-stream.js";
 import { readVector } from "./read-vector.js";
 
-/** DuckDB's calls block threads of Node's pool, and the scans that feed them need one left for their files. */
-let freeThreads = Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1);
-const waitingForThread = new Set<Query>();
+/** DuckDB keeps only the text of a callback's error, so it is given this in place of one. */
+const CALLBACK_FAILED = "frames_callback_failed";
 
 /** An interrupt is lost if it comes just before DuckDB starts, so it is repeated. */
 const INTERRUPT_EVERY_MILLIS = 20;
 
 export class Query {
   cancelled = false;
-  /** What a callback of ours threw. DuckDB keeps only its text. */
-  thrown?: Error;
+  /** What a callback of ours last threw. DuckDB may have gone on, if it was only trying out a constant. */
+  private thrown?: Error;
   private readonly streams: InputStream[] = [];
   private readonly computes: Compute[] = [];
   private connection?: duckdb.Connection;
@@ -32,6 +32,7 @@ export class Query {
   constructor(
     private readonly id: number,
     readonly statement: Statement,
+    private readonly share: Int32Array,
     private readonly send: (reply: Reply, transfer?: ArrayBuffer[]) => void,
   ) {}
 
@@ -45,6 +46,16 @@ export class Query {
       this.interrupts = setInterval(interrupt, INTERRUPT_EVERY_MILLIS);
     }
     this.wake();
+  }
+
+  throwIfCancelled(): void {
+    if (this.cancelled) throw new Error("The query was cancelled.");
+  }
+
+  /** Keeps what a callback threw, and returns the text to give DuckDB. */
+  keep(error: unknown): string {
+    this.thrown = asError(error);
+    return CALLBACK_FAILED;
   }
 
   open(input: number): InputStream {
@@ -69,8 +80,7 @@ export class Query {
       await this.execute(connection);
       return { kind: "end", query: this.id };
     } catch (error) {
-      const text = error instanceof Error ? error.message : "";
-      const cause = this.thrown && text.includes(this.thrown.message.split("\0")[0]) ? this.thrown : error;
+      const cause = this.thrown && asError(error).message.includes(CALLBACK_FAILED) ? this.thrown : error;
       return { kind: "end", query: this.id, error: toPortableError(translateError(cause)) };
     } finally {
       this.cancelled = true;
@@ -138,22 +148,11 @@ export class Query {
 
   private async until(holds: () => boolean): Promise<void> {
     while (!this.cancelled && !holds()) await new Promise<void>((resolve) => (this.wake = resolve));
-    if (this.cancelled) throw new Error("The query was cancelled.");
+    this.throwIfCancelled();
   }
 
-  private async blocking<T>(work: () => Promise<T>): Promise<T> {
-    do {
-      if (freeThreads === 0) waitingForThread.add(this);
-      await this.until(() => freeThreads > 0 || !waitingForThread.has(this));
-    } while (freeThreads === 0);
-    freeThreads--;
-    try {
-      return await work();
-    } finally {
-      freeThreads++;
-      for (const query of waitingForThread) query.wake();
-      waitingForThread.clear();
-    }
+  private blocking<T>(call: () => Promise<T>): Promise<T> {
+    return inTurn(this.share, () => this.throwIfCancelled(), call);
   }
 }
 
