@@ -6,10 +6,9 @@ export type FileFormatName = "csv" | "json" | "parquet";
 
 export type Options = Readonly<Record<string, string>>;
 
-/** A file, or one row group of it. */
+/** A file, or a part of it. A format adds what it needs to find the part, as plain data. */
 export interface FilePiece {
   readonly path: string;
-  readonly group?: number;
 }
 
 export interface FileBatch extends Batch {
@@ -24,8 +23,8 @@ export interface FileReader {
   inferFields(paths: readonly string[], signal?: AbortSignal): Promise<Field[]>;
   /** Which of a table's columns a file holds, and what reads them. Without it, they are those that it infers. */
   fit?(path: string, fields: readonly Field[]): Promise<{ names: string[]; reader: FileReader }>;
-  /** The pieces that can be read side by side. Without it, a file is one piece. */
-  split?(path: string): Promise<FilePiece[]>;
+  /** The pieces that can be read side by side, each for just these columns. Without it, a file is one piece. */
+  split?(path: string, wanted: readonly Field[]): Promise<FilePiece[]>;
   /** `columns` are positions in `fields`. */
   read(
     piece: FilePiece,

@@ -53,12 +53,14 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
     fields,
     async planScan(request) {
       const passes = folderTest(request.filters, stored.length, folders.fields);
+      const wanted = neededBy(request).flatMap((column) => stored[column] ?? []);
       const partitions: FilePartition[] = [];
       let [kept, bytes] = [0, 0];
       for (const [i, { path, size }] of files.entries()) {
         const folderValues = folders.values[i];
         if (!passes(folderValues)) continue;
-        for (const piece of (await reader.split?.(path)) ?? [{ path }]) partitions.push({ ...piece, folderValues });
+        for (const piece of (await reader.split?.(path, wanted)) ?? [{ path }])
+          partitions.push({ ...piece, folderValues });
         kept++;
         bytes += size;
       }
@@ -95,6 +97,10 @@ function folderTest(filters: readonly Predicate[], first: number, fields: readon
   return (values: readonly Value[]): boolean => filter(batchOf(types, [values])).length > 0;
 }
 
+function neededBy({ columns, filters }: ScanRequest): number[] {
+  return [...new Set([...columns, ...columnsOf(filters)])];
+}
+
 export function readPartition(spec: FileSpec, partition: FilePartition, signal?: AbortSignal): AsyncIterable<Batch> {
   return limitBatches(readRows(spec, partition, signal), spec.request.limit);
 }
@@ -106,7 +112,7 @@ async function* readRows(
 ) {
   const { folderValues } = partition;
   const stored = fields.slice(0, fields.length - folderValues.length);
-  const needed = [...new Set([...request.columns, ...columnsOf(request.filters)])];
+  const needed = neededBy(request);
   const read = needed.filter((column) => column < stored.length);
   const filter = compileFilter(
     request.filters.map((each) => mapColumns(each, (column) => needed.indexOf(column))),

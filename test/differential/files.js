@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
+import { SparkSession } from "phoenix-frames";
 import { scratchFolder } from "#test/support/snapshots.js";
 import { answerHere, assertSameAnswer } from "./harness/compare.js";
 
@@ -173,6 +174,22 @@ export function files(shared) {
     }
   });
 
+  it("gives Spark long pages and empty ones in each codec", async () => {
+    const sql = "SELECT repeat(string(id), 100) AS text, int(null) AS none FROM range(3000)";
+    const summary = ["count(DISTINCT text)", "sum(length(text))", "count(none)"];
+    const path = newPath();
+    for (const compression of ["snappy", "zstd", "lz4", "lz4_raw"]) {
+      await shared().spark.sql(sql).write.mode("append").options({ compression }).parquet(path);
+    }
+    const expected = await here(() =>
+      shared()
+        .spark.sql(Array(4).fill(sql).join(" UNION ALL "))
+        .selectExpr(...summary),
+    );
+    const read = readOnSpark("parquet", { "parquet.page.verify-checksum.enabled": true }, null, path);
+    assertSameAnswer(expected, await onSpark(`${read}.selectExpr(${quoted(summary)})`), {});
+  });
+
   it("gives Spark statistics by which it loses no row", async () => {
     const path = newPath();
     await shared().spark.sql(FLAT).write.parquet(path);
@@ -227,6 +244,66 @@ export function files(shared) {
       await onSpark(readOnSpark("parquet", {}, null, ours)),
       {},
     );
+  });
+
+  it("escapes what would hide a folder or turn it into a null, in a way that Spark reads", async () => {
+    const sql = `SELECT 1 AS id, v AS \`.a\`, v AS _b, v AS \`c/=%\` FROM VALUES
+      ('.'), ('..'), ('_x'), ('x._COPYING_'), ('__HIVE_DEFAULT_PARTITION__'), ('a\\nb'), (' ') t(v)`;
+    const path = newPath();
+    await shared().spark.sql(sql).write.partitionBy(".a", "_b", "c/=%").parquet(path);
+    const expected = await here(() => shared().spark.sql(sql));
+    assertSameAnswer(await here(() => shared().spark.read.parquet(path)), expected, {});
+    assertSameAnswer(expected, await onSpark(readOnSpark("parquet", {}, null, path)), {});
+  });
+
+  it("obeys the settings and options of a save as Spark does", async () => {
+    const [MODE, CODEC, ROWS] = [
+      "sources.partitionOverwriteMode",
+      "parquet.compression.codec",
+      "files.maxRecordsPerFile",
+    ].map((name) => `spark.sql.${name}`);
+    const old = "SELECT * FROM VALUES (1, 1, 1), (2, 1, 2), (3, 2, 1) t(id, a, b)";
+    const fresh = "SELECT * FROM VALUES (4, 1, 2), (5, 1, 2), (6, 1, 2), (7, 3, null) t(id, a, b)";
+    const partsOf = (path) =>
+      readdirSync(path, { recursive: true })
+        .filter((name) => !/(^|\/)[._](?!.*=)/.test(name))
+        .map((name) => name.replace(/part-[^.]*(\.c\d+)?/, "part"))
+        .sort();
+    for (const [conf, options, sql = fresh, by = ["a", "b"]] of [
+      [{ [MODE]: "dynamic", [CODEC]: "zstd", [ROWS]: "2" }, {}],
+      [
+        { [MODE]: "DYNAMIC", [CODEC]: "gzip", [ROWS]: "1" },
+        { partitionOverwriteMode: "static", "parquet.compression": "LZ4", maxRecordsPerFile: 0 },
+      ],
+      [{ [ROWS]: "-1" }, { partitionOverwriteMode: "Dynamic", compression: "lz4_raw", "parquet.compression": "gzip" }],
+      [{ [MODE]: "dynamic" }, {}, `${fresh} WHERE id < 0`],
+      [{ [MODE]: "dynamic", [CODEC]: "none" }, {}, fresh, []],
+    ]) {
+      const { spark, judge } = shared();
+      const [ours, theirs] = [newPath(), newPath()];
+      for (const path of [ours, theirs]) await spark.sql(old).write.partitionBy("a", "b").parquet(path);
+      const write = `spark.sql(${quoted(sql)}).coalesce(1).write.mode("overwrite").partitionBy(${quoted(by)})${chain(options)}`;
+      assert.equal(
+        (await judge.ask({ python: `${write}.parquet(${quoted(theirs)}) or spark.range(0)`, tables: {}, conf })).error,
+        undefined,
+      );
+      const session = Object.entries(conf)
+        .reduce((builder, entry) => builder.config(...entry), SparkSession.builder())
+        .create();
+      await session
+        .sql(sql)
+        .write.mode("overwrite")
+        .partitionBy(by)
+        .options(options)
+        .parquet(ours)
+        .finally(() => session.stop());
+      assert.deepEqual(partsOf(ours), partsOf(theirs));
+      assertSameAnswer(
+        await here(() => spark.read.parquet(theirs)),
+        await onSpark(readOnSpark("parquet", {}, null, ours)),
+        {},
+      );
+    }
   });
 
   it("keeps the schema of no rows, and merges schemas", async () => {

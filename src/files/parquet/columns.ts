@@ -1,161 +1,92 @@
-// What a Parquet file's columns mean: each one's type, and the way from what is stored to a value.
-import type { SchemaElement, SchemaTree } from "hyparquet";
-import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
-import { formatDecimal } from "../../columnar/decimal.js";
-import { divideRounding } from "../../columnar/numbers.js";
-import { timestampOf } from "../../columnar/timestamp.js";
-import * as types from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
-import { asBuffer } from "../../common/bytes.js";
-import { UnsupportedError, ValueError } from "../../common/errors.js";
+// The shape of a column, and how the levels of its leaves make its lists, maps and structs.
+import { arrayType, type DataType } from "../../columnar/types.js";
+import { NO_INTS, type Vector } from "../../columnar/vector.js";
+import { Malformed } from "../../hfile/format/malformed.js";
+import { type LeafType, leafTypeOf, unknownType } from "./leaves.js";
+import type { SchemaNode } from "./schema.js";
 
-export interface ParquetColumn {
-  readonly type: types.DataType;
-  /** Takes what hyparquet gives for a schema without annotations, and never a null. */
-  read(stored: never): Value;
+/** The levels of a list's repeated node. An entry starts an element if it repeats no deeper, and is defined as far. */
+type Within = Pick<SchemaNode, "definition" | "repetition">;
+
+export interface Shape {
+  readonly type: DataType;
+  /** The innermost list around it, of whose elements it has one value each. */
+  readonly within: Within;
+  /** Below this level it is null. */
+  readonly definition: number;
+  readonly children: readonly Shape[];
+  readonly leaf?: LeafType & { readonly node: SchemaNode };
 }
 
-type Group = Record<string, unknown>;
-
-/** hyparquet would round decimals, cut timestamps and turn a map's keys into strings, so it is not told of them. */
-export function withoutAnnotations(schema: readonly SchemaElement[]): SchemaElement[] {
-  return schema.map((element) => ({ ...element, converted_type: undefined, logical_type: undefined }));
+/** A leaf's part of a batch. A leaf that is a whole column has no levels. */
+export interface LeafRun {
+  readonly vector: Vector;
+  readonly repetitions: Uint8Array;
+  readonly definitions: Uint8Array;
 }
 
-function readOrNull({ read }: ParquetColumn, stored: unknown): Value {
-  return stored === null || stored === undefined ? null : read(stored as never);
-}
+const ROW: Within = { definition: 0, repetition: 0 };
 
-/** @param firstInstant instants before it are refused, as being of the Julian calendar */
-export function columnOf(node: SchemaTree, firstInstant: number, isElement = false): ParquetColumn {
-  const { element, children } = node;
-  const inner = (child: SchemaTree, asElement = false): ParquetColumn => columnOf(child, firstInstant, asElement);
-  if (element.repetition_type === "REPEATED" && !isElement) {
-    const each = inner(node, true);
-    return {
-      type: types.arrayType(each.type),
-      read: (all: unknown[]) => Array.from(all, (one) => readOrNull(each, one)),
-    };
-  }
-  if (children.length === 0) return leafOf(node, firstInstant);
-  const annotation = element.logical_type?.type ?? element.converted_type;
-  const [entries] = children;
-  const entriesName = entries.element.name;
-  const entriesOf = (group: Group): Group[] => group[entriesName] as Group[];
-  const isRepeated = children.length === 1 && entries.element.repetition_type === "REPEATED";
-  if (annotation === "LIST" && isRepeated) {
-    // Old writers leave out the middle level.
-    if (entries.children.length !== 1 || entriesName === "array" || entriesName === `${element.name}_tuple`) {
-      const list = inner(entries);
-      return { type: list.type, read: (group: Group) => readOrNull(list, entriesOf(group)) };
-    }
-    const each = inner(entries.children[0]);
-    const { name } = entries.children[0].element;
-    return {
-      type: types.arrayType(each.type),
-      read: (group: Group) => entriesOf(group).map((entry) => readOrNull(each, entry[name])),
-    };
-  }
-  if ((annotation === "MAP" || annotation === "MAP_KEY_VALUE") && isRepeated && entries.children.length === 2) {
-    const [key, value] = entries.children.map((child) => inner(child));
-    const [keyName, valueName] = entries.children.map((child) => child.element.name);
-    return {
-      type: { kind: "map", key: key.type, value: value.type },
-      read: (group: Group) =>
-        new Map(
-          entriesOf(group).map((entry) => [readOrNull(key, entry[keyName]), readOrNull(value, entry[valueName])]),
-        ),
-    };
-  }
-  if (annotation !== undefined) throw unknownType(node, annotation);
-  const members = children.map((child) => [child.element.name, inner(child)] as const);
-  return {
-    type: { kind: "struct", fields: members.map(([name, { type }]) => ({ name, type, nullable: true })) },
-    read: (group: Group) =>
-      Object.fromEntries(members.map(([name, member]) => [name, readOrNull(member, group[name])])),
-  };
-}
-
-const same = (stored: Value): Value => stored;
-const PLAIN: Readonly<Record<string, types.DataType>> = {
-  BOOLEAN: types.BOOLEAN,
-  INT32: types.INT,
-  INT64: types.BIGINT,
-  FLOAT: types.FLOAT,
-  DOUBLE: types.DOUBLE,
-  BYTE_ARRAY: types.BINARY,
-  FIXED_LEN_BYTE_ARRAY: types.BINARY,
-};
-const NANOS_IN: Readonly<Record<string, bigint>> = { MILLIS: 1_000_000n, MICROS: 1000n, NANOS: 1n };
-const MOST_MILLIS = 8.64e15;
-
-function leafOf(node: SchemaTree, firstInstant: number): ParquetColumn {
-  const { type: physical = "", logical_type: logical, converted_type: converted } = node.element;
-  const checked = (millis: number): number => {
-    if (millis >= firstInstant && Math.abs(millis) <= MOST_MILLIS) return millis;
-    const problem =
-      Math.abs(millis) > MOST_MILLIS ? "is out of range" : "is before 1900, in an old writer's Julian calendar";
-    throw new ValueError(`Column ${node.path.join(".")} has a date that ${problem}.`);
-  };
-  const timestamps = (unit: bigint): ParquetColumn => ({
-    type: types.TIMESTAMP,
-    read(count: bigint) {
-      const millis = divideRounding(count * unit, 1_000_000n, "floor");
-      return timestampOf(checked(Number(millis)), Number(count * unit - millis * 1_000_000n));
-    },
+export function shapeOf(column: SchemaNode, isJulian: boolean): Shape {
+  const listOf = (element: Shape, within: Within, definition: number): Shape => ({
+    type: arrayType(element.type),
+    within,
+    definition,
+    children: [element],
   });
-  if (physical === "INT96") return timestamps(1n);
-  let annotation: string | undefined = logical?.type ?? converted;
-  if (logical?.type === "INTEGER") annotation = `${logical.isSigned ? "" : "U"}INT_${logical.bitWidth}`;
-  if (logical?.type === "TIMESTAMP") annotation = `TIMESTAMP_${logical.unit}`;
-  switch (annotation) {
-    case undefined:
-    case "NULL":
-    case "INT_32":
-    case "INT_64":
-      return { type: PLAIN[physical], read: same };
-    case "STRING":
-    case "UTF8":
-    case "ENUM":
-    case "JSON":
-      return { type: types.STRING, read: (bytes: Uint8Array) => asBuffer(bytes).toString() };
-    case "INT_8":
-      return { type: types.TINYINT, read: same };
-    case "INT_16":
-    case "UINT_8":
-      return { type: types.SMALLINT, read: same };
-    case "UINT_16":
-      return { type: types.INT, read: same };
-    case "UINT_32":
-      return { type: types.BIGINT, read: (stored: number) => BigInt(stored >>> 0) };
-    case "UINT_64":
-      return { type: types.decimalType(20, 0), read: (stored: bigint) => String(BigInt.asUintN(64, stored)) };
-    case "DATE":
-      return { type: types.DATE, read: (days: number) => new Date(checked(days * MILLIS_PER_DAY)) };
-    case "TIMESTAMP_MILLIS":
-    case "TIMESTAMP_MICROS":
-    case "TIMESTAMP_NANOS":
-      return timestamps(NANOS_IN[annotation.slice("TIMESTAMP_".length)]);
-    case "DECIMAL": {
-      const { precision = 0, scale = 0 } = logical?.type === "DECIMAL" ? logical : node.element;
-      if (precision > 38) throw unknownType(node, `DECIMAL(${precision},${scale})`);
-      return {
-        type: types.decimalType(precision, scale),
-        read: (stored: number | bigint | Uint8Array) => formatDecimal({ unscaled: unscaledOf(stored), scale }),
-      };
+  const field = (node: SchemaNode, within: Within): Shape =>
+    node.isRepeated ? listOf(value(node, node), within, node.definition - 1) : value(node, within);
+  const value = (node: SchemaNode, within: Within): Shape => {
+    const { name, definition, annotation } = node;
+    if (node.leaf !== undefined) {
+      const leaf = { ...leafTypeOf(node, node.leaf.physical, isJulian), node };
+      return { type: leaf.type, within, definition, children: [], leaf };
     }
-    default:
-      throw unknownType(node, annotation);
+    const [entries] = node.children;
+    const hasEntries = node.children.length === 1 && entries.isRepeated;
+    if (annotation === "LIST" && hasEntries) {
+      // Old writers leave out the middle level.
+      const isBare = entries.children.length !== 1 || entries.name === "array" || entries.name === `${name}_tuple`;
+      return listOf(isBare ? value(entries, entries) : field(entries.children[0], entries), within, definition);
+    }
+    if ((annotation === "MAP" || annotation === "MAP_KEY_VALUE") && hasEntries && entries.children.length === 2) {
+      const children = entries.children.map((child) => field(child, entries));
+      return { type: { kind: "map", key: children[0].type, value: children[1].type }, within, definition, children };
+    }
+    if (annotation !== undefined) throw unknownType(node, annotation);
+    const children = node.children.map((child) => field(child, within));
+    const fields = children.map(({ type }, i) => ({ name: node.children[i].name, type, nullable: true }));
+    return { type: { kind: "struct", fields }, within, definition, children };
+  };
+  return field(column, ROW);
+}
+
+export function leafShapes(shape: Shape): Shape[] {
+  return shape.leaf === undefined ? shape.children.flatMap(leafShapes) : [shape];
+}
+
+/** Every leaf under a node tells its nulls and lengths, so the first is asked, and the others must agree in number. */
+export function assemble(shape: Shape, runs: ReadonlyMap<Shape, LeafRun>): Vector {
+  const { type, within, definition } = shape;
+  const { vector, repetitions, definitions } = runs.get(leafShapes(shape)[0]) as LeafRun;
+  if (shape.leaf !== undefined) return vector;
+  const children = shape.children.map((child) => assemble(child, runs));
+  const inner = shape.children[0].within;
+  const offsets = type.kind === "struct" ? NO_INTS : new Int32Array(definitions.length + 1);
+  const validity = new Uint8Array((definitions.length + 7) >> 3).fill(0xff);
+  let [length, elements, hasNull] = [0, 0, false];
+  for (let i = 0; i < definitions.length; i++) {
+    if (repetitions[i] <= within.repetition && definitions[i] >= within.definition) {
+      if (definitions[i] < definition) {
+        validity[length >> 3] &= ~(1 << (length & 7));
+        hasNull = true;
+      }
+      length++;
+    }
+    if (repetitions[i] <= inner.repetition && definitions[i] >= inner.definition) elements++;
+    if (offsets !== NO_INTS) offsets[length] = elements;
   }
-}
-
-function unscaledOf(stored: number | bigint | Uint8Array): bigint {
-  if (typeof stored !== "object") return BigInt(stored);
-  return BigInt.asIntN(8 * stored.length, BigInt(`0x0${asBuffer(stored).toString("hex")}`));
-}
-
-function unknownType({ path }: SchemaTree, annotation: string): UnsupportedError {
-  return new UnsupportedError(
-    `Column ${path.join(".")} is Parquet's ${annotation}, which is not supported. Give a schema without it.`,
-  );
+  if (children.some((child) => child.length !== elements))
+    throw new Malformed("the parts of a nested column differ in length");
+  return { type, length, validity: hasNull ? validity : null, values: NO_INTS, offsets, nanos: NO_INTS, children };
 }

@@ -1,19 +1,33 @@
-import { z } from "zod";
 import type { Field } from "../../columnar/types.js";
-import { booleanOption } from "../../datasource/options.js";
+import { UnsupportedError } from "../../common/errors.js";
+import { PARQUET_OPTIONS } from "../../common/settings/file-options.js";
+import { parseOptions, setting } from "../../common/settings/read.js";
+import { SPARK_SETTINGS } from "../../common/settings/spark.js";
 import type { FileReader, FileWriter, Options } from "../format.js";
-import { parseFileOptions, wordOption } from "../options.js";
 import { readFields, readParquet, rowGroups } from "./read.js";
 
-const readOptions = z.object({ mergeSchema: booleanOption.default(false) });
-const writeOptions = z.object({ compression: wordOption("snappy", "gzip", "none", "uncompressed").default("snappy") });
+const CODEC_SETTING = "spark.sql.parquet.compression.codec";
 
 export function reader(options: Options): FileReader {
-  const { mergeSchema } = parseFileOptions("parquet", readOptions, options);
+  const { mergeSchema = false } = parseOptions("parquet", PARQUET_OPTIONS, options, "reading Parquet");
   return { inferFields: (paths) => readFields(paths, mergeSchema), split: rowGroups, read: readParquet };
 }
 
+export function withSettings(options: Options, conf: Options): Options {
+  return { compression: compressionOf(options, conf) };
+}
+
 export async function writer(options: Options, fields: readonly Field[]): Promise<FileWriter> {
-  const { compression } = parseFileOptions("parquet", writeOptions, options);
-  return (await import("./write.js")).parquetWriter(compression, fields);
+  return (await import("./write.js")).parquetWriter(compressionOf(options, {}), fields);
+}
+
+function compressionOf(options: Options, conf: Options) {
+  const given = parseOptions("parquet", PARQUET_OPTIONS, options, "saving Parquet");
+  const option = (["compression", "parquet.compression"] as const).find((name) => given[name] !== undefined);
+  const name = (option && given[option]) ?? setting(SPARK_SETTINGS, conf, CODEC_SETTING);
+  if (name !== "lzo") return name === "none" ? "uncompressed" : name;
+  const source = option ?? CODEC_SETTING;
+  throw new UnsupportedError(`"${source}" asks for lzo, which is not supported. Use snappy, gzip, zstd or lz4.`, {
+    option: source,
+  });
 }

@@ -1,5 +1,3 @@
-import { gzipSync } from "node:zlib";
-
 import { ByteWriter, ParquetWriter, type SchemaElement } from "hyparquet-writer";
 import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
 import { badValue, coerceValue } from "../../columnar/coerce.js";
@@ -18,6 +16,8 @@ import { NO_BYTES } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
 import type { FileWriter } from "../format.js";
 import { checkDistinct } from "../names.js";
+import { addChecksums } from "./checksums.js";
+import { COMPRESSIONS } from "./codecs.js";
 
 /** A row group is held in memory as JavaScript values. */
 const GROUP_CELLS = 1 << 20;
@@ -29,21 +29,20 @@ interface Stored {
   store(value: never): unknown;
 }
 
-export function parquetWriter(compression: string, fields: readonly Field[]): FileWriter {
+export async function parquetWriter(
+  compression: keyof typeof COMPRESSIONS,
+  fields: readonly Field[],
+): Promise<FileWriter> {
   checkDistinct(fields);
   const columns = fields.map(({ name, type }) => storedAs(name, type, name));
   const schema = [{ name: "spark_schema", num_children: fields.length }, ...columns.flatMap((each) => each.schema)];
-  const codec = compression === "snappy" ? "SNAPPY" : compression === "gzip" ? "GZIP" : "UNCOMPRESSED";
+  const { codec, extension, load } = COMPRESSIONS[compression];
+  const compressors = { [codec]: await load() };
   return {
-    extension: `${{ SNAPPY: ".snappy", GZIP: ".gz", UNCOMPRESSED: "" }[codec]}.parquet`,
+    extension: `${extension}.parquet`,
     start() {
       const bytes = new ByteWriter();
-      const writer = new ParquetWriter({
-        writer: bytes,
-        schema,
-        codec,
-        compressors: { GZIP: (page) => gzipSync(page) },
-      });
+      const writer = new ParquetWriter({ writer: bytes, schema, codec, compressors });
       let held: unknown[][] = fields.map(() => []);
       let [rows, size] = [0, 0];
       const writeGroup = (): void => {
@@ -52,7 +51,10 @@ export function parquetWriter(compression: string, fields: readonly Field[]): Fi
           data: held[i],
           statistics: !hidesNaN(type, held[i]),
         }));
-        if (rows > 0) writer.write({ columnData, rowGroupSize: rows });
+        if (rows > 0) {
+          writer.write({ columnData, rowGroupSize: rows });
+          addChecksums(writer, bytes);
+        }
         [held, rows, size] = [fields.map(() => []), 0, 0];
       };
       const take = (): Uint8Array => {
@@ -169,6 +171,7 @@ function storedAs(name: string, type: DataType, column: string, isKey = false): 
   }
   throw new UnsupportedError(
     `Column ${column} has the type ${typeName(type)}, which Parquet cannot hold. Cast it first.`,
+    { column },
   );
 }
 

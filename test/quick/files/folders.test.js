@@ -235,7 +235,7 @@ it("refuses by name what it lacks", async () => {
   );
   await assert.rejects(spark.read.option("timeZone", "Asia/Tokyo").json(path).count(), /"timeZone".*only UTC/);
   await assert.rejects(
-    spark.range(1).write.option("compression", "zstd").parquet(newPath()),
+    spark.range(1).write.option("compression", "lzo").parquet(newPath()),
     /"compression".*snappy, gzip/,
   );
   assert.throws(() => spark.read.csv("s3://bucket/a.csv"), /s3:\/\/ are not supported/);
