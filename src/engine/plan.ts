@@ -49,7 +49,13 @@ export type PlanNode =
   /** Keeps one row for each value of the attributes with these ids. */
   | { readonly kind: "deduplicate"; readonly child: Plan; readonly keys: readonly number[] }
   /** The order lasts through the projections, filters, limits and generators above it. */
-  | { readonly kind: "sort"; readonly child: Plan; readonly order: readonly SortOrder[] }
+  | {
+      readonly kind: "sort";
+      readonly child: Plan;
+      readonly order: readonly SortOrder[];
+      /** Whether it is enough to sort each partition. */
+      readonly withinPartitions?: boolean;
+    }
   | { readonly kind: "limit"; readonly child: Plan; readonly limit?: number; readonly offset: number }
   /** `explode`. The output is the child's, then the position if asked for, then the element, or the key and value. */
   | {

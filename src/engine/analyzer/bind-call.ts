@@ -1,5 +1,5 @@
 // Calls: those that the analyser rewrites, and the rest, which the function registry types.
-import { randomInt } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { startOfDay } from "../../columnar/calendar.js";
 import { Timestamp } from "../../columnar/timestamp.js";
 import { BIGINT, DATE, INT, STRING, TIMESTAMP, TINYINT, typeName } from "../../columnar/types.js";
@@ -128,7 +128,11 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "rand":
     case "random":
     case "randn":
-      return args.length === 0 ? resolveCall(name, [literal(seedOf(term), INT)]) : undefined;
+      return args.length === 0 ? resolveCall(name, [seedOf(term)]) : undefined;
+    case "uuid":
+      return args.length === 0
+        ? { kind: "call", name, args: [seedOf(term)], type: STRING, nullable: false }
+        : undefined;
     case "grouping":
     case "grouping_id": {
       const keys = await bindArguments(args, insideAggregate(term, site));
@@ -139,13 +143,13 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
   }
 }
 
-const seeds = new WeakMap<Term, number>();
+const seeds = new WeakMap<Term, bigint>();
 
 /** As in Spark, a call keeps the seed that it first drew, so that two filters on one random column divide the rows. */
-function seedOf(term: Term): number {
-  const seed = seeds.get(term) ?? randomInt(2 ** 31);
+function seedOf(term: Term): Expression {
+  const seed = seeds.get(term) ?? randomBytes(8).readBigInt64LE();
   seeds.set(term, seed);
-  return seed;
+  return literal(seed, BIGINT);
 }
 
 /** The operands of a chain of one operator, without recursion: a loop may have built a long one. */

@@ -1,6 +1,6 @@
-import { isNumeric, typeName } from "../../columnar/types.js";
-import type { Expression, SortOrder, WindowFrame } from "../expression.js";
-import { functionKind } from "../functions/index.js";
+import { INT, isNumeric, typeName } from "../../columnar/types.js";
+import type { Expression, SortOrder, WindowCall, WindowFrame } from "../expression.js";
+import { functionKind, literal, resolveAggregate, resolveCall, resolveCase } from "../functions/index.js";
 import type { TermOf } from "../sql/tree.js";
 import { childExpressions, hasWindow } from "../traverse.js";
 import { at, bind, bindOrder, comparable, mistake, type Site } from "./bind.js";
@@ -15,6 +15,7 @@ export async function bindWindow(term: TermOf<"window">, site: Site): Promise<Ex
     throw mistake("[UNSUPPORTED_EXPR_FOR_WINDOW] Only an aggregate or a window function can go over a window.", term);
   }
   if (written.distinct) throw mistake("[DISTINCT_WINDOW_FUNCTION_UNSUPPORTED] A window takes no DISTINCT.", term);
+  if (written.filter && kind === "window") throw mistake(`[INVALID_SQL_SYNTAX] ${written.name} takes no FILTER.`, term);
   const call = await bindAggregateCall(written, site);
   const partitionBy = await mapInTurn(spec.partitionBy, async (key) => comparable(await bind(key, site), "a key", key));
   const orderBy = await bindOrder(spec.orderBy, (key) => bind(key, site));
@@ -33,7 +34,16 @@ export async function bindWindow(term: TermOf<"window">, site: Site): Promise<Ex
     nullable: call.nullable,
   } as const;
   if (childExpressions(window).some(hasWindow)) throw mistake("Window functions cannot be nested.", term);
-  return window;
+  return call.filter && /^(first|last|any_value)$/.test(call.name) ? withoutFilter(window, call.filter) : window;
+}
+
+/** The rows that a filter leaves out become nulls to ignore. A null that is to be kept hides in an array. */
+function withoutFilter(window: Expression & WindowCall, when: Expression): Expression {
+  const { name, args, ignoreNulls } = window.call;
+  const value = ignoreNulls ? args[0] : resolveCall("array", args);
+  const call = resolveAggregate(name, [resolveCase([{ when, value }])], { ignoreNulls: true });
+  const picked = { ...window, call, type: call.type };
+  return ignoreNulls ? picked : resolveCall("get", [picked, literal(0, INT)]);
 }
 
 /** `takesFrame` is true, or the name of a function whose frame is fixed. */

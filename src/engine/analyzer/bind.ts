@@ -15,6 +15,7 @@ import { type Context, mapInTurn } from "./context.js";
 import { checkGrowth } from "./growth.js";
 import { findColumn, ownLayers, starColumns, unknownColumn } from "./lookup.js";
 import { fieldOf, type Layer, type Named, projectOnly, type Scope } from "./scope.js";
+import { withoutExcepted } from "./star-except.js";
 
 /** Where a term stands, and so what it may refer to. */
 export interface Site {
@@ -123,7 +124,8 @@ function fieldIn(struct: Expression, name: string): Expression {
 
 /** The columns of a table, or the fields of a struct. */
 export function expandStar(star: TermOf<"star">, site: Site): Named[] {
-  const columns = starColumns(site.context, site.input, star) ?? structFields(star, site);
+  const all = starColumns(site.context, site.input, star) ?? structFields(star, site);
+  const columns = withoutExcepted(site.context, all, star);
   site.names?.set(star, columns.map(({ name }) => name).join(", "));
   return columns;
 }

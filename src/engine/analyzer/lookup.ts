@@ -123,7 +123,7 @@ export function requireColumn(context: Context, layers: readonly Layer[], term: 
 
 /** The columns of `*`, `t.*` or `df.col("*")`. Undefined where the qualifier is no table's: it may be a struct. */
 export function starColumns(context: Context, scope: Scope, star: TermOf<"star">): Named[] | undefined {
-  const { qualifier, origin, except = [] } = star;
+  const { qualifier, origin } = star;
   const all: ScopeColumn[] = [...scope.merged, ...scope.columns];
   let columns: readonly Named[] = scope.columns;
   if (qualifier.length > 0) {
@@ -136,9 +136,5 @@ export function starColumns(context: Context, scope: Scope, star: TermOf<"star">
       return requireColumn(context, [all], { kind: "column", parts: [name], origin }).column;
     });
   }
-  const dropped = except.map((term) => requireColumn(context, [columns], term as TermOf<"column">));
-  if (dropped.some(({ fields }) => fields.length > 0)) {
-    throw new AnalysisError(`EXCEPT takes columns, not the fields of a struct.${pointAt(star.place)}`);
-  }
-  return columns.filter(({ identity }) => !dropped.some(({ column }) => column.identity === identity));
+  return [...columns];
 }

@@ -21,7 +21,7 @@ import {
 import { hasAggregate, isGroupLevel } from "./bind-call.js";
 import { type Context, mapInTurn } from "./context.js";
 import { bindGenerator, type Generator, isGenerator } from "./generators.js";
-import { findColumn } from "./lookup.js";
+import { findColumn, matchesOf } from "./lookup.js";
 import { columnName } from "./naming.js";
 import { type Layer, madeNullable, type Named, projectMore, type Scope, type ScopeColumn } from "./scope.js";
 import { filtered, sorted } from "./steps.js";
@@ -150,7 +150,14 @@ function passedOn(term: Term, { context, input, layers }: Site): Named | undefin
 
 async function bindKeys({ keys, refersToItems }: Grouping, items: readonly Item[], site: Site): Promise<Expression[]> {
   const isPlain = (expression: Expression): boolean => !hasAggregate(expression) && !traverse.hasWindow(expression);
-  if (keys === "all") return items.map(({ expression }) => expression).filter(isPlain);
+  if (keys === "all") {
+    // A column of that name wins over the keyword.
+    const column: TermOf<"column"> = { kind: "column", parts: ["all"] };
+    if (matchesOf(site.context, [...site.layers, items], column).length === 0) {
+      return items.map(({ expression }) => expression).filter(isPlain);
+    }
+    return bindKeys({ keys: [column], refersToItems: true }, items, site);
+  }
   const layers = refersToItems ? [...site.layers, items] : site.layers;
   const keySite = { ...site, clause: "GROUP BY", layers, allowsAggregates: false, allowsWindows: false };
   const bound = await mapInTurn(keys, async (term) => {

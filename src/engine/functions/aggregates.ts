@@ -1,5 +1,5 @@
 // Aggregate functions, and the functions that exist only over a window.
-import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral, STRING } from "../../columnar/types.js";
+import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import type { Expression } from "../expression.js";
 import { castTo, literal } from "./casts.js";
@@ -35,11 +35,13 @@ export const aggregates: Family = {
   approx_count_distinct: signature(["orderable", "double?"], BIGINT, "never"),
   ...each("sum try_sum", signature(["numeric"], sumType, "always")),
   listagg: (name, given) => {
-    const args = bind(name, given, ["string", "string?"]);
+    const binary = given[0]?.type.kind === "binary" && given[1]?.type.kind !== "string";
+    const args = bind(name, given, binary ? ["binary", "binary?"] : ["string", "string?"]);
+    const { type } = args[0];
     const delimiter = args.length > 1 ? requireConstant(name, args[1], "delimiter") : null;
-    return call(name, [args[0], literal(delimiter ?? "", STRING)], STRING, "always");
+    return call(name, [args[0], literal(delimiter ?? (binary ? new Uint8Array() : ""), type)], type, "always");
   },
-  avg: signature(["numeric"], averageType, "always"),
+  ...each("avg try_avg", signature(["numeric"], averageType, "always")),
   ...each("min max mode", signature(["orderable"], firstType, "always")),
   ...each("first last any_value", signature(["any"], firstType, "always")),
   ...each("min_by max_by", signature(["any", "orderable"], firstType, "always")),

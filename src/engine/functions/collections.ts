@@ -123,7 +123,7 @@ export const collections: Family = {
     return { ...call(name, args, arrayType(args[0].type)), nullable: args[1].nullable };
   },
   slice: signature(["array", "int", "int"], firstType),
-  reverse: (name, args) => signature([args[0]?.type.kind === "array" ? "array" : "string"], firstType)(name, args),
+  reverse: (name, args) => signature([args[0]?.type.kind === "array" ? "array" : "text"], firstType)(name, args),
   flatten: (name, args) => {
     const result = signature(["array"], elementType, "always")(name, args);
     if (result.type.kind !== "array") throw mismatch(name, args, "it needs an array of arrays");

@@ -14,7 +14,7 @@ const NAMES: ReadonlySet<string> = new Set(
   regexp_instr sentences session_user session_window shuffle spark_partition_id sql_keywords stack
   time timestamp_nanos to_avro to_base32 to_binary to_char to_csv to_json to_number to_protobuf
   to_time to_timestamp_ltz to_timestamp_ntz to_varchar to_variant_object to_xml transform
-  transform_keys transform_values try_aes_decrypt try_avg try_make_interval try_make_timestamp
+  transform_keys transform_values try_aes_decrypt try_make_interval try_make_timestamp
   try_make_timestamp_ltz try_make_timestamp_ntz try_parse_json try_parse_url try_reflect try_to_binary
   try_to_number try_to_time try_url_decode try_validate_utf8 uniform unix_nanos user validate_utf8
   version width_bucket window window_time xpath xxhash64 zip_with`.split(/\s+/),

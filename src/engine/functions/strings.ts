@@ -1,5 +1,6 @@
-import { arrayType, BIGINT, BINARY, BOOLEAN, INT, isNumeric, STRING } from "../../columnar/types.js";
+import { arrayType, BIGINT, BINARY, BOOLEAN, type DataType, INT, isNumeric, STRING } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
+import type { Expression } from "../expression.js";
 import { castTo, literal } from "./casts.js";
 import { isNested } from "./coercion.js";
 import {
@@ -9,6 +10,8 @@ import {
   type Family,
   firstType,
   mismatch,
+  type Nullability,
+  type Parameters,
   type Resolver,
   requireConstant,
   signature,
@@ -42,40 +45,75 @@ const concatWs: Resolver = (name, given) => {
   return call(name, [separator, ...texts], STRING, "first");
 };
 
+const isBinary = ({ type }: Expression): boolean => type.kind === "binary";
+
 const pad: Resolver = (name, args) => {
-  if (args[0]?.type.kind === "binary") throw mismatch(name, args, "padding binary values is not supported");
-  return signature(["string", "int", "string?"], STRING)(name, args);
+  const [value, length, filler = literal(Uint8Array.of(0), BINARY)] = bind(name, args, ["any", "int", "any?"]);
+  if (isBinary(value) && isBinary(filler)) return call(name, [value, length, filler], BINARY);
+  return searching(["string", "int", "string?"], STRING)(name, args);
 };
+
+/** Text is tested by its bytes, so it may stand beside binary. */
+const containment: Resolver = (name, given) => {
+  const args = bind(name, given, ["text", "text"]);
+  return call(name, args.some(isBinary) ? args.map((arg) => castTo(arg, BINARY)) : args, BOOLEAN);
+};
+
+const overlay: Resolver = (name, args) => {
+  const type = args.slice(0, 2).every(isBinary) ? BINARY : STRING;
+  const kind = type === BINARY ? "binary" : "string";
+  return searching([kind, kind, "int", "int?"], type)(name, args);
+};
+
+const elt: Resolver = (name, args) =>
+  args.slice(1).every(isBinary)
+    ? signature(["int", "binary", "binary*"], BINARY, "always")(name, args)
+    : signature(["int", "string", "string*"], STRING, "always")(name, args);
+
+/**
+ * A function that looks into text. Spark would give it the raw bytes of a binary argument. Here all stray bytes would
+ * become one character, and so match each other: they are an error instead.
+ */
+function searching(parameters: Parameters, result: DataType, nulls?: Nullability): Resolver {
+  return (name, given) => {
+    const decoded = (arg: Expression, i: number): Expression =>
+      isBinary(arg) && parameters[i]?.startsWith("string")
+        ? call("decode", [arg, literal("UTF-8", STRING)], STRING)
+        : arg;
+    return signature(parameters, result, nulls)(name, given.map(decoded));
+  };
+}
 
 export const strings: Family = {
   ...each("like ilike", like),
-  ...each("rlike contains startswith endswith", signature(["string", "string"], BOOLEAN)),
+  rlike: signature(["string", "string"], BOOLEAN),
+  ...each("contains startswith endswith", containment),
   concat,
   concat_ws: concatWs,
   ...each("upper lower initcap soundex", signature(["string"], STRING)),
   ...each("length octet_length bit_length", signature(["text"], INT)),
   /** With two arguments, the first is the characters to remove. */
-  ...each("trim ltrim rtrim", signature(["string", "string?"], STRING)),
-  btrim: signature(["string", "string?"], STRING),
+  ...each("trim ltrim rtrim", searching(["string", "string?"], STRING)),
+  btrim: searching(["string", "string?"], STRING),
   substring: signature(["text", "int", "int?"], firstType),
   left: signature(["text", "int"], firstType),
-  right: signature(["string", "int"], STRING, "always"),
-  substring_index: signature(["string", "string", "int"], STRING),
+  right: searching(["string", "int"], STRING, "always"),
+  substring_index: searching(["string", "string", "int"], STRING),
   ...each("lpad rpad", pad),
   repeat: signature(["string", "int"], STRING),
   space: signature(["int"], STRING),
-  replace: signature(["string", "string", "string?"], STRING),
-  translate: signature(["string", "string", "string"], STRING),
-  overlay: signature(["string", "string", "int", "int?"], STRING),
-  ...each("instr levenshtein find_in_set", signature(["string", "string"], INT)),
-  locate: (name, given) => {
-    const args = bind(name, given, ["string", "string", "int?"]);
-    return { ...call(name, args, INT), nullable: args[0].nullable || args[1].nullable };
-  },
+  replace: searching(["string", "string", "string?"], STRING),
+  translate: searching(["string", "string", "string"], STRING),
+  overlay,
+  ...each("instr levenshtein find_in_set", searching(["string", "string"], INT)),
+  locate: (name, args) => ({
+    ...searching(["string", "string", "int?"], INT)(name, args),
+    nullable: args[0].nullable || args[1].nullable,
+  }),
   ascii: signature(["string"], INT),
   chr: signature(["bigint"], STRING),
   split: signature(["string", "string", "int?"], arrayType(STRING)),
-  split_part: signature(["string", "string", "int"], STRING),
+  split_part: searching(["string", "string", "int"], STRING),
   regexp_extract: signature(["string", "string", "int?"], STRING),
   regexp_extract_all: signature(["string", "string", "int?"], arrayType(STRING)),
   regexp_replace: signature(["string", "string", "string", "int?"], STRING),
@@ -99,6 +137,7 @@ export const strings: Family = {
   hash: signature(["orderable", "orderable*"], INT, "never"),
   get_json_object: signature(["string", "string"], STRING, "always"),
   ...each("url_encode url_decode", signature(["string"], STRING, "always")),
-  elt: signature(["int", "string", "string*"], STRING, "always"),
+  elt,
+  // The analyser adds a seed.
   uuid: signature([], STRING),
 };

@@ -6,11 +6,12 @@ import { balanceUnions } from "./balance-unions.js";
 import { foldConstants } from "./fold.js";
 import { pruneColumns } from "./prune.js";
 import { pushFilters } from "./push-filters.js";
+import { settleOrder } from "./settle-order.js";
 
 /** A plan with the same rows and output. */
 export function optimize(plan: Plan): Plan {
   // Pruning first drops the unused windows and random columns that would hold filters back.
-  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(balanceUnions(plan))))));
+  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(balanceUnions(settleOrder(plan)))))));
 }
 
 function simplify(plan: Plan): Plan {

@@ -32,7 +32,11 @@ export function parseCall(parser: Parser): Term {
     term = { ...term, filter: parseTerm(parser) };
     parser.expect(")");
   }
-  return { ...term, ignoreNulls: nullTreatment(parser) ?? term.ignoreNulls, place };
+  const ignoreNulls = nullTreatment(parser) ?? term.ignoreNulls;
+  if (ignoreNulls === false && /^(collect_list|collect_set|array_agg)$/.test(name)) {
+    throw parser.unsupported(`RESPECT NULLS with ${name}`, "Collect struct(x), which is never null.", place);
+  }
+  return { ...term, ignoreNulls, place };
 }
 
 function nullTreatment(parser: Parser): boolean | undefined {

@@ -119,6 +119,13 @@ function interval(cursor: Cursor): Interval {
   return { kind: "interval", months: Number(months), micros, hasTime, text: intervalText(months + micros, units) };
 }
 
+export function signedInterval(sign: string, interval: Interval): Interval {
+  const text = `(${sign} ${interval.text})`;
+  return sign === "-"
+    ? { ...interval, months: 0 - interval.months, micros: -interval.micros, text }
+    : { ...interval, text };
+}
+
 /** Spark names an interval in the standard's form: `INTERVAL '1 02' DAY TO HOUR`. */
 function intervalText(total: bigint, units: readonly string[]): string {
   const sizes = MONTHS.has(units[0]) ? [...MONTHS] : [...MICROS].slice(1, 5);

@@ -117,7 +117,10 @@ function windowClause(parser: Parser): void {
 
 function groupBy(parser: Parser): Grouping {
   parser.expect("BY");
-  if (parser.peek(1).key !== "," && parser.accept("ALL")) return { keys: "all" };
+  const { kind, key } = parser.peek(1);
+  const goesOn =
+    kind === "symbol" ? key !== ")" && key !== ";" : /^(WITH|GROUPING|IS|IN|LIKE|BETWEEN|AND|OR)$/.test(key);
+  if (!goesOn && parser.accept("ALL")) return { keys: "all" };
   const elements = parser.list(() => analyticSets(parser) ?? parseTerm(parser));
   const plain = elements.filter((element): element is Term => !Array.isArray(element));
   let sets: Term[][];

@@ -2,7 +2,7 @@
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { parseCall, parseOver } from "./parse-call.js";
-import { parseLiteral } from "./parse-literal.js";
+import { parseLiteral, signedInterval } from "./parse-literal.js";
 import { parseQuery, seesQuery } from "./parse-query.js";
 import { dataType } from "./parse-type.js";
 import type { Parser } from "./parser.js";
@@ -159,6 +159,7 @@ function unary(parser: Parser): Term {
   const operator = isNumber ? undefined : parser.acceptOne("-", "+", "~");
   if (operator === undefined) return postfix(parser);
   const operand = parser.nested(() => unary(parser));
+  if (operand.kind === "interval" && operator !== "~") return signedInterval(operator, operand);
   return { ...call(operator, operand), place };
 }
 

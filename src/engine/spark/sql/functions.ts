@@ -1,6 +1,7 @@
 // How Spark SQL spells each call, and which functions can work on carriers.
 import { UnsupportedError } from "../../../common/errors.js";
 import type { Expression } from "../../expression.js";
+import { constantOf } from "../../functions/index.js";
 import { quoteName } from "./text.js";
 
 const names = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));
@@ -55,6 +56,9 @@ export function callSql({ name, args }: { name: string; args: readonly Expressio
       const isField = args[0].type.kind !== "map" && args[1].type.kind === "string";
       return isField ? `(${sql[0]}).${quoteName(literalText(1))}` : `(${sql[0]})[${sql[1]}]`;
     }
+    case "uuid":
+      // The seed must be a bare literal.
+      return `uuid(${constantOf(args[0])}L)`;
     case "timestampadd":
     case "timestampdiff":
       return `${name}(${word(literalText(0))}, ${sql.slice(1).join(", ")})`;

@@ -98,7 +98,7 @@ class QueryPrinter {
       }
       case "sort": {
         const child = this.query(plan.child);
-        return `SELECT ${columns} FROM (${child}) ORDER BY ${plan.order.map((key) => this.expressions.sortOrder(key)).join(", ")}`;
+        return `SELECT ${columns} FROM (${child}) ${plan.withinPartitions ? "SORT" : "ORDER"} BY ${plan.order.map((key) => this.expressions.sortOrder(key)).join(", ")}`;
       }
       case "limit":
         return `SELECT ${columns} FROM (${this.query(plan.child)}) LIMIT ${plan.limit ?? "ALL"} OFFSET ${plan.offset}`;

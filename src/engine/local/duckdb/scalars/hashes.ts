@@ -1,5 +1,5 @@
 // Hashes, and the random numbers that Spark seeds with one.
-import { createHash, randomUUID } from "node:crypto";
+import { createCipheriv, createHash } from "node:crypto";
 import { crc32 } from "@node-rs/crc32";
 import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
 import { decimalOf, roundDecimal } from "../../../../columnar/numbers.js";
@@ -106,12 +106,24 @@ function gaussian(seed: bigint): () => number {
   };
 }
 
-function seeded(
-  generator: (seed: bigint) => () => number,
-  draw = (next: () => number, _mean: number) => next(),
+/** Version 4 UUIDs, from the key stream of a cipher: two seeds share none. */
+function uuids(seed: bigint): () => string {
+  const cipher = createCipheriv("aes-256-ctr", createHash("sha256").update(String(seed)).digest(), Buffer.alloc(16));
+  const zeros = Buffer.alloc(16);
+  return () => {
+    const bytes = cipher.update(zeros);
+    bytes[6] = (bytes[6] & 0x0f) | 0x40;
+    bytes[8] = (bytes[8] & 0x3f) | 0x80;
+    return bytes.toString("hex").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+  };
+}
+
+function seeded<T extends Value>(
+  generator: (seed: bigint) => () => T,
+  draw = (next: () => T, _mean: number) => next(),
 ): Scalar {
   return () => {
-    let next: (() => number) | undefined;
+    let next: (() => T) | undefined;
     return (seed: bigint, mean: number) => {
       next ??= generator(seed);
       return draw(next, mean);
@@ -132,7 +144,7 @@ export const hashes: Scalars = {
           .digest("hex")
       : null,
   crc32: () => (bytes: Uint8Array) => BigInt(crc32(asBuffer(bytes))),
-  uuid: () => () => randomUUID(),
+  uuid: seeded(uuids),
   monotonically_increasing_id: () => {
     let next = 0n;
     return () => next++;

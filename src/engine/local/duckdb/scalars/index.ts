@@ -1,5 +1,6 @@
 // The functions whose answers DuckDB has no way to match, computed a chunk at a time on its thread.
 import type { Value } from "../../../../columnar/vector.js";
+import { bytes } from "./bytes.js";
 import { casts } from "./casts.js";
 import { dates } from "./dates.js";
 import { encodings } from "./encodings.js";
@@ -18,6 +19,7 @@ const SCALARS: Scalars = {
   ...json,
   ...maths,
   ...strings,
+  ...bytes,
   ...regularExpressions,
   ...encodings,
   ...formats,

@@ -1,4 +1,4 @@
-import type { Decimal } from "../../../../columnar/decimal.js";
+import { type Decimal, formatDecimal } from "../../../../columnar/decimal.js";
 import {
   decimalOf,
   divideRounding,
@@ -133,6 +133,12 @@ export const maths: Scalars = {
     "% try_mod",
     decimalOperator(true, (a, b, scale) => ({ unscaled: a % b, scale })),
   ),
+  exact_add: () => (left: string, right: string) => {
+    const terms = [decimalOf(left), decimalOf(right)];
+    const scale = Math.max(...terms.map((term) => term.scale));
+    const [a, b] = terms.map((term) => roundDecimal(term, scale, "down").unscaled);
+    return formatDecimal({ unscaled: a + b, scale });
+  },
   pmod: decimalOperator(true, (a, b, scale) => ({ unscaled: a % b < 0n ? ((a % b) + b) % b : a % b, scale })),
   div: decimalOperator(true, (a, b) => ({ unscaled: a / b, scale: 0 })),
   round: rounding("halfUp"),

@@ -4,6 +4,7 @@ import { utf8 } from "../../../../common/bytes.js";
 import { AnalysisError, ValueError } from "../../../../common/errors.js";
 import { each } from "../../../functions/signature.js";
 import { parseLike } from "../../../optimizer/predicates.js";
+import { padBytes } from "./bytes.js";
 import { remembering, type Scalar, type Scalars, takingNulls } from "./scalar.js";
 
 const SURROGATE = /[\ud800-\udfff]/;
@@ -37,12 +38,21 @@ const like: Scalar = ({ name }) => {
 
 const pad: Scalar =
   ({ name }) =>
-  (text: string, length: number, filler = " ") => {
+  (text: string | Uint8Array, length: number, filler: string | Uint8Array = " ") => {
+    if (typeof text !== "string" || typeof filler !== "string") {
+      return padBytes(name === "lpad", text as Uint8Array, length, filler as Uint8Array);
+    }
     const missing = length - characters(text).length;
     if (missing <= 0 || filler === "") return substring(text, 1, length);
     const padding = substring(filler.repeat(Math.ceil(missing / characters(filler).length)), 1, missing);
     return name === "lpad" ? padding + text : text + padding;
   };
+
+function overlay<T extends string | Uint8Array>(value: T, inserted: T, position: number, length = -1): string | Buffer {
+  const replaced = length >= 0 ? length : (typeof inserted === "string" ? characters(inserted) : inserted).length;
+  const parts = [substring(value, 1, position - 1), inserted, substring(value, position + replaced)];
+  return typeof value === "string" ? parts.join("") : Buffer.concat(parts as Uint8Array[]);
+}
 
 function substringIndex(text: string, delimiter: string, count: number): string {
   if (delimiter === "" || count === 0) return "";
@@ -102,7 +112,8 @@ export const strings: Scalars = {
   upper: () => (text: string) => text.toUpperCase(),
   lower: () => (text: string) => text.toLowerCase(),
   initcap: () => (text: string) => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase),
-  reverse: () => (text: string) => [...text].reverse().join(""),
+  reverse: () => (value: string | Uint8Array) =>
+    typeof value === "string" ? [...value].reverse().join("") : value.toReversed(),
   substring: () => substring,
   left: () => (bytes: Uint8Array, length: number) => substring(bytes, 1, length),
   substring_index: () => substringIndex,
@@ -111,12 +122,7 @@ export const strings: Scalars = {
     const [sources, targets] = [characters(from), characters(to)];
     return Array.from(text, (one) => (sources.includes(one) ? (targets[sources.indexOf(one)] ?? "") : one)).join("");
   },
-  overlay:
-    () =>
-    (text: string, inserted: string, position: number, length = -1) =>
-      substring(text, 1, position - 1) +
-      inserted +
-      substring(text, position + (length < 0 ? characters(inserted).length : length)),
+  overlay: () => overlay,
   locate: takingNulls(() => locate),
   levenshtein: () => levenshtein,
   soundex: () => soundex,

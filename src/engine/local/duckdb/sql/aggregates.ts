@@ -1,6 +1,6 @@
 // Aggregate and window functions.
-import { arrayType, BIGINT, type DataType, decimalType } from "../../../../columnar/types.js";
-import { isNested } from "../../../functions/coercion.js";
+import { arrayType, BIGINT, type DataType, type DecimalType, decimalType, STRING } from "../../../../columnar/types.js";
+import { isNested, isOrderable } from "../../../functions/coercion.js";
 import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
 import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType, typed } from "./text.js";
@@ -10,6 +10,7 @@ export interface Aggregation {
   readonly type: DataType;
   readonly args: readonly string[];
   readonly types: readonly DataType[];
+  readonly distinct: boolean;
   readonly ignoreNulls: boolean;
   readonly windowed: boolean;
   /** One of DuckDB's aggregates over this call's rows: with its DISTINCT, FILTER and OVER. */
@@ -56,17 +57,46 @@ function quotient(sum: string, count: string, summed: DataType, { type, scalar }
   return scalar("/", [sum, count], [decimalType(38, summed.scale), BIGINT], type);
 }
 
+/** Sums of these may overflow DuckDB's 128 bits. */
+const isWide = (type: DataType): type is DecimalType => type.kind === "decimal" && type.precision > 28;
+
+/** A sum of any size, as text. The high and the low digits are summed apart. */
+function wideSum({ args, distinct, apply, scalar }: Aggregation, summed: DecimalType): string {
+  const unscaled = `CAST(replace(CAST(${args[0]} AS VARCHAR), '.', '') AS HUGEINT)`;
+  // DISTINCT must compare whole values.
+  const sum = (by: string): string =>
+    distinct
+      ? `list_sum(list_transform(${apply("list", [unscaled])}, lambda e: e ${by}))`
+      : apply("sum", [`${unscaled} ${by}`]);
+  const part = (operator: string, exponent: number): string =>
+    `${sum(`${operator} ${10n ** 18n}`)} || 'e${exponent - summed.scale}'`;
+  return scalar("exact_add", [part("//", 18), part("%", 0)], [STRING, STRING], STRING);
+}
+
 export const aggregates: Readonly<Record<string, Translator>> = {
   // DuckDB lets a sum run past 38 digits, and checks only an addition.
   sum: (call) => (call.type.kind === "decimal" ? `${same(call)} + ${sqlLiteral("0", call.type)}` : same(call)),
-  try_sum: ({ args, type, apply }) =>
-    type.kind === "decimal"
-      ? `TRY_CAST(CAST(${apply("sum", args)} AS VARCHAR) AS ${sqlType(type)})`
-      : `TRY_CAST(${apply("sum", args)} AS ${sqlType(type)})`,
-  ...each("listagg mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
+  try_sum: (call) => {
+    const [summed] = call.types;
+    if (isWide(summed)) return call.scalar("try_cast", [wideSum(call, summed)], [STRING], call.type);
+    return `TRY_CAST(${call.apply("sum", call.args)} AS ${sqlType(call.type)})`;
+  },
+  try_avg: (call) => {
+    const { args, types, type, apply, scalar } = call;
+    if (!isWide(types[0])) return aggregates.avg({ ...call, name: "avg" });
+    return scalar("try_divide", [wideSum(call, types[0]), apply("count", args)], [STRING, BIGINT], type);
+  },
+  listagg: (call) => {
+    if (call.type.kind === "string") return same(call);
+    const digits = call.args.map((arg) => `hex(${arg})`);
+    return `unhex(${call.apply("listagg", digits)})`;
+  },
+  ...each("mode covar_samp covar_pop bool_and bool_or bit_and bit_or bit_xor", same),
   ...each("row_number rank dense_rank percent_rank cume_dist ntile", same),
-  count: ({ args, apply }) =>
-    args.length === 1 ? apply("count", args) : apply("count", [sqlStruct(args)], { where: present(args) }),
+  count: ({ args, types, apply }) => {
+    const keys = args.map((arg, i) => (isOrderable(types[i]) ? arg : groupingKey(arg, types[i])));
+    return args.length === 1 ? apply("count", keys) : apply("count", [sqlStruct(keys)], { where: present(args) });
+  },
   count_if: ({ args: [test], apply }) => apply("count", [test], { where: test }),
   approx_count_distinct: ({ args: [x], apply }) => apply("count", [x], { distinct: true }),
   avg: (call) => {

@@ -126,6 +126,7 @@ function aggregateSql(call: AggregateCall, type: DataType, over: string, scope: 
     type,
     args: call.args.map((arg) => guarded(arg, expressionSql(arg, scope))),
     types: call.args.map((arg) => arg.type),
+    distinct: call.distinct,
     ignoreNulls: call.ignoreNulls,
     windowed: over !== "",
     scalar: scope.scalar,

@@ -1,5 +1,6 @@
 import { BIGINT, DOUBLE, INT } from "../../../../columnar/types.js";
 import type { Attribute, Expression } from "../../../expression.js";
+import { draws } from "../../../optimizer/settle-order.js";
 import type { Plan } from "../../../plan.js";
 import { hasSubquery, idsOf, referencesOf, subqueriesOf } from "../../../traverse.js";
 import { streams } from "../../stream.js";
@@ -35,7 +36,18 @@ export function select(values: readonly string[], output: readonly Attribute[]):
  */
 export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
   if (streams(plan)) return scope.input(plan, ordered);
-  const from = (child: Plan, keepsOrder = ordered): string => `FROM (${planSql(child, scope, keepsOrder)})`;
+  const sql = nodeSql(plan, scope, ordered);
+  return draws(plan) ? inTurn(sql) : sql;
+}
+
+/** DuckDB numbers rows on one thread, in their order, and moves no filter past the numbering. */
+function inTurn(query: string): string {
+  return `SELECT * EXCLUDE (turn) FROM (SELECT *, row_number() OVER () AS turn FROM (${query})) WHERE turn > 0`;
+}
+
+function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
+  const from = (child: Plan, keepsOrder = ordered): string =>
+    `FROM (${draws(plan) ? inTurn(planSql(child, scope, true)) : planSql(child, scope, keepsOrder)})`;
   const sql = (expression: Expression): string => expressionSql(expression, scope);
   const all = select(namesOf(plan), plan.output);
   switch (plan.kind) {
@@ -149,10 +161,15 @@ function aggregateSql(plan: Plan & { kind: "aggregate" }, rows: string, scope: S
   const values = [...names, ...plan.aggregates.map((call) => expressionSql(call, scope))];
   const source = `FROM (SELECT *${computed.join("")} ${rows})`;
   if (groupingSets === undefined) return `${select(values, output)} ${source} GROUP BY ${names.join(", ") || "()"}`;
-  const sets = groupingSets.map((set) => `(${set.map((i) => names[i]).join(", ")})`);
-  const id = typed(names.length > 0 ? `GROUPING(${names.join(", ")})` : "0", output[values.length].type);
-  // With no rows, Spark has no grand total either.
-  return `${select([...values, id], output)} ${source} GROUP BY GROUPING SETS (${sets.join(", ")}) HAVING count(*) > 0`;
+  // DuckDB takes no key that is in no set, and several empty sets for one.
+  const isUsed = (key: number): boolean => groupingSets.some((set) => set.includes(key));
+  const shown = values.map((value, i) => (i < keys.length && !isUsed(i) ? sqlLiteral(null, keys[i].type) : value));
+  const bits = names.map((name, i) => `${isUsed(i) ? `GROUPING(${name})` : 1} * ${2n ** BigInt(keys.length - 1 - i)}`);
+  const id = typed(bits.join(" + ") || "0", output[values.length].type);
+  // With no rows Spark has no grand total either, unless that is all that was asked for.
+  if (keys.length === 0 && groupingSets.length === 1) return `${select([...shown, id], output)} ${source} GROUP BY ()`;
+  const sets = groupingSets.map((set) => `(${["always", ...set.map((i) => names[i])].join(", ")})`);
+  return `${select([...shown, id], output)} FROM (SELECT *, true AS always ${source}) GROUP BY GROUPING SETS (${sets.join(", ")})`;
 }
 
 function generateSql(

@@ -32,13 +32,15 @@ function substring(call: Call): string {
   return `substring($0, ${Math.max(start, 1)}, ${length})`;
 }
 
+const ofText = (sql: string) => (call: Call) => (call.types[0].kind === "string" ? sql : call.scalar());
+
 const octets = ({ types }: Call): string => (types[0].kind === "string" ? "strlen($0)" : "octet_length($0)");
 
 export const strings: Translators = {
   ...each("like ilike", like),
-  contains: "contains($0, $1)",
-  startswith: "starts_with($0, $1)",
-  endswith: "ends_with($0, $1)",
+  contains: ofText("contains($0, $1)"),
+  startswith: ofText("starts_with($0, $1)"),
+  endswith: ofText("ends_with($0, $1)"),
   concat,
   concat_ws: (call) =>
     call.slots.length > 1 && call.types.every(({ kind }) => kind === "string")

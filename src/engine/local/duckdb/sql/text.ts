@@ -6,7 +6,7 @@ import { childTypes, type DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
 import { microsOf } from "../../../functions/cast-value.js";
-import { isFloating, isNested } from "../../../functions/coercion.js";
+import { isFloating, isNested, isOrderable } from "../../../functions/coercion.js";
 import { beyondEngine, fitsNominalType } from "../limits.js";
 
 export const columnName = (id: number): string => (id < 0 ? `n${-id}` : `c${id}`);
@@ -95,9 +95,17 @@ export function sortKey(sql: string, type: DataType): string {
   return `list_transform([${sql}], lambda e: CASE WHEN e IS NOT NULL THEN ${sqlStruct(fields)} END)[1]`;
 }
 
-/** Keys that are equal must look equal: Spark turns -0.0 into 0.0. */
-export const groupingKey = (sql: string, type: DataType): string =>
-  isFloating(type) ? `(${sql} + ${sqlLiteral(0, type)})` : sql;
+/** Keys that are equal must look equal: Spark turns -0.0 into 0.0, and sorts the entries of a map. */
+export function groupingKey(sql: string, type: DataType): string {
+  if (isFloating(type)) return `(${sql} + ${sqlLiteral(0, type)})`;
+  if (isOrderable(type)) return sql;
+  if (type.kind === "array") return `list_transform(${sql}, lambda e: ${groupingKey("e", type.element)})`;
+  const names = childTypes(type).map((_, i) => (type.kind === "map" ? ["key", "value"][i] : `f${i}`));
+  const parts = sqlStruct(childTypes(type).map((child, i) => groupingKey(`struct_extract(e, '${names[i]}')`, child)));
+  return type.kind === "map"
+    ? `map_from_entries(list_sort(list_transform(map_entries(${sql}), lambda e: ${parts})))`
+    : `list_transform([${sql}], lambda e: CASE WHEN e IS NOT NULL THEN ${parts} END)[1]`;
+}
 
 export const isVolatile = (sql: string): boolean => sql.includes("frames_volatile");
 
