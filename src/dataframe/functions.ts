@@ -329,6 +329,7 @@ export const approx_count_distinct = ofColumns("approx_count_distinct");
 export const approx_percentile = ofColumns("approx_percentile");
 export const array_agg = unary("array_agg");
 export const avg = unary("avg");
+export const try_avg = unary("try_avg");
 export const bit_and = unary("bit_and");
 export const bit_or = unary("bit_or");
 export const bit_xor = unary("bit_xor");

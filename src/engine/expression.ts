@@ -14,8 +14,8 @@ export type ExpressionNode =
   /** In a subquery, it may be a column of the query around it. */
   | { readonly kind: "attribute"; readonly id: number }
   | { readonly kind: "literal"; readonly value: Value }
-  /** Spark's ANSI cast; with `orNull`, its try_cast. */
-  | { readonly kind: "cast"; readonly child: Expression; readonly orNull: boolean }
+  /** Spark's ANSI cast; with `orNull`, its try_cast. An `implicit` one is the analyser's, not the user's. */
+  | { readonly kind: "cast"; readonly child: Expression; readonly orNull: boolean; readonly implicit?: boolean }
   /** An operator or a scalar function, by Spark's name in lower case: `+`, `<=>`, `and`, `in`, `like`, `substring`. */
   | { readonly kind: "call"; readonly name: string; readonly args: readonly Expression[] }
   | { readonly kind: "case"; readonly branches: readonly CaseBranch[]; readonly otherwise?: Expression }

@@ -1,6 +1,6 @@
 // Walking and rewriting analysed expressions and plans.
 import { isDeepStrictEqual } from "node:util";
-import type { AggregateCall, Attribute, Expression, SortOrder } from "./expression.js";
+import type { AggregateCall, Attribute, Expression, SortOrder, WindowFrame } from "./expression.js";
 import { isNested } from "./functions/coercion.js";
 import { isDeterministic, sameType } from "./functions/index.js";
 import type { Plan } from "./plan.js";
@@ -86,6 +86,11 @@ export function hasWindow(expression: Expression): boolean {
 
 export function hasSubquery(expression: Expression): boolean {
   return contains(expression, (inner) => "plan" in inner);
+}
+
+/** Whether a frame's ends are found by adding to the value of the sort key. */
+export function measuresDistance(frame: WindowFrame | undefined): boolean {
+  return frame?.unit === "range" && [frame.start, frame.end].some((end) => end !== 0 && Number.isFinite(end));
 }
 
 /** Whether two evaluations on one row may differ. */

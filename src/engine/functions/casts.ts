@@ -2,6 +2,7 @@ import { tryCoerceValue } from "../../columnar/coerce.js";
 import { type DataType, isIntegral, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { AnalysisError } from "../../common/errors.js";
+import { holds, isFloatingDecimal } from "../carriers/types.js";
 import type { Expression } from "../expression.js";
 import { castValue } from "./cast-value.js";
 import { canCast, castMayGiveNull, isNested, sameType } from "./coercion.js";
@@ -24,7 +25,10 @@ export function constantOf(expression: Expression): Value | undefined {
 
 /** An implicit cast: nothing where the type is right, and a literal where the input is one and fits. */
 export function castTo(child: Expression, type: DataType): Expression {
-  return sameType(child.type, type) ? child : folded(cast(child, type, false));
+  if (sameType(child.type, type)) return child;
+  const expression = cast(child, type, false);
+  // Only for a floating decimal does it matter who asked, and elsewhere both kinds of cast are one expression.
+  return folded(holds(child.type, isFloatingDecimal) ? { ...expression, implicit: true } : expression);
 }
 
 /** A CAST, or with `orNull` a TRY_CAST, that the user wrote. */
@@ -35,7 +39,7 @@ export function resolveCast(child: Expression, type: DataType, orNull = false): 
   return sameType(child.type, type) && !orNull && type.kind !== "struct" ? child : folded(expression);
 }
 
-function cast(child: Expression, type: DataType, orNull: boolean): Expression {
+function cast(child: Expression, type: DataType, orNull: boolean): Expression & { kind: "cast" } {
   if (!canCast(child.type, type)) {
     throw new AnalysisError(`[DATATYPE_MISMATCH] Cannot cast ${typeName(child.type)} to ${typeName(type)}.`);
   }

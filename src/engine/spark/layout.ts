@@ -1,8 +1,10 @@
 import { arrowDecoder } from "../../columnar/arrow/decode.js";
 import { encodeArrow } from "../../columnar/arrow/encode.js";
-import { type DataType, VOID } from "../../columnar/types.js";
+import { type DataType, TIMESTAMP, VOID } from "../../columnar/types.js";
 import { type Batch, NO_INTS, type Vector } from "../../columnar/vector.js";
-import { carrierType, fromCarrier, toCarrier } from "./carrier.js";
+import { carrierType, mapLeaves } from "../carriers/types.js";
+import { fromCarrier, toCarrier } from "../carriers/vectors.js";
+import { hasTimeOfDay } from "../functions/coercion.js";
 
 /** The columns of rows on their way into or out of Spark. */
 export interface Layout {
@@ -11,9 +13,16 @@ export interface Layout {
   readonly carried: boolean;
 }
 
+const wireType = (type: DataType): DataType => mapLeaves(type, (leaf) => (hasTimeOfDay(leaf) ? TIMESTAMP : leaf));
+
 /** Rows with no columns travel as one column of nulls. */
 export function wireTypes({ columns, carried }: Layout): DataType[] {
-  return columns.length === 0 ? [VOID] : columns.map(({ type }) => (carried ? carrierType(type) : type));
+  return columns.length === 0 ? [VOID] : columns.map(({ type }) => (carried ? wireType(carrierType(type)) : type));
+}
+
+function datesAsTimestamps(vector: Vector): Vector {
+  if (hasTimeOfDay(vector.type)) return { ...vector, type: TIMESTAMP, nanos: new Int32Array(vector.length) };
+  return { ...vector, type: wireType(vector.type), children: vector.children.map(datesAsTimestamps) };
 }
 
 export function encodeBatch({ columns, carried }: Layout, { length, columns: vectors }: Batch): Uint8Array {
@@ -30,7 +39,7 @@ export function encodeBatch({ columns, carried }: Layout, { length, columns: vec
     return encodeArrow([nulls], []);
   }
   return encodeArrow(
-    carried ? vectors.map((vector, i) => toCarrier(vector, columns[i].type)) : vectors,
+    carried ? vectors.map((vector, i) => datesAsTimestamps(toCarrier(vector, columns[i].type))) : vectors,
     columns.map((column) => column.name),
   );
 }

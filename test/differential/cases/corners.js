@@ -38,7 +38,7 @@ const differing = (draw, rows, more = "") =>
 const grouped = (spark) => spark.range(200000).distinct();
 const GROUPED_PYTHON = "spark.range(200000).distinct()";
 
-export const cases = [
+const queries = [
   "SELECT id FROM keys WHERE startswith(k, X'80')",
   over("keys", "startswith(k, p); endswith(k, p); contains(k, p); contains(k, 'a'); startswith('é', X'C3')"),
   over("keys", "lpad(k, 5); rpad(k, 5, p); lpad(k, 5, p); lpad(k, 1, p); rpad(k, -1, p); reverse(k)"),
@@ -72,7 +72,8 @@ export const cases = [
     run: async ({ spark }) => {
       const df = grouped(spark).selectExpr("hash(id, uuid(), rand()) AS h");
       const total = async () => (await df.selectExpr("sum(h) AS s").first()).s;
-      return spark.sql(`SELECT ${(await total()) === (await total())} AS same`);
+      const [first, second] = [await total(), await total()];
+      return spark.sql(`SELECT ${first === second} AS same`);
     },
     python: `(lambda df: spark.sql(f"SELECT {df.selectExpr('sum(h)').first() == df.selectExpr('sum(h)').first()} AS same"))(${GROUPED_PYTHON}.selectExpr("hash(id, uuid(), rand()) AS h"))`,
   },
@@ -128,3 +129,5 @@ export const cases = [
 
   "SELECT d + +interval '1 day', d + -interval '1 day', d - -interval 1 month, -interval 2 hours + ts FROM times",
 ];
+
+export const cases = queries.map((one) => ({ ...(typeof one === "string" ? { sql: one } : one), certain: true }));

@@ -8,6 +8,7 @@
 //   approximate      compare doubles to ten digits
 //   nullable         compare the columns' nullability too
 //   show             compare the text of show(): true, or its arguments
+//   certain          the answer does not depend on the partitions, though the words of the query suggest so
 //   fails            true if both must fail, in the same phase; "perhaps" if both may fail while running
 import { readdirSync } from "node:fs";
 import { tables as sharedTables } from "./tables.js";

@@ -114,11 +114,13 @@ describe("what Phoenix holds and DuckDB does not", () => {
     [T.FLOATING_DECIMAL, `-1${"0".repeat(60)}`, /Column V .*-10000/],
   ];
   for (const [type, value, message] of cases) {
-    it(`is carried exactly, and is an error to compute with: ${value.toISOString?.() ?? value}`, async () => {
+    it(`is carried exactly, and is an error where its last digits count: ${value.toISOString?.() ?? value}`, async () => {
       const plan = numbered(type, [null, value]);
       for (const rows of [plan, cached(plan)]) {
         assert.deepEqual(await valuesOf(projected(byId(rows), [column(rows, 1)])), [null, value]);
-        await assert.rejects(valuesOf(computed(rows)), { name: "ValueError", message });
+        assert.deepEqual(await valuesOf(computed(rows)), [null, value]);
+        const hashed = projected(rows, [resolveCall("hash", [column(rows, 1)])]);
+        await assert.rejects(valuesOf(hashed), { name: "ValueError", message, column: "V" });
       }
     });
   }

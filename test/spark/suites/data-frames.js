@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { before, it } from "node:test";
+import { before, describe, it } from "node:test";
 import { col, count, desc, lit, sum, Timestamp, ValueError } from "phoenix-frames";
 import { z } from "zod";
+import { createFineValues, fineValues } from "#test/support/fine-values.js";
 import { uniqueName } from "#test/support/phoenix.js";
 
 const FINE = `ID INTEGER PRIMARY KEY, D DATE, T TIME, TS TIMESTAMP, N DECIMAL, P DECIMAL(38,4), S VARCHAR, B VARBINARY,
@@ -148,10 +149,16 @@ export function dataFrames(shared) {
         (error) => error instanceof ValueError && message.test(error.message),
       );
     await rejects("N + 1", new RegExp(`^Column N \\(decimal\\(38,18\\)\\) holds ${TINY}`));
-    await rejects("timestampadd(DAY, 1, TS)", /^Column TS \(timestamp\) holds 2031-03-04T05:06:07.000000001Z/);
+    await rejects("hash(TS)", /^Column TS \(timestamp\) holds 2031-03-04T05:06:07.000000001Z/);
     await assertSame((session) =>
       session.sql(`SELECT N + 1, CAST(N AS string), -N, coalesce(N, 2.50) FROM ${fine} WHERE ID >= 3`),
     );
+  });
+
+  describe("quotients and nanoseconds", () => {
+    let table;
+    before(async () => (table = await createFineValues(shared.phoenix)));
+    fineValues(() => ({ spark: shared.spark, table }));
   });
 
   it("keeps hostile names and values as text", async () => {

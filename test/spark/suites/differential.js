@@ -15,7 +15,7 @@ const files = await loadCaseFiles();
 export function differential(shared) {
   for (const { name, cases, tables } of files) {
     for (const testCase of cases
-      .filter(({ sql, python }) => !BY_CHANCE.test(sql ?? python))
+      .filter(({ sql, python, certain }) => certain || !BY_CHANCE.test(sql ?? python))
       .filter((_, i) => i % STRIDE === 0)) {
       it(`${name}: ${(testCase.sql ?? testCase.python).replace(/\s+/g, " ").slice(0, 120)}`, async () => {
         const [onSpark, here] = await Promise.all(

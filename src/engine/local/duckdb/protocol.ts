@@ -21,11 +21,10 @@ export interface ThreadData extends EngineSettings {
   readonly share: Int32Array;
 }
 
+/** Inside DuckDB it has its `carrierType`. */
 export interface Column {
   readonly name: string;
   readonly type: DataType;
-  /** The type that it has inside DuckDB, if it only passes through. */
-  readonly carrier?: DataType;
 }
 
 /** Rows from outside. The SQL reads them as `frames_input(query, position)`, or if staged as the table `input<position>`. */

@@ -1,27 +1,28 @@
 import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
-import { nanosOfMilli } from "../../../columnar/timestamp.js";
 import type { DataType } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
 import { UnsupportedError } from "../../../common/errors.js";
+import { MOVES_VALUES } from "../../carriers/calls.js";
 import type { AggregateCall, Attribute, Expression, SortOrder, WindowCall, WindowFrame } from "../../expression.js";
 import type { Plan } from "../../plan.js";
+import { measuresDistance } from "../../traverse.js";
 import { castTerm } from "./cast.js";
-import { callSql, IGNORES_NANOS, IGNORES_TIME_OF_DAY, MOVES_VALUES, ORDERS_VALUES, SHIFTS_DATE } from "./functions.js";
-import { commonCarried, convert, sparkType, type Term, withCarried } from "./term.js";
+import { callSql, IGNORES_TIME_OF_DAY, SHIFTS_DATE } from "./functions.js";
+import { anyTimeOfDay, convert, sparkType, type Term, withTimeOfDay } from "./term.js";
 import { literalSql } from "./text.js";
 
 export function columnName({ id }: Pick<Attribute, "id">): string {
   return `c${id}`;
 }
 
-/** Prints expressions. A value stays in its carrier for as long as it is only moved or compared. */
+/** Prints expressions. A date keeps its time of day for as long as it is only moved or compared. */
 export class ExpressionPrinter {
   constructor(
     private readonly attributes: ReadonlyMap<number, Attribute>,
     private readonly query: (plan: Plan) => string,
   ) {}
 
-  /** The expression in the carrier of `type`. */
+  /** The expression as a value of `type`. */
   as(expression: Expression, type: DataType): string {
     if (expression.kind === "literal" && expression.type.kind === type.kind) {
       if (isExact(expression.value, type)) return literalSql(expression.value, type);
@@ -29,9 +30,8 @@ export class ExpressionPrinter {
     return convert(this.term(expression), type);
   }
 
-  /** The expression in a form that Spark sorts rightly. */
-  sortOrder({ expression, descending, nullsFirst }: SortOrder, carried = true): string {
-    const key = carried ? this.together([expression], true).sql[0] : this.native(expression);
+  sortOrder({ expression, descending, nullsFirst }: SortOrder, keepsTime = true): string {
+    const key = keepsTime ? this.term(expression).sql : this.native(expression);
     return `${key} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
   }
 
@@ -43,24 +43,28 @@ export class ExpressionPrinter {
         return { sql: columnName(expression), type: attribute?.type ?? type, column: attribute?.name };
       }
       case "literal": {
-        const exact = isExact(expression.value, sparkType(type)) && type.kind !== "decimal";
+        const exact = isExact(expression.value, sparkType(type));
         const literalType = exact ? sparkType(type) : type.kind === "date" ? { ...type, timeOfDay: true } : type;
         return { sql: literalSql(expression.value, literalType), type: literalType };
       }
       case "cast":
         return castTerm(this.term(expression.child), type, expression.orNull);
       case "call":
+        if (expression.name === "transform") {
+          const [array, element, body] = expression.args.map((arg) => this.as(arg, arg.type));
+          return { sql: `transform(${array}, ${element} -> ${body})`, type };
+        }
         return this.call(expression.name, expression.args, type, (args) => callSql(expression, args));
       case "case": {
         const { branches, otherwise } = expression;
-        const { sql, carried } = this.together(
-          [...branches.map((branch) => branch.value), ...(otherwise ? [otherwise] : [])],
-          false,
-        );
+        const { sql, timeOfDay } = this.together([
+          ...branches.map((branch) => branch.value),
+          ...(otherwise ? [otherwise] : []),
+        ]);
         const arms = branches.map((branch, i) => `WHEN ${this.native(branch.when)} THEN ${sql[i]}`);
         return {
           sql: `CASE ${arms.join(" ")}${otherwise ? ` ELSE ${sql.at(-1)}` : ""} END`,
-          type: withCarried(type, carried),
+          type: withTimeOfDay(type, timeOfDay),
         };
       }
       case "aggregate":
@@ -74,9 +78,7 @@ export class ExpressionPrinter {
       case "inSubquery": {
         const { values, plan } = expression;
         const query = this.query(plan);
-        const pairs = plan.output.map(
-          (column, i) => this.together([values[i], { ...column, kind: "attribute" }], false).sql,
-        );
+        const pairs = plan.output.map((column, i) => this.together([values[i], { ...column, kind: "attribute" }]).sql);
         const [left, right] = [0, 1].map((side) => pairs.map((pair) => pair[side]).join(", "));
         return { sql: `((${left}) IN (SELECT ${right} FROM (${query})))`, type };
       }
@@ -87,30 +89,27 @@ export class ExpressionPrinter {
     return this.as(expression, sparkType(expression.type));
   }
 
-  /** The expressions in carriers that agree. */
-  private together(expressions: readonly Expression[], ordered: boolean) {
+  /** The expressions with dates that agree. */
+  private together(expressions: readonly Expression[]) {
     const terms = expressions.map((expression) => this.term(expression));
-    const carried = commonCarried(
-      terms.map((term) => term.type),
-      ordered,
-    );
+    const timeOfDay = anyTimeOfDay(terms.map((term) => term.type));
     const sql = terms.map((term, i) => {
-      const type = withCarried(term.type, carried);
+      const type = withTimeOfDay(term.type, timeOfDay);
       return expressions[i].kind === "literal" ? this.as(expressions[i], type) : convert(term, type);
     });
-    return { sql, carried };
+    return { sql, timeOfDay };
   }
 
   private call(name: string, args: readonly Expression[], type: DataType, print: (args: string[]) => string): Term {
-    if (MOVES_VALUES.has(name) || ORDERS_VALUES.has(name)) {
-      const { sql, carried } = this.together(args, ORDERS_VALUES.has(name));
-      return { sql: print(sql), type: withCarried(type, carried) };
+    if (MOVES_VALUES.has(name)) {
+      const { sql, timeOfDay } = this.together(args);
+      return { sql: print(sql), type: withTimeOfDay(type, timeOfDay) };
     }
     if (Object.hasOwn(SHIFTS_DATE, name) && type.kind === "date" && type.timeOfDay) {
       return { sql: `timestampadd(${SHIFTS_DATE[name]}(${this.native(args[1])}), ${this.as(args[0], type)})`, type };
     }
     const sql = args.map((arg) => {
-      const truncate = (arg.type.kind === "date" ? IGNORES_TIME_OF_DAY : IGNORES_NANOS).has(name);
+      const truncate = arg.type.kind === "date" && IGNORES_TIME_OF_DAY.has(name);
       return truncate ? convert(this.term(arg), sparkType(arg.type), true) : this.native(arg);
     });
     return { sql: print(sql), type: sparkType(type) };
@@ -126,8 +125,7 @@ export class ExpressionPrinter {
   }
 
   private window({ partitionBy, orderBy, frame }: WindowCall): string {
-    const byValue =
-      frame?.unit === "range" && [frame.start, frame.end].some((bound) => Number.isFinite(bound) && bound !== 0);
+    const byValue = measuresDistance(frame);
     const clauses = [];
     if (partitionBy.length > 0) clauses.push(`PARTITION BY ${partitionBy.map((key) => this.term(key).sql).join(", ")}`);
     if (orderBy.length > 0) clauses.push(`ORDER BY ${orderBy.map((key) => this.sortOrder(key, !byValue)).join(", ")}`);
@@ -144,15 +142,12 @@ function frameSql({ unit, start, end }: WindowFrame): string {
   return `${unit.toUpperCase()} BETWEEN ${bound(start)} AND ${bound(end)}`;
 }
 
-/** Whether a value can be written in the carrier of `type` as it stands. */
+/** Whether a value can be written as a `type` as it stands. */
 function isExact(value: Value, type: DataType): boolean {
   if (value === null) return true;
   switch (type.kind) {
     case "date":
       return type.timeOfDay === true || (value as Date).getTime() % MILLIS_PER_DAY === 0;
-    case "timestamp":
-      return !type.millis || nanosOfMilli(value as Date) % 1000 === 0;
-    case "decimal":
     case "array":
     case "map":
     case "struct":

@@ -1,4 +1,4 @@
-// How Spark SQL spells each call, and which functions can work on carriers.
+// How Spark SQL spells each call, and which functions can work on a date's time of day.
 import { UnsupportedError } from "../../../common/errors.js";
 import type { Expression } from "../../expression.js";
 import { constantOf } from "../../functions/index.js";
@@ -6,26 +6,10 @@ import { quoteName } from "./text.js";
 
 const names = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));
 
-/** Functions that only pass values on, count them or test them for equality. */
-export const MOVES_VALUES =
-  names(`= != <=> in isnull isnotnull coalesce [] array map named_struct element_at try_element_at
-  get size array_size array_contains array_distinct array_position array_remove array_union array_intersect array_except
-  arrays_overlap array_append array_prepend array_compact array_repeat slice flatten reverse concat map_keys map_values
-  map_contains_key map_from_arrays count first last any_value collect_list collect_set lag lead nth_value`);
-
-/** Functions that also put values in order. */
-export const ORDERS_VALUES = names(
-  "< <= > >= greatest least min max min_by max_by sort_array array_sort array_min array_max",
-);
-
 /** Functions that look at no more than a date's day. */
 export const IGNORES_TIME_OF_DAY =
   names(`year quarter month day dayofweek weekday dayofyear weekofyear dayname monthname
   datediff trunc last_day next_day unix_date`);
-
-/** Functions that look at no more than a timestamp's microseconds. */
-export const IGNORES_NANOS = names(`hour minute second date_trunc date_part months_between unix_timestamp unix_seconds
-  unix_millis unix_micros`);
 
 /** Functions that keep a date's time of day, with the unit and sign that make timestampadd do the same. */
 export const SHIFTS_DATE: Readonly<Record<string, string>> = {
@@ -56,6 +40,8 @@ export function callSql({ name, args }: { name: string; args: readonly Expressio
       const isField = args[0].type.kind !== "map" && args[1].type.kind === "string";
       return isField ? `(${sql[0]}).${quoteName(literalText(1))}` : `(${sql[0]})[${sql[1]}]`;
     }
+    case "misfit":
+      return `raise_error(${sql[0]})`;
     case "uuid":
       // The seed must be a bare literal.
       return `uuid(${constantOf(args[0])}L)`;

@@ -1,5 +1,6 @@
 // A plan as one Spark SQL query, with a subquery for each node. Columns are named by their ids.
 import { childTypes, type DataType, INT } from "../../../columnar/types.js";
+import { withCarriers } from "../../carriers/rewrite.js";
 import type { Attribute, Expression } from "../../expression.js";
 import type { Plan } from "../../plan.js";
 import { columnName, ExpressionPrinter } from "./expression.js";
@@ -7,7 +8,8 @@ import { convert, type Term } from "./term.js";
 import { castSql } from "./text.js";
 
 /** The nodes that SQL cannot say. The query reads each from a view with the node's columns. */
-export type Leaf = Extract<Plan, { kind: "scan" | "local" | "external" | "cache" | "sample" }>;
+export type Leaf = Extract<Plan, { kind: (typeof LEAVES)[number] }>;
+const LEAVES = ["scan", "local", "external", "cache", "sample"] as const;
 
 type Node<Kind> = Extract<Plan, { kind: Kind }>;
 
@@ -22,9 +24,9 @@ const JOINS = {
 };
 
 /** The query's columns are the plan's, in their carriers. `view` names the view of a leaf. */
-export function querySql(plan: Plan, view: (leaf: Leaf) => string): string {
-  const printer = new QueryPrinter(view);
-  const query = printer.query(plan);
+export function querySql(root: Plan, view: (leaf: Leaf) => string): string {
+  const { plan, leaves } = withCarriers(root, ({ kind }) => LEAVES.some((leaf) => leaf === kind));
+  const query = new QueryPrinter((leaf) => view(leaves.get(leaf) as Leaf)).query(plan);
   return `SELECT ${list(plan.output.map((column) => castSql(columnName(column), column.type)))} FROM (${query})`;
 }
 

@@ -1,9 +1,10 @@
-// Moves values between their carriers (see carrier.ts) and Spark's own types, in SQL. What does not fit is an error.
+// Spark's dates have no time of day, so a date that has one is a timestamp there. Dropping it unasked is an error.
 import { childTypes, type DataType, typeName } from "../../../columnar/types.js";
-import { mapLeaves, needsCarrier } from "../carrier.js";
+import { holds, mapLeaves } from "../../carriers/types.js";
+import { hasTimeOfDay } from "../../functions/coercion.js";
 import { castSql, quoteName, quoteText, typeSql } from "./text.js";
 
-/** SQL whose value is in the carrier of `type`. */
+/** SQL whose value is of `typeSql(type)`. */
 export interface Term {
   readonly sql: string;
   readonly type: DataType;
@@ -11,41 +12,22 @@ export interface Term {
   readonly column?: string;
 }
 
-/** Which kinds of value are in their carriers. */
-export interface Carried {
-  readonly date: boolean;
-  readonly timestamp: boolean;
-  readonly decimal: boolean;
+export function withTimeOfDay(type: DataType, timeOfDay: boolean): DataType {
+  return mapLeaves(type, (leaf) => (leaf.kind === "date" ? { kind: "date", timeOfDay } : leaf));
 }
 
-export function withCarried(type: DataType, carried: Carried): DataType {
-  return mapLeaves(type, (leaf) => {
-    if (leaf.kind === "date") return { kind: "date", timeOfDay: carried.date };
-    if (leaf.kind === "timestamp") return { kind: "timestamp", millis: !carried.timestamp };
-    return leaf.kind === "decimal" ? { ...leaf, floating: carried.decimal } : leaf;
-  });
-}
-
-/** `type` as Spark has it, with no carrier. */
+/** `type` with Spark's own dates. */
 export function sparkType(type: DataType): DataType {
-  return withCarried(type, { date: false, timestamp: false, decimal: false });
+  return withTimeOfDay(type, false);
 }
 
-/** The carriers in which values of all these types can meet. A decimal's carrier tells equality, but not order. */
-export function commonCarried(types: readonly DataType[], ordered: boolean): Carried {
-  const leavesOf = (type: DataType): DataType[] => [type, ...childTypes(type).flatMap(leavesOf)];
-  const leaves = types.flatMap(leavesOf);
-  const ofKind = (kind: string): DataType[] => leaves.filter((leaf) => leaf.kind === kind);
-  return {
-    date: ofKind("date").some(needsCarrier),
-    timestamp: ofKind("timestamp").some(needsCarrier),
-    decimal: !ordered && ofKind("decimal").length > 0 && ofKind("decimal").every(needsCarrier),
-  };
+export function anyTimeOfDay(types: readonly DataType[]): boolean {
+  return types.some((type) => holds(type, hasTimeOfDay));
 }
 
 /**
- * The term in the carrier of `to`, which is the same type but for its flags. With `truncate`, a time of day or
- * nanoseconds may be dropped, because the caller would not look at them.
+ * The term as a value of `to`, which is the same type but for its dates. With `truncate`, a time of day may be dropped,
+ * because the caller would not look at it.
  */
 export function convert(term: Term, to: DataType, truncate = false, depth = 0): string {
   const { sql, type: from, column } = term;
@@ -56,13 +38,6 @@ export function convert(term: Term, to: DataType, truncate = false, depth = 0): 
   /** Names the value once, since it may be costly or random. */
   const bind = (body: (value: string) => string): string =>
     /^\w+$/.test(sql) ? body(sql) : `transform(array(${sql}), ${a} -> ${body(a)})[0]`;
-  const unless = (misfit: string, shown: string, reason: string, result: string): string => {
-    const subject = column === undefined ? "An expression" : `Column ${column}`;
-    const message = [quoteText(`${subject} (${typeName(from)}) holds `), shown, quoteText(`: ${reason}.`)];
-    return `CASE WHEN ${misfit} THEN raise_error(concat(${message.join(", ")})) ELSE ${result} END`;
-  };
-  const iso = (instant: string, digits: string): string =>
-    `date_format(${instant}, ${quoteText(`yyyy-MM-dd'T'HH:mm:ss.${digits}`)})`;
 
   switch (from.kind) {
     case "array":
@@ -76,36 +51,16 @@ export function convert(term: Term, to: DataType, truncate = false, depth = 0): 
       });
     case "date":
       if (!from.timeOfDay || truncate) return castSql(sql, to);
-      return bind((value) =>
-        unless(
-          `${value} != date_trunc('day', ${value})`,
-          `${iso(value, "SSS")}, 'Z'`,
-          "Spark would drop the time of day here; cast it to timestamp, or use to_date",
-          castSql(value, to),
-        ),
-      );
-    case "timestamp":
-      if (from.millis) return bind((value) => `IF(${value} IS NULL, NULL, named_struct('t', ${value}, 'n', 0S))`);
-      if (truncate) return `(${sql}).t`;
-      return bind((value) =>
-        unless(
-          `${value}.n != 0`,
-          `${iso(`${value}.t`, "SSSSSS")}, lpad(${value}.n, 3, '0'), 'Z'`,
-          "Spark computes with microseconds; use date_trunc to drop the rest",
-          `${value}.t`,
-        ),
-      );
-    case "decimal":
-      if (needsCarrier(to)) return `regexp_replace(CAST(${sql} AS string), ${quoteText("\\.0*$|(\\.\\d*?)0+$")}, '$1')`;
-      if (!from.floating || to.kind !== "decimal") return sql;
-      return bind((value) =>
-        unless(
-          `length(split_part(${value}, '.', 2)) > ${to.scale} OR length(ltrim('-0', split_part(${value}, '.', 1))) > ${to.precision - to.scale}`,
-          value,
-          `Spark computes with ${typeName(to)}; cast it to a type that holds it`,
-          castSql(value, to),
-        ),
-      );
+      return bind((value) => {
+        const subject = column === undefined ? "An expression" : `Column ${column}`;
+        const message = [
+          quoteText(`${subject} (${typeName(from)}) holds `),
+          `date_format(${value}, ${quoteText("yyyy-MM-dd'T'HH:mm:ss.SSS")})`,
+          quoteText("Z: Spark would drop the time of day here; cast it to timestamp, or use to_date."),
+        ];
+        const failure = `raise_error(concat(${message.join(", ")}))`;
+        return `CASE WHEN ${value} != date_trunc('day', ${value}) THEN ${failure} ELSE ${castSql(value, to)} END`;
+      });
     default:
       return sql;
   }

@@ -1,8 +1,8 @@
 // Names, types and values as Spark SQL. Whatever a user typed passes through here, and stays text.
-import { nanosOfMilli } from "../../../columnar/timestamp.js";
 import { type DataType, typeName } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
-import { carrierType } from "../carrier.js";
+import { microsOf } from "../../functions/cast-value.js";
+import { hasTimeOfDay } from "../../functions/coercion.js";
 
 export function quoteName(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
@@ -13,28 +13,24 @@ export function quoteText(text: string): string {
   return `'${escaped}'`;
 }
 
-/** The name of the type that carries `type`. */
+/** A date with a time of day is a timestamp in Spark. */
 export function typeSql(type: DataType): string {
-  const name = (carrier: DataType): string => {
-    switch (carrier.kind) {
-      case "array":
-        return `array<${name(carrier.element)}>`;
-      case "map":
-        return `map<${name(carrier.key)}, ${name(carrier.value)}>`;
-      case "struct":
-        return `struct< ${carrier.fields.map((field) => `${quoteName(field.name)}: ${name(field.type)}`).join(", ")} >`;
-      default:
-        return typeName(carrier);
-    }
-  };
-  return name(carrierType(type));
+  switch (type.kind) {
+    case "array":
+      return `array<${typeSql(type.element)}>`;
+    case "map":
+      return `map<${typeSql(type.key)}, ${typeSql(type.value)}>`;
+    case "struct":
+      return `struct< ${type.fields.map((field) => `${quoteName(field.name)}: ${typeSql(field.type)}`).join(", ")} >`;
+    default:
+      return hasTimeOfDay(type) ? "timestamp" : typeName(type);
+  }
 }
 
 export function castSql(sql: string, type: DataType): string {
   return `CAST(${sql} AS ${typeSql(type)})`;
 }
 
-/** A value in the carrier of `type`. */
 export function literalSql(value: Value, type: DataType): string {
   if (value === null) return castSql("NULL", type);
   switch (type.kind) {
@@ -45,14 +41,8 @@ export function literalSql(value: Value, type: DataType): string {
     case "binary":
       return `X'${Buffer.from(value as Uint8Array).toString("hex")}'`;
     case "date":
-    case "timestamp": {
-      const nanos = nanosOfMilli(value as Date);
-      const micros = BigInt((value as Date).getTime()) * 1000n + BigInt(Math.floor(nanos / 1000));
-      const instant = `timestamp_micros(${micros}L)`;
-      return type.kind === "date" || type.millis
-        ? castSql(instant, type)
-        : castSql(`struct(${instant}, ${nanos % 1000})`, type);
-    }
+    case "timestamp":
+      return castSql(`timestamp_micros(${microsOf(value as Date)}L)`, type);
     case "array":
       return castSql(
         `array(${(value as Value[]).map((element) => literalSql(element, type.element)).join(", ")})`,

@@ -14,8 +14,7 @@ function truncate(value: string, level: string, levels: Readonly<Record<string, 
   return `CASE ${branches.join(" ")} ${more} END`;
 }
 
-export const floorDivide = (sql: string, by: number): string =>
-  `((${sql} - (${sql} % ${by} + ${by}) % ${by}) // ${by})`;
+const floorDivide = (sql: string, by: number): string => `((${sql} - (${sql} % ${by} + ${by}) % ${by}) // ${by})`;
 
 const MONTHS_IN: Readonly<Record<string, number>> = { MONTH: 1, QUARTER: 3, YEAR: 12 };
 const MICROS_IN: Readonly<Record<string, number>> = {

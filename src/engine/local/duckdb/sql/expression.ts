@@ -5,7 +5,7 @@ import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../
 import { castMayGiveNull } from "../../../functions/coercion.js";
 import { constantOf, isDeterministic } from "../../../functions/index.js";
 import type { Plan } from "../../../plan.js";
-import { sizeOf } from "../../../traverse.js";
+import { measuresDistance, sizeOf } from "../../../traverse.js";
 import { aggregates } from "./aggregates.js";
 import { type CallScalar, castSql } from "./casts.js";
 import { collections } from "./collections.js";
@@ -66,6 +66,10 @@ export function expressionSql(expression: Expression, scope: Scope): string {
 function callSql(call: Expression & { kind: "call" }, scope: Scope): string {
   const { name, args, type } = call;
   if (name === "and" || name === "or") return logicalSql(name, operandsOf(name, call), scope);
+  if (name === "transform") {
+    const [array, element, body] = args.map((arg) => expressionSql(arg, scope));
+    return `list_transform(${array}, lambda ${element}: ${body})`;
+  }
   const slots = args.map((_, i) => `$${i}`);
   const types = args.map((arg) => arg.type);
   const scalar = (): string => scope.scalar(name, slots, types, type);
@@ -167,8 +171,7 @@ function overSql({ partitionBy, orderBy, frame }: WindowCall, scope: Scope): str
   const keys = partitionBy.map((key) => keySql(key, scope));
   const partition = keys.length > 0 ? `PARTITION BY ${keys.join(", ")}` : "";
   if (frame === undefined) return ` OVER (${partition}${orderSql(orderBy, scope)})`;
-  const measured = frame.unit === "range" && [frame.start, frame.end].some((end) => end !== 0 && Number.isFinite(end));
-  const key = measured ? orderBy[0].expression : undefined;
+  const key = measuresDistance(frame) ? orderBy[0].expression : undefined;
   const bound = (offset: number): string => {
     if (offset === 0) return "CURRENT ROW";
     const size = Math.abs(offset);

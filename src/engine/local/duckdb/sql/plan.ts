@@ -3,14 +3,12 @@ import type { Attribute, Expression } from "../../../expression.js";
 import { draws } from "../../../optimizer/settle-order.js";
 import type { Plan } from "../../../plan.js";
 import { hasSubquery, idsOf, referencesOf, subqueriesOf } from "../../../traverse.js";
-import { streams } from "../../stream.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
 import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
 
 export interface PlanScope extends Scope {
-  /** A query over rows that are computed outside DuckDB. */
-  input(plan: Plan, ordered: boolean): string;
-  cached(plan: Plan & { kind: "cache" }): string;
+  /** A query over the plan's rows, if they are cached, or computed outside DuckDB. */
+  leaf(plan: Plan, ordered: boolean): string | undefined;
 }
 
 const JOINS = {
@@ -35,7 +33,8 @@ export function select(values: readonly string[], output: readonly Attribute[]):
  * rows. DuckDB keeps that order through everything but joins, aggregates and windows.
  */
 export function planSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
-  if (streams(plan)) return scope.input(plan, ordered);
+  const rows = scope.leaf(plan, ordered);
+  if (rows !== undefined) return rows;
   const sql = nodeSql(plan, scope, ordered);
   return draws(plan) ? inTurn(sql) : sql;
 }
@@ -106,10 +105,8 @@ function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
     }
     case "repartition":
       return planSql(plan.child, scope, ordered);
-    case "cache":
-      return scope.cached(plan);
     default:
-      throw new TypeError(`A ${plan.kind} node always streams.`);
+      throw new TypeError(`A ${plan.kind} node is always a leaf.`);
   }
 }
 

@@ -1,13 +1,12 @@
 import { createHash } from "node:crypto";
-import type { Attribute } from "../../../expression.js";
+import { withCarriers } from "../../../carriers/rewrite.js";
 import { isDeterministic } from "../../../functions/index.js";
 import type { Plan } from "../../../plan.js";
-import { computedColumns, leavesOf } from "../../walk.js";
-import { carrierOf } from "../limits.js";
+import { streams } from "../../stream.js";
+import { leavesOf } from "../../walk.js";
 import type { CallSite, Column, Statement } from "../protocol.js";
-import { fromStored, toStored } from "./carriers.js";
 import { type PlanScope, planSql, select } from "./plan.js";
-import { columnName, sqlType, toWire } from "./text.js";
+import { columnName, sqlType, toWire, typed } from "./text.js";
 
 export interface Translation extends Omit<Statement, "inputs"> {
   readonly inputs: readonly {
@@ -26,26 +25,27 @@ interface Options {
   cacheTable(key: object): string;
 }
 
+const columnsOf = ({ output }: Plan): Column[] => output.map(({ name, type }) => ({ name, type }));
+
 export function translate(plan: Plan, { query, ordered, into, cacheTable }: Options): Translation {
   const inputs: Translation["inputs"][number][] = [];
   const sites: CallSite[] = [];
   const siteKeys: string[] = [];
-  const computed = computedColumns(plan);
-  const columnOf = ({ id, name, type }: Attribute): Column => ({
-    name,
-    type,
-    carrier: computed.has(id) ? undefined : carrierOf(type),
-  });
+  const carried = withCarriers(plan, (part) => part.kind === "cache" || streams(part));
   const scope: PlanScope = {
-    cached({ key, output }) {
-      const values = output.map((attribute, i) => fromStored(`o${i}`, columnOf(attribute), scope.scalar));
-      return `${select(values, output)} FROM ${cacheTable(key)}`;
-    },
     subquery: (inner) => planSql(inner, scope, false),
-    input(source, keepsOrder) {
+    leaf(part, keepsOrder) {
+      const source = carried.leaves.get(part);
+      if (source === undefined) return undefined;
+      if (source.kind === "cache") {
+        return `${select(
+          source.output.map((_, i) => `o${i}`),
+          source.output,
+        )} FROM ${cacheTable(source.key)}`;
+      }
       const leaves = leavesOf(source);
       const staged = leaves.some(({ kind }) => kind === "external");
-      const columns = source.output.map(columnOf);
+      const columns = columnsOf(source);
       // Rows that the program listed keep their order into `first` and `collect_list`, as they do in Spark.
       const listed = leaves.every(({ kind }) => kind === "local");
       const position = inputs.push({ plan: source, columns, ordered: keepsOrder || listed, staged }) - 1;
@@ -72,11 +72,10 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
       return `${site.functionName}(${[query, siteKeys.lastIndexOf(key), ...values].join(", ")})`;
     },
   };
-  const rows = planSql(plan, scope, ordered);
-  const output = plan.output.map(columnOf);
-  const values = plan.output.map(
-    ({ id, type }, i) =>
-      `${into === undefined ? toWire(columnName(id), output[i].carrier ?? type) : toStored(columnName(id), output[i])} AS o${i}`,
+  const rows = planSql(carried.plan, scope, ordered);
+  const output = columnsOf(plan);
+  const values = carried.plan.output.map(
+    ({ id, type }, i) => `${(into === undefined ? toWire : typed)(columnName(id), type)} AS o${i}`,
   );
   const sql = `SELECT ${values.join(", ") || "true"} FROM (${rows})`;
   return into === undefined ? { sql, inputs, sites, output } : { sql: `CREATE TABLE ${into} AS ${sql}`, inputs, sites };

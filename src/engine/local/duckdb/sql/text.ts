@@ -1,13 +1,12 @@
 // Types and values as DuckDB's SQL. No name of the user's appears in it: columns go by id, and fields by position.
 
 import { MILLIS_PER_DAY } from "../../../../columnar/calendar.js";
-import { nanosOfMilli } from "../../../../columnar/timestamp.js";
 import { childTypes, type DataType } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
 import { asBuffer } from "../../../../common/bytes.js";
+import { isCarrier } from "../../../carriers/types.js";
 import { microsOf } from "../../../functions/cast-value.js";
 import { isFloating, isNested, isOrderable } from "../../../functions/coercion.js";
-import { beyondEngine, fitsNominalType } from "../limits.js";
 
 export const columnName = (id: number): string => (id < 0 ? `n${-id}` : `c${id}`);
 
@@ -61,7 +60,6 @@ function presentLiteral(value: NonNullable<Value>, type: DataType): string {
       return `unhex('${asBuffer(value as Uint8Array).toString("hex")}')`;
     case "date":
     case "timestamp":
-      if (nanosOfMilli(value as Date) % 1000 !== 0) throw beyondEngine("literal", type, value);
       if (sqlType(type) === "DATE") return `DATE '1970-01-01' + ${Math.floor(Number(value) / MILLIS_PER_DAY)}`;
       return `make_timestamp(CAST(${microsOf(value as Date)} AS BIGINT))`;
     case "array":
@@ -73,9 +71,6 @@ function presentLiteral(value: NonNullable<Value>, type: DataType): string {
         type.fields.map((field) => sqlLiteral((value as Record<string, Value>)[field.name], field.type)),
       );
     default:
-      if (type.kind === "decimal" && !fitsNominalType(value as string, type)) {
-        throw beyondEngine("literal", type, value);
-      }
       return sqlString(Object.is(value, -0) && isFloating(type) ? "-0.0" : String(value).replace("e+", "e"));
   }
 }
@@ -88,7 +83,7 @@ export const fail = (code: string, message: string): string => `error(${sqlStrin
 
 /** A value that sorts as Spark sorts this one. Inside arrays and structs Spark puts nulls first, and DuckDB last. */
 export function sortKey(sql: string, type: DataType): string {
-  if (!isNested(type)) return sql;
+  if (!isNested(type) || isCarrier(type)) return sql;
   const member = (value: string, of: DataType): string => sqlStruct([`${value} IS NOT NULL`, sortKey(value, of)]);
   if (type.kind === "array") return `list_transform(${sql}, lambda e: ${member("e", type.element)})`;
   const fields = childTypes(type).map((child, i) => member(`struct_extract(e, 'f${i}')`, child));

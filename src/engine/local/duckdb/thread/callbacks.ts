@@ -2,6 +2,7 @@
 import { valueReader } from "../../../../columnar/rows.js";
 import { BOOLEAN, INT } from "../../../../columnar/types.js";
 import type { Value } from "../../../../columnar/vector.js";
+import { carrierType } from "../../../carriers/types.js";
 import type { CallSite } from "../protocol.js";
 import { duckdb, logicalType } from "./bindings.js";
 import { computeChunk } from "./compute.js";
@@ -38,8 +39,8 @@ export function registerInputFunction(connection: duckdb.Connection, host: Host)
     const [id, input] = [0, 1].map((i) => duckdb.get_int32(duckdb.bind_get_parameter(info, i)));
     const query = host.query(id);
     const { columns, estimatedRows } = query.statement.inputs[input];
-    for (const [i, { type, carrier }] of columns.entries())
-      duckdb.bind_add_result_column(info, `i${i}`, logicalType(carrier ?? type));
+    for (const [i, { type }] of columns.entries())
+      duckdb.bind_add_result_column(info, `i${i}`, logicalType(carrierType(type)));
     duckdb.bind_add_result_column(info, "ready", logicalType(BOOLEAN));
     duckdb.bind_set_cardinality(info, estimatedRows, false);
     duckdb.bind_set_bind_data(info, { query, input } satisfies Bound);

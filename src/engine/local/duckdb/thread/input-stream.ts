@@ -1,6 +1,6 @@
 import { batchOf } from "../../../../columnar/builder.js";
-import type { Batch } from "../../../../columnar/vector.js";
-import { toCarrier } from "../limits.js";
+import type { Batch, Vector } from "../../../../columnar/vector.js";
+import { toCarrier } from "../../../carriers/vectors.js";
 import type { Input } from "../protocol.js";
 import { CHUNK_ROWS, duckdb } from "./bindings.js";
 import { writeVector } from "./write-vector.js";
@@ -12,6 +12,8 @@ const NOT_READY = new Uint8Array(1);
 /** One reading of an input. Its chunks have the input's columns, and then `ready`. */
 export class InputStream {
   private readonly batches: Batch[] = [];
+  /** The columns of the batch that is being written. */
+  private carried: Vector[] = [];
   private position = 0;
   private ended = false;
 
@@ -56,9 +58,9 @@ export class InputStream {
   private write(chunk: duckdb.DataChunk, batch: Batch, start: number, ready: Uint8Array): number {
     const { columns } = this.input;
     const count = Math.min(CHUNK_ROWS, batch.length - start);
-    for (const [i, { name, type, carrier }] of columns.entries()) {
-      const vector = carrier ? toCarrier(batch.columns[i], carrier) : { ...batch.columns[i], type };
-      writeVector(duckdb.data_chunk_get_vector(chunk, i), vector, start, count, name);
+    if (start === 0) this.carried = columns.map(({ type }, i) => toCarrier(batch.columns[i], type));
+    for (const [i, { name }] of columns.entries()) {
+      writeVector(duckdb.data_chunk_get_vector(chunk, i), this.carried[i], start, count, name);
     }
     duckdb.copy_data_to_vector(
       duckdb.data_chunk_get_vector(chunk, columns.length),

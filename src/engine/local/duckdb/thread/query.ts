@@ -1,7 +1,8 @@
 import { BOOLEAN } from "../../../../columnar/types.js";
 import { type Batch, buffersOf } from "../../../../columnar/vector.js";
 import { asError, ExecutionError, toPortableError } from "../../../../common/errors.js";
-import { fromCarrier } from "../limits.js";
+import { carrierType } from "../../../carriers/types.js";
+import { fromCarrier } from "../../../carriers/vectors.js";
 import { inTurn } from "../pool.js";
 import type { Column, Reply, Request, Statement } from "../protocol.js";
 import { type Compute, instantiate } from "../scalars/index.js";
@@ -128,7 +129,7 @@ export class Query {
 
   /** Stores an input in a table that lasts as long as the connection. */
   private async stage(connection: duckdb.Connection, input: number): Promise<void> {
-    const types = this.statement.inputs[input].columns.map(({ type, carrier }) => carrier ?? type);
+    const types = this.statement.inputs[input].columns.map(({ type }) => carrierType(type));
     const columns = types.map((type, i) => `i${i} ${sqlType(type)}, `).join("");
     await duckdb.query(connection, `CREATE TEMP TABLE input${input} (${columns}ready BOOLEAN)`);
     const appender = duckdb.appender_create_ext(connection, "temp", "main", `input${input}`);
@@ -158,9 +159,9 @@ export class Query {
 
 function readChunk(chunk: duckdb.DataChunk, output: readonly Column[]): Batch {
   const length = duckdb.data_chunk_get_size(chunk);
-  const columns = output.map(({ type, carrier }, i) => {
-    const vector = readVector(duckdb.data_chunk_get_vector(chunk, i), carrier ?? type, length);
-    return carrier ? fromCarrier(vector, type) : vector;
+  const columns = output.map(({ type }, i) => {
+    const vector = readVector(duckdb.data_chunk_get_vector(chunk, i), carrierType(type), length);
+    return fromCarrier(vector, type);
   });
   return { length, columns };
 }

@@ -1,0 +1,126 @@
+// Which functions can do without the digits that an engine cannot hold, or can keep them.
+import { BIGINT, type DataType, INT, STRING, TIMESTAMP } from "../../columnar/types.js";
+import type { Expression } from "../expression.js";
+import { constantOf, literal } from "../functions/index.js";
+import { each } from "../functions/signature.js";
+import { call, choose, field, once, structUnlessNull, test, text } from "./build.js";
+import { convert, isInexact, native, nearValue, type Operand, withNanoDigits } from "./convert.js";
+import { EXACT, isCarrier, NANO_TIMESTAMP, NOMINAL_DECIMAL, nativeType, typeBeside, WIDE_DECIMAL } from "./types.js";
+import { RANK_CHARACTERS } from "./vectors.js";
+
+/** Functions that only pass values on, count them, compare them or put them in order. */
+export const MOVES_VALUES: ReadonlySet<string> = new Set(
+  `= != <=> < <= > >= in isnull isnotnull coalesce greatest least [] array map named_struct element_at
+  try_element_at get size array_size array_contains array_distinct array_position array_remove array_union
+  array_intersect array_except arrays_overlap array_append array_prepend array_compact array_repeat slice flatten reverse
+  concat sort_array array_sort array_min array_max map_keys map_values map_contains_key map_from_arrays map_entries
+  map_from_entries map_concat count approx_count_distinct first last any_value collect_list collect_set mode min max
+  min_by max_by lag lead nth_value`.split(/\s+/),
+);
+
+/** The operands in carriers that agree, and `type` in the same. */
+export function together(operands: readonly Operand[], type: DataType): { args: Expression[]; type: DataType } {
+  const types = [...new Set(operands.map(({ value }) => value.type))];
+  return { args: operands.map((one) => convert(one, typeBeside(one.declared, types))), type: typeBeside(type, types) };
+}
+
+/** The arguments and the result's type of a function that has no rule of its own. */
+export function signatureOf(
+  name: string,
+  operands: readonly Operand[],
+  type: DataType,
+): { args: Expression[]; type: DataType } {
+  if (MOVES_VALUES.has(name)) return together(operands, type);
+  return { args: operands.map(native), type: nativeType(type) };
+}
+
+export function callOperands(name: string, operands: readonly Operand[], type: DataType): Expression {
+  const isCarried = Object.hasOwn(RULES, name) && operands.some(({ value }) => isCarrier(value.type));
+  const special = isCarried ? RULES[name](name, operands, nativeType(type)) : undefined;
+  if (special !== undefined) return special;
+  const signature = signatureOf(name, operands, type);
+  return { kind: "call", name, ...signature, nullable: true };
+}
+
+/** For a call with an operand in its carrier. Undefined where the answer needs every digit. */
+type Rule = (name: string, operands: readonly Operand[], type: DataType) => Expression | undefined;
+
+const micros = (value: Expression): Expression => (value.type === NANO_TIMESTAMP ? field(value, "micros") : value);
+const valuesOf = (operands: readonly Operand[]): Expression[] => operands.map(({ value }) => value);
+
+const ignoreNanos: Rule = (name, operands, type) => call(name, type, ...valuesOf(operands).map(micros));
+
+const keepNanos: Rule = (name, operands) =>
+  once(valuesOf(operands), (...args) => {
+    const [timestamp] = args.filter(({ type }) => type === NANO_TIMESTAMP);
+    const shifted = call(name, TIMESTAMP, ...args.map(micros));
+    return structUnlessNull(shifted, NANO_TIMESTAMP, [shifted, field(timestamp, "nanos")]);
+  });
+
+/** A last microsecond counts only if it is whole. */
+const difference: Rule = (name, [unit, ...ends], type) =>
+  once(
+    ends.map((end) => convert(end, NANO_TIMESTAMP)),
+    (start, end) => {
+      const holds = (operator: string, part: string): Expression =>
+        test(operator, field(start, part), field(end, part));
+      const step = (by: bigint): Expression => literal(by, BIGINT);
+      const forwards = test("and", holds("<", "micros"), holds(">", "nanos"));
+      const backwards = test("and", holds(">", "micros"), holds("<", "nanos"));
+      const shift = choose(forwards, step(-1n), choose(backwards, step(1n), step(0n)));
+      return call(
+        name,
+        type,
+        unit.value,
+        micros(start),
+        call("timestampadd", TIMESTAMP, text("MICROSECOND"), shift, micros(end)),
+      );
+    },
+  );
+
+/** A pattern up to its microseconds, the digits beyond those, and the rest. */
+const NANO_PATTERN = /^((?:[^'S[]|'[^']*')*S{6})(S{1,3})((?:[^'S[]|'[^']*')*)$/;
+
+const format: Rule = (name, operands, type) => {
+  const pattern = constantOf(operands[1].value);
+  if (typeof pattern !== "string") return undefined;
+  if (!pattern.includes("SSSSSSS")) return ignoreNanos(name, operands, type);
+  const [, start, digits, rest] = NANO_PATTERN.exec(pattern) ?? [];
+  if (start === undefined) return undefined;
+  return once([operands[0].value], (x) => {
+    const end = rest === "" ? text("") : call(name, STRING, micros(x), text(rest));
+    return call("concat", STRING, withNanoDigits(x, start, digits.length), end);
+  });
+};
+
+const rounding: Rule = (name, [number, ...rest], type) => {
+  const places = rest.length === 0 ? 0 : constantOf(rest[0].value);
+  return Number(places) < NOMINAL_DECIMAL.scale ? call(name, type, nearValue(number), ...valuesOf(rest)) : undefined;
+};
+
+function opposite(x: Expression): Expression {
+  const [near, digits] = [field(x, "near"), field(x, "text")];
+  const rank = choose(
+    isInexact(x),
+    call("translate", STRING, field(x, "rank"), ...RANK_CHARACTERS.map(text)),
+    text(EXACT),
+  );
+  const unsigned = call("substring", STRING, digits, literal(2, INT));
+  const signed = choose(test("=", digits, text("0")), digits, call("concat", STRING, text("-"), digits));
+  const parts = [call("negative", NOMINAL_DECIMAL, near), rank, choose(isNegative(x), unsigned, signed)];
+  return structUnlessNull(x, WIDE_DECIMAL, parts);
+}
+
+const isNegative = (x: Expression): Expression => test("startswith", field(x, "text"), text("-"));
+
+const RULES: Readonly<Record<string, Rule>> = {
+  ...each("hour minute second date_trunc date_part months_between", ignoreNanos),
+  ...each("unix_timestamp unix_seconds unix_millis unix_micros", ignoreNanos),
+  ...each("timestampadd from_utc_timestamp to_utc_timestamp", keepNanos),
+  timestampdiff: difference,
+  date_format: format,
+  ...each("round bround ceil floor format_number", rounding),
+  positive: (_, [{ value }]) => value,
+  negative: (_, [{ value }]) => once([value], opposite),
+  abs: (_, [{ value }]) => once([value], (x) => choose(isNegative(x), opposite(x), x)),
+};
