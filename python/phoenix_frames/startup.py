@@ -6,6 +6,7 @@ import shlex
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,8 +35,16 @@ def start_spark(conf: dict[str, str], node: str, scratch: Path) -> "SparkSession
         worker = pool.submit(worker_archive, scratch, node)
         spark = SparkSession.builder.getOrCreate()
         properties.unlink()
+        _unset(spark, conf.get("spark.phoenix.withheld", "").split(","))
         ship(spark.sparkContext, scratch, worker.result())
     return spark
+
+
+def _unset(spark: "SparkSession", patterns: list[str]) -> None:
+    """Takes away the site's SQL settings that would give answers other than the local engine's."""
+    for key in spark.conf.getAll:
+        if any(fnmatchcase(key, pattern) for pattern in patterns):
+            spark._jsparkSession.sessionState().conf().unsetConf(key)
 
 
 def _check_installation() -> None:

@@ -57,6 +57,11 @@ export function childTypes(type: DataType): DataType[] {
   return type.kind === "struct" ? type.fields.map((field) => field.type) : [];
 }
 
+/** Whether a type is of this kind, or has one inside it. */
+export function holds(type: DataType, kind: DataType["kind"]): boolean {
+  return type.kind === kind || childTypes(type).some((child) => holds(child, kind));
+}
+
 /** Spark's name for a type: `smallint`, `decimal(11,4)`, `array<int>`. */
 export function typeName(type: DataType): string {
   switch (type.kind) {

@@ -6,6 +6,7 @@ import type { TableReference } from "../datasource/source.js";
 import type { Plan } from "../engine/plan.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
+import { forWriting } from "../files/settings.js";
 import type { SessionState } from "../session/state.js";
 
 const fieldsOf = ({ output }: Plan): Field[] => output.map(({ name, type, nullable }) => ({ name, type, nullable }));
@@ -25,7 +26,12 @@ export async function saveToFiles(
     const [plan, { saveFiles }] = await Promise.all([state.planAction(relation, signal), import("../files/output.js")]);
     const engine = await state.engine();
     signal?.throwIfAborted();
-    saved = saveFiles({ ...save, fields: fieldsOf(plan) }, (output) => engine.writeFiles(plan, output, signal), signal);
+    const table = forWriting(save.table, plan.output);
+    saved = saveFiles(
+      { ...save, table, fields: fieldsOf(plan) },
+      (output) => engine.writeFiles(plan, output, signal),
+      signal,
+    );
     jobOf(signal)?.waitFor(saved);
     return saved;
   });
@@ -46,7 +52,10 @@ export function fileBytes(state: SessionState, relation: Relation, table: TableR
   }
   return streamJob(options, async function* (signal) {
     const plan = await state.planAction(relation, signal);
-    const encoder = await (await import("../files/output.js")).startFile(table, fieldsOf(plan));
+    const encoder = await (await import("../files/output.js")).startFile(
+      forWriting(table, plan.output),
+      fieldsOf(plan),
+    );
     for await (const batch of state.run(plan, signal)) {
       yield encoder.encode(batch);
       jobOf(signal)?.advance({ rowsWritten: batch.length });

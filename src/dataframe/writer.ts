@@ -1,11 +1,12 @@
 import { Readable } from "node:stream";
-import { type DataType, isNumeric } from "../columnar/types.js";
+import { type DataType, isNumeric, typeName } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
 import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
 import { parseTableName } from "../engine/sql/parse-statement.js";
+import { sqlSettings } from "../engine/sql/settings.js";
 import { alias, cast, position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
@@ -130,6 +131,9 @@ export function insertInto(
       throw new AnalysisError(
         `[INSERT_COLUMN_ARITY_MISMATCH] The query has ${given.length} columns, for these ${fields.length}: ${wanted}.`,
       );
+    }
+    if (fields.some(({ type }, i) => given[i].type.kind !== "void" && typeName(type) !== typeName(given[i].type))) {
+      sqlSettings(state.conf).refuse?.("an INSERT that changes a type");
     }
     return select(
       query,

@@ -6,12 +6,13 @@ import { columnsOf, mapColumns, type Predicate } from "../columnar/predicate.js"
 import { limitBatches } from "../columnar/select.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch, Value } from "../columnar/vector.js";
-import { AnalysisError, ConfigurationError } from "../common/errors.js";
+import { AnalysisError, addFields, ConfigurationError } from "../common/errors.js";
 import type { Partition, ScanRequest, Source, TableReference } from "../datasource/source.js";
 import { FILE_FORMATS, type FileFormatName, type FilePiece, type FileReader, type Options } from "./format.js";
 import { splitOptions } from "./options.js";
 import { readFolders } from "./partition-folders.js";
 import { type DataFile, listFiles } from "./paths.js";
+import { explainUnskipped, optionsWithSettings, refuseForRead, skipSettings } from "./settings.js";
 
 interface FileSpec {
   readonly format: FileFormatName;
@@ -19,6 +20,7 @@ interface FileSpec {
   /** Those in the files, then those in the folders' names. */
   readonly fields: readonly Field[];
   readonly request: ScanRequest;
+  readonly conf: Options;
 }
 
 interface FilePartition extends Partition, FilePiece {
@@ -31,7 +33,7 @@ const inferred = new WeakMap<TableReference, { readonly stamp: string; readonly 
 /** Checks the options, and finds the files. */
 export async function openFiles(table: TableReference) {
   const format = table.format.toLowerCase() as FileFormatName;
-  const { shared, own: options } = splitOptions(format, table.options, "reading files");
+  const { shared, own: options } = splitOptions(format, optionsWithSettings(table, "read"), "reading files");
   const reader = (await FILE_FORMATS[format]()).reader(options);
   const paths = [...(shared.path === undefined ? [] : [shared.path]), ...(table.paths ?? [])];
   if (paths.length === 0) throw new ConfigurationError(`Format ${format} needs a path.`);
@@ -40,13 +42,17 @@ export async function openFiles(table: TableReference) {
 
 export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
   const { format, options, reader, paths, files } = await openFiles(table);
-  const declared = table.fields ?? (await inferFields(table, reader, files, signal));
+  const explain = (error: unknown): never => {
+    throw explainUnskipped(error, table.conf);
+  };
+  const declared = table.fields ?? (await inferFields(table, reader, files, signal).catch(explain));
   if (declared.length === 0) {
     throw new AnalysisError(`[UNABLE_TO_INFER_SCHEMA] There are no rows in ${paths.join(", ")}. Give a schema.`);
   }
   const folders = readFolders(files, table.fields);
   const inFolders = folders.fields.map(({ name }) => name.toLowerCase());
   const stored = declared.filter(({ name }) => !inFolders.includes(name.toLowerCase()));
+  refuseForRead(table, stored, folders.fields);
   const fields = [...stored, ...folders.fields].map((field) => ({ ...field, nullable: true }));
   return {
     name: `${format} ${paths[0]}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}`,
@@ -59,7 +65,7 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
       for (const [i, { path, size }] of files.entries()) {
         const folderValues = folders.values[i];
         if (!passes(folderValues)) continue;
-        for (const piece of (await reader.split?.(path, wanted)) ?? [{ path }])
+        for (const piece of (await reader.split?.(path, wanted).catch(explain)) ?? [{ path }])
           partitions.push({ ...piece, folderValues });
         kept++;
         bytes += size;
@@ -67,7 +73,7 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
       const filters = request.filters.map((filter) => `Filter in the reader: ${describePredicate(filter, fields)}`);
       return {
         reader: format,
-        spec: { format, options, fields, request } satisfies FileSpec,
+        spec: { format, options, fields, request, conf: skipSettings(table.conf) } satisfies FileSpec,
         partitions,
         estimatedBytes: bytes,
         explanation: [`Partitions: ${partitions.length}, in ${kept} of ${files.length} files`, ...filters],
@@ -101,8 +107,16 @@ function neededBy({ columns, filters }: ScanRequest): number[] {
   return [...new Set([...columns, ...columnsOf(filters)])];
 }
 
-export function readPartition(spec: FileSpec, partition: FilePartition, signal?: AbortSignal): AsyncIterable<Batch> {
-  return limitBatches(readRows(spec, partition, signal), spec.request.limit);
+export async function* readPartition(
+  spec: FileSpec,
+  partition: FilePartition,
+  signal?: AbortSignal,
+): AsyncIterable<Batch> {
+  try {
+    yield* limitBatches(readRows(spec, partition, signal), spec.request.limit);
+  } catch (error) {
+    throw explainUnskipped(addFields(error, { file: partition.path }), spec.conf);
+  }
 }
 
 async function* readRows(

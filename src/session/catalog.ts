@@ -1,7 +1,9 @@
 import { AnalysisError } from "../common/errors.js";
 import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
-import type { TableLookup } from "../engine/sql/parser.js";
+import type { NamePart, TableLookup } from "../engine/sql/parser.js";
+import type { Place } from "../engine/sql/place.js";
+import { sqlSettings } from "../engine/sql/settings.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
 import { hasAddress, type Settings } from "./settings.js";
@@ -60,16 +62,24 @@ export class Catalog {
   }
 
   /** @internal */
-  readonly lookUp: TableLookup = (parts, place) => {
+  readonly lookUp: TableLookup = Object.assign(
+    (parts: readonly NamePart[], place?: Place) => this.#find(parts, place),
+    {
+      settings: () => sqlSettings(this.state.conf),
+    },
+  );
+
+  #find(parts: readonly NamePart[], place?: Place): Relation {
     const qualifier = parts.map(({ name }) => name);
     const name = qualifier.join(".");
     const view = this.#views.get(name.toLowerCase());
     if (view !== undefined) return { kind: "alias", child: view.relation, qualifier, isView: true };
     if (parts.length === 2 && isFileFormat(qualifier[0].toLowerCase()) && /[./]/.test(qualifier[1])) {
+      sqlSettings(this.state.conf).refuse?.("a file's path as a table");
       return { kind: "source", table: this.state.reference(qualifier[0], { path: qualifier[1] }) };
     }
     const inPhoenix = parts.map((part) => (part.quoted ? `"${part.name.replaceAll('"', '""')}"` : part.name)).join(".");
     const table = hasAddress(this.state.conf) ? this.state.reference("phoenix", { table: inPhoenix }) : undefined;
     return { kind: "alias", child: { kind: "table", name, table, views: this.listTables(), place }, qualifier };
-  };
+  }
 }

@@ -1,4 +1,6 @@
 import { ConfigurationError } from "../common/errors.js";
+import { setting } from "../common/settings/read.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
 import type { Setting, Settings } from "./settings.js";
 import type { SessionState } from "./state.js";
@@ -36,8 +38,12 @@ export class FormatOptions {
     return this.#state;
   }
 
+  #defaultFormat(): string | undefined {
+    return setting(SPARK_SETTINGS, Object.fromEntries(this.#state.conf), "spark.sql.sources.default");
+  }
+
   /** @internal */
-  protected reference(format = this.#format, more?: Settings): TableReference {
+  protected reference(format = this.#format ?? this.#defaultFormat(), more?: Settings): TableReference {
     if (format === undefined) throw new ConfigurationError('Name a format first, such as format("phoenix").');
     return this.#state.reference(format, { ...Object.fromEntries(this.#options.values()), ...more });
   }

@@ -1,4 +1,6 @@
-import { ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { ConfigurationError } from "../common/errors.js";
+import { refuserOf } from "../common/settings/read.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import { formatName } from "../datasource/formats.js";
 
 export type Setting = string | number | bigint | boolean | Date;
@@ -11,21 +13,14 @@ export function toText(settings: Settings): Record<string, string> {
     if (value === null || value === undefined) return [];
     if (value instanceof Date) return [[key, value.toISOString()]];
     if (typeof value !== "object" && typeof value !== "function") return [[key, String(value)]];
-    throw new ConfigurationError(`"${key}" must be a string, a number or a boolean.`);
+    throw new ConfigurationError(`"${key}" must be a string, a number or a boolean.`, { option: key });
   });
   return Object.fromEntries(entries);
 }
 
-/** Settings that would change Spark's answers, and the values that we give the answers of. */
-const FIXED = new Map<string, readonly [RegExp, string]>([
-  ["spark.sql.ansi.enabled", [/^true$/i, "Use try_cast, try_divide and their kin to get nulls."]],
-  ["spark.sql.caseSensitive", [/^false$/i, "Of two names that differ only in case, the exact one is taken."]],
-  ["spark.sql.session.timeZone", [/^((Etc\/)?(UTC|GMT)|Z|[+-]00:00)$/i, "Times are in UTC: use from_utc_timestamp."]],
-]);
-
+/** Refuses only what bears on nearly every query. Any other setting is refused where it is met. */
 export function checkSetting(key: string, value: string): void {
-  const [allowed, wayOut] = FIXED.get(key) ?? [];
-  if (allowed?.test(value) === false) throw new UnsupportedError(`${key}=${value} is not supported. ${wayOut}`);
+  refuserOf(SPARK_SETTINGS, { [key]: value })?.("a session");
 }
 
 /** As in Spark, `spark.hadoop.x` sets Hadoop's and HBase's `x`. */

@@ -2,6 +2,8 @@ import { availableParallelism } from "node:os";
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ConfigurationError } from "../common/errors.js";
+import { setting } from "../common/settings/read.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { Row } from "../dataframe/rows.js";
 import { Broadcast } from "../engine/rdd/broadcast.js";
 import { checkPartitions, rowsLineage } from "../rdd/conversions.js";
@@ -24,8 +26,8 @@ export class SparkContext {
 
   /** `spark.default.parallelism`, or else the threads of a local master, or this machine's cores. */
   get defaultParallelism(): number {
-    const set = this.#state.conf.get("spark.default.parallelism");
-    return set === undefined ? (this.#state.threads ?? availableParallelism()) : checkPartitions(Number(set));
+    const set = setting(SPARK_SETTINGS, Object.fromEntries(this.#state.conf), "spark.default.parallelism");
+    return set === undefined ? (this.#state.threads ?? availableParallelism()) : checkPartitions(set);
   }
 
   parallelize<T>(items: Iterable<T>, numSlices: number = this.defaultParallelism): RDD<T> {

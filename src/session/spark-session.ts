@@ -1,6 +1,7 @@
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError, ConfigurationError } from "../common/errors.js";
 import type { ActionOptions } from "../common/job.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import { arrowRelation } from "../dataframe/arrow.js";
 import { type DanfoFrame, danfoRelation } from "../dataframe/danfo.js";
 import { DataFrame } from "../dataframe/dataframe.js";
@@ -147,8 +148,10 @@ export class SparkSessionBuilder {
 
   /** A new session, whatever is active. */
   create(): SparkSession {
-    const defaults = Object.entries({ "spark.master": "local[*]", "spark.app.name": "phoenix-frames" });
-    const session = new SparkSession(new Map([...defaults, ...this.#settings]));
+    const defaults = (["spark.master", "spark.app.name"] as const).map(
+      (name) => [name, SPARK_SETTINGS[name].default] as const,
+    );
+    const session = new SparkSession(new Map<string, string>([...defaults, ...this.#settings]));
     active ??= session;
     return session;
   }
@@ -172,7 +175,8 @@ export class RuntimeConfig {
   }
 
   set(key: string, value: Setting): void {
-    if (key === "spark.master") throw new ConfigurationError("A session's master cannot change. Build a new session.");
+    if (key === "spark.master")
+      throw new ConfigurationError("A session's master cannot change. Build a new session.", { option: key });
     for (const text of Object.values(toText({ [key]: value }))) {
       checkSetting(key, text);
       this.#settings.set(key, text);

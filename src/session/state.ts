@@ -14,6 +14,7 @@ import { LocalEngine } from "../engine/local/engine.js";
 import { optimize } from "../engine/optimizer/optimize.js";
 import { pushAggregates } from "../engine/optimizer/push-aggregates.js";
 import type { Plan } from "../engine/plan.js";
+import { sqlSettings } from "../engine/sql/settings.js";
 import type { Relation } from "../engine/sql/tree.js";
 import { Catalog } from "./catalog.js";
 import { Inserts } from "./inserts.js";
@@ -82,7 +83,8 @@ export class SessionState {
       return { plan, run: (signal?: AbortSignal) => this.run(plan, signal) };
     };
     try {
-      return this.optimize(await analyze(relation, { cached: this.cached, signal, collect, subplan }));
+      const settings = sqlSettings(this.conf);
+      return this.optimize(await analyze(relation, { cached: this.cached, settings, signal, collect, subplan }));
     } catch (error) {
       throw explainOverflow("The query", error);
     }

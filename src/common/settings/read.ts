@@ -36,6 +36,18 @@ export function refuseSettings<T extends Table>(table: T, conf: Conf, what: Affe
   }
 }
 
+/** As `refuseSettings`, for code that asks often, and names that have no aliases. Undefined if `conf` has nothing to refuse. */
+export function refuserOf(table: Table, conf: Conf): ((what: string) => void) | undefined {
+  const harmful = Object.keys(conf).flatMap((key) => {
+    const declaration = Object.hasOwn(table, key) ? table[key] : undefined;
+    const isHarmful = declaration && isRefused(declaration) && !declaration.harmless?.test(conf[key].trim());
+    return isHarmful ? [[key, declaration] as const] : [];
+  });
+  if (harmful.length === 0) return undefined;
+  const few: Record<string, Refused> = Object.fromEntries(harmful);
+  return (what) => refuseSettings(few, conf, what);
+}
+
 /**
  * Checks a format's options, whose names match in any letter case; of two spellings, the later wins.
  * A refused option counts where it affects `what`, or everywhere if that is not given.

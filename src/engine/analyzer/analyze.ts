@@ -19,6 +19,7 @@ import { analyzeMapBatches, analyzeRange, analyzeSource, analyzeTable, analyzeVa
 import { matchesOf, ownLayers, requireColumn } from "./lookup.js";
 import { fieldOf, movedTo, projectMore, projectOnly, type Scope, scopeOf } from "./scope.js";
 import { analyzeSelect } from "./select.js";
+import { refuseForRelation } from "./settings.js";
 import { filtered, sorted } from "./steps.js";
 
 /** The plan's output is the relation's columns. Sources are opened anew, unless the relation is cached. */
@@ -46,8 +47,10 @@ async function analyzeRelation(relation: Relation, context: Context): Promise<Sc
   const ready = context.ready.get(relation);
   if (context.ready.delete(relation) && ready) return ready;
   context.steps.count(relation);
+  if (relation.kind === "table" && relation.table) context.settings?.refuse?.("a table that is no view");
   const memo = context.cached.get(relation);
   let scope = await analyzeNode(relation, memo ? { ...context, memo } : context);
+  refuseForRelation(relation, scope, context);
   if (memo) {
     const child = projectOnly(context, scope.plan, scope.columns);
     scope = scopeOf({ kind: "cache", child, key: memo, output: child.output }, movedTo(scope.columns, child.output));

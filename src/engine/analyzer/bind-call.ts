@@ -13,6 +13,7 @@ import { mapInTurn } from "./context.js";
 import { isGenerator } from "./generators.js";
 import { matchesOf, ownLayers } from "./lookup.js";
 import { withInLists } from "./or-chain.js";
+import { settled } from "./quotes.js";
 
 type Call = TermOf<"call">;
 
@@ -164,7 +165,8 @@ function flatten(chain: Call): Term[] {
 }
 
 async function bindStruct({ args, place }: Call, site: Site): Promise<Expression> {
-  const fields = await mapInTurn(args, async (arg) => {
+  const fields = await mapInTurn(args, async (written) => {
+    const arg = settled(written, site);
     if (arg.kind === "star") return expandStar(arg, site);
     const name = arg.kind === "alias" ? arg.names[0] : arg.kind === "column" ? arg.parts.at(-1) : undefined;
     return { name, expression: await bind(arg, site) };

@@ -14,7 +14,9 @@ import { bindWindow } from "./bind-window.js";
 import { type Context, mapInTurn } from "./context.js";
 import { checkGrowth } from "./growth.js";
 import { findColumn, ownLayers, starColumns, unknownColumn } from "./lookup.js";
+import { settled } from "./quotes.js";
 import { fieldOf, type Layer, type Named, projectOnly, type Scope } from "./scope.js";
+import { refuseForName, refuseForTerm } from "./settings.js";
 import { withoutExcepted } from "./star-except.js";
 
 /** Where a term stands, and so what it may refer to. */
@@ -52,10 +54,15 @@ export function mistake(message: string, term: Term): AnalysisError {
   return new AnalysisError(message + pointAt(term.place));
 }
 
-export async function bind(term: Term, site: Site): Promise<Expression> {
-  checkExtent(term);
+export async function bind(written: Term, site: Site): Promise<Expression> {
+  checkExtent(written);
+  const term = settled(written, site);
+  refuseForName(term, site);
   const key = site.asKey && (await site.asKey(term));
-  return key || checkGrowth(term, await bindTerm(term, site));
+  if (key) return key;
+  const bound = checkGrowth(term, await bindTerm(term, site));
+  refuseForTerm(term, bound, site.context);
+  return bound;
 }
 
 async function bindTerm(term: Term, site: Site): Promise<Expression> {

@@ -2,6 +2,7 @@ import type { Field } from "../../columnar/types.js";
 import type { Batch, Value } from "../../columnar/vector.js";
 import type { Attribute } from "../expression.js";
 import type { Plan } from "../plan.js";
+import type { SqlSettings } from "../sql/settings.js";
 import type { Relation } from "../sql/tree.js";
 import type { StepCounter } from "./growth.js";
 import type { Layer, Scope } from "./scope.js";
@@ -14,6 +15,7 @@ export interface Environment {
   /** The relations to cache. Each keeps what it fetched, so that its plan goes on matching its rows. */
   readonly cached: ReadonlyMap<Relation, Memo>;
   readonly signal?: AbortSignal;
+  readonly settings?: SqlSettings;
   collect(plan: Plan): Promise<Value[][]>;
   /** A plan that is computed on its own, by the session's engine. */
   subplan(plan: Plan): { readonly plan: Plan; run(signal?: AbortSignal): AsyncIterable<Batch> };

@@ -23,6 +23,7 @@ import { type Context, mapInTurn } from "./context.js";
 import { bindGenerator, type Generator, isGenerator } from "./generators.js";
 import { findColumn, matchesOf } from "./lookup.js";
 import { columnName } from "./naming.js";
+import { settled } from "./quotes.js";
 import { type Layer, madeNullable, type Named, projectMore, type Scope, type ScopeColumn } from "./scope.js";
 import { filtered, sorted } from "./steps.js";
 
@@ -107,7 +108,8 @@ async function bindItems(terms: readonly Term[], site: Site): Promise<{ items: I
   const aliases: Named[] = [];
   const names = new Map<Term, string>();
   const itemSite = { ...site, names, layers: [...site.layers, aliases] };
-  for (const term of terms) {
+  for (const written of terms) {
+    const term = settled(written, itemSite);
     const bare = withoutAlias(term);
     const given = term.kind === "alias" ? term.names : undefined;
     if (term.kind === "star") items.push(...expandStar(term, site));
@@ -126,7 +128,7 @@ async function bindItems(terms: readonly Term[], site: Site): Promise<{ items: I
         );
       }
       const item = passedOn(term, itemSite) ?? computed(context, given?.[0] ?? columnName(bare, names), expression);
-      items.push({ ...item, term });
+      items.push({ ...item, term: written });
       if (given) aliases.push(item);
     }
   }

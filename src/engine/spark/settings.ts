@@ -1,9 +1,11 @@
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
+import { declaredName, refuseSettings, setting } from "../../common/settings/read.js";
+import { SPARK_SETTINGS, withheldFromSpark } from "../../common/settings/spark.js";
 
 export interface SparkOptions {
   readonly master: string;
   readonly appName: string;
-  /** The session's settings. Spark gets those that begin with `spark.`. */
+  /** The session's settings. Spark gets those that begin with `spark.`, and that change no answer. */
   readonly conf: Readonly<Record<string, string>>;
 }
 
@@ -33,9 +35,6 @@ const REQUIRED: Readonly<Record<string, string>> = {
   "spark.submit.deployMode": "client",
 };
 
-/** The session has checked these. It has other names for UTC, and has bound every column before Spark sees it. */
-const OVERRIDDEN = new Set(["spark.sql.session.timeZone", "spark.sql.caseSensitive"]);
-
 /** What a single machine does better without. */
 const LOCAL_CLUSTER: Readonly<Record<string, string>> = {
   "spark.driver.host": "127.0.0.1",
@@ -49,20 +48,16 @@ export function driverSettings({ master, appName, conf }: SparkOptions): DriverS
   }
   if (process.platform === "win32")
     throw new UnsupportedError("Spark masters need Linux or macOS. On Windows, use WSL.");
-  const given = Object.fromEntries(Object.entries(conf).filter(([key]) => key.startsWith("spark.")));
-  for (const [key, value] of Object.entries(REQUIRED)) {
-    if (OVERRIDDEN.has(key) || (given[key] ?? value).toLowerCase() === value.toLowerCase()) continue;
-    throw new ConfigurationError(`${key} must be ${value}, not ${given[key]}: the answers depend on it.`);
-  }
-  const startTimeout = Number(given["spark.phoenix.startTimeout"] ?? 600);
-  if (!(startTimeout > 0 && startTimeout <= 86_400)) {
-    throw new ConfigurationError("spark.phoenix.startTimeout must be a number of seconds, up to a day.");
-  }
+  refuseSettings(SPARK_SETTINGS, conf, "a Spark master");
+  const withheld = withheldFromSpark().filter((name) => !(name in REQUIRED));
+  const isWithheld = (key: string): boolean => withheld.includes(declaredName(SPARK_SETTINGS, key) ?? "");
+  const given = Object.fromEntries(
+    Object.entries(conf).filter(([key]) => key.startsWith("spark.") && !isWithheld(key)),
+  );
   const { env } = process;
   return {
     python:
-      given["spark.pyspark.driver.python"] ||
-      given["spark.pyspark.python"] ||
+      setting(SPARK_SETTINGS, conf, "spark.pyspark.driver.python") ||
       env.PYSPARK_DRIVER_PYTHON ||
       env.PYSPARK_PYTHON ||
       "python3",
@@ -71,11 +66,13 @@ export function driverSettings({ master, appName, conf }: SparkOptions): DriverS
       "spark.ui.showConsoleProgress": "false",
       ...given,
       ...REQUIRED,
+      // The driver unsets these, since spark-defaults.conf may have them too.
+      "spark.phoenix.withheld": withheld.join(","),
       "spark.master": master,
       "spark.app.name": appName,
     },
     node: process.execPath,
-    startTimeoutMs: startTimeout * 1000,
-    showLog: "spark.log.level" in given,
+    startTimeoutMs: setting(SPARK_SETTINGS, conf, "spark.phoenix.startTimeout") * 1000,
+    showLog: setting(SPARK_SETTINGS, conf, "spark.log.level") !== undefined,
   };
 }

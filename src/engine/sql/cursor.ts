@@ -6,16 +6,26 @@ import { type Place, pointAt, withoutSecrets } from "./place.js";
 /** A pair of parentheses is one step down, and the expression within it another. */
 const MAX_DEPTH = 2 * MAX_TEXT_DEPTH + 1;
 
+export interface Reading {
+  /** Whether `"x"` is a name. */
+  readonly doubleQuotedNames?: boolean;
+  /** Whether the session that will run the text is not yet known. */
+  readonly isUnsettled?: boolean;
+}
+
 /** A position in a text's tokens. Keys are keywords in upper case, or symbols. */
 export class Cursor {
   index = 0;
   private depth = 0;
-  private readonly tokens: Token[];
+  protected readonly tokens: Token[];
   private readonly shown: string;
 
-  constructor(private readonly text: string) {
+  constructor(
+    private readonly text: string,
+    private readonly reading: Reading = {},
+  ) {
     if (typeof text !== "string") throw new TypeError(`SQL text must be a string, not ${typeof text}.`);
-    this.tokens = tokenize(text);
+    this.tokens = tokenize(text, reading.doubleQuotedNames);
     this.shown = withoutSecrets(text);
   }
 
@@ -30,7 +40,8 @@ export class Cursor {
   }
 
   get place(): Place {
-    return { text: this.shown, offset: this.peek().offset };
+    const place = { text: this.shown, offset: this.peek().offset };
+    return this.reading.isUnsettled ? { ...place, unsettled: this.text } : place;
   }
 
   /** Whether these keys come next, in this order. */

@@ -2,13 +2,15 @@ import { ParseError } from "../../common/errors.js";
 import { pointAt, withoutSecrets } from "./place.js";
 
 export interface Token {
-  /** A `word` is a keyword or a bare name, and `quoted` is a name in backticks. */
+  /** A `word` is a keyword or a bare name, and `quoted` is a name in quotes. */
   readonly kind: "word" | "quoted" | "string" | "number" | "symbol" | "end";
   /** With quotes and escapes undone. */
   readonly value: string;
   /** What the grammar matches: a word in upper case, or a symbol. Empty for the rest. */
   readonly key: string;
   readonly offset: number;
+  /** For a string in double quotes: the name that it would be, were those for names. */
+  readonly asName?: string;
 }
 
 const SPACE = /[\s\u0085]+|--[^\r\n]*/y;
@@ -25,15 +27,15 @@ export function syntaxError(message: string, text: string, offset: number): Pars
   return new ParseError(`Syntax error: ${message}.${pointAt({ text: withoutSecrets(text), offset })}`);
 }
 
-export function tokenize(text: string): Token[] {
+export function tokenize(text: string, doubleQuotedNames = false): Token[] {
   const tokens: Token[] = [];
   let at = 0;
   const match = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = at;
     return pattern.exec(text)?.[0];
   };
-  const push = (kind: Token["kind"], value: string, key: string, end: number): void => {
-    tokens.push({ kind, value, key, offset: at });
+  const push = (kind: Token["kind"], value: string, key: string, end: number, asName?: string): void => {
+    tokens.push({ kind, value, key, offset: at, asName });
     at = end;
   };
   while (at < text.length) {
@@ -47,7 +49,10 @@ export function tokenize(text: string): Token[] {
       const escapes = !raw && quote !== "`";
       const close = closingQuote(text, open, escapes);
       const body = text.slice(open + 1, close);
-      push(quote === "`" ? "quoted" : "string", unquote(body, quote, escapes), "", close + 1);
+      // In a name, a backslash keeps a double quote from closing it, and stays.
+      const asName = !raw && quote !== "'" ? unquote(body, quote, false) : undefined;
+      if (asName !== undefined && (quote === "`" || doubleQuotedNames)) push("quoted", asName, "", close + 1);
+      else push("string", unquote(body, quote, escapes), "", close + 1, asName);
     } else {
       const number = match(NUMBER);
       const value = number ?? match(WORD) ?? match(SYMBOL);

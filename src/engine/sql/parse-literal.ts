@@ -3,8 +3,9 @@ import { parseDecimal, rescale } from "../../columnar/decimal.js";
 import * as types from "../../columnar/types.js";
 import { castValue } from "../functions/cast-value.js";
 import type { Cursor } from "./cursor.js";
+import type { Token } from "./lexer.js";
 import { decimalLiteral, literal } from "./terms.js";
-import type { Interval, Term } from "./tree.js";
+import type { Interval, Term, TermOf } from "./tree.js";
 
 const SUFFIXES: Record<string, types.DataType> = { Y: types.TINYINT, S: types.SMALLINT, L: types.BIGINT };
 
@@ -12,7 +13,7 @@ const SUFFIXES: Record<string, types.DataType> = { Y: types.TINYINT, S: types.SM
 export function parseLiteral(cursor: Cursor): Term | undefined {
   const { kind, key } = cursor.peek();
   const following = cursor.peek(1);
-  if (kind === "string") return literal(cursor.string());
+  if (kind === "string") return string(cursor);
   if (kind === "number" || (key === "-" && following.kind === "number")) return number(cursor);
   if (cursor.accept("NULL")) return literal(null);
   if (cursor.acceptOne("TRUE", "FALSE")) return literal(key === "TRUE");
@@ -31,6 +32,14 @@ export function parseLiteral(cursor: Cursor): Term | undefined {
   const value = castValue(text, types.STRING, type);
   if (value === undefined) throw cursor.error(`this is no valid ${key}`, place);
   return { kind: "literal", value, type };
+}
+
+function string(cursor: Cursor): Term {
+  const pieces: Token[] = [];
+  while (cursor.peek().kind === "string") pieces.push(cursor.next());
+  const term = literal(pieces.map(({ value }) => value).join("")) as TermOf<"literal">;
+  if (pieces.every(({ asName }) => asName === undefined)) return term;
+  return { ...term, asNames: pieces.map(({ asName, value }) => asName ?? value) };
 }
 
 function number(cursor: Cursor): Term {

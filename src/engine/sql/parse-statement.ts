@@ -1,7 +1,9 @@
 // The ways in to the parser.
+import { ParseError } from "../../common/errors.js";
 import { parseQuery, seesQuery, withCommonTables } from "./parse-query.js";
 import { parseNamedTerm, parseNames, parseTerm } from "./parse-term.js";
 import { type Parameters, Parser, type TableLookup } from "./parser.js";
+import type { SqlSettings } from "./settings.js";
 import type { Relation, Statement, Term } from "./tree.js";
 
 const OTHER_STATEMENTS = new Set(
@@ -17,9 +19,27 @@ export function parseStatement(text: string, lookUp: TableLookup, parameters?: P
   return parsed;
 }
 
-/** An expression, perhaps with an alias. A subquery in it needs `lookUp`. */
-export function parseExpression(text: string, lookUp?: TableLookup): Term {
-  const parser = new Parser(text, lookUp);
+/**
+ * An expression, perhaps with an alias. A subquery in it needs `lookUp`. With no session, double quotes are taken in
+ * whichever way parses, and the analyser settles their meaning.
+ */
+export function parseExpression(text: string, lookUp?: TableLookup, settings?: SqlSettings): Term {
+  if (lookUp || settings) return wholeExpression(new Parser(text, lookUp, undefined, settings));
+  const parse = (doubleQuotedNames: boolean): Term =>
+    wholeExpression(new Parser(text, undefined, undefined, { doubleQuotedNames, isUnsettled: true }));
+  try {
+    return parse(false);
+  } catch (error) {
+    if (!(error instanceof ParseError && text.includes('"'))) throw error;
+    try {
+      return parse(true);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+function wholeExpression(parser: Parser): Term {
   const term = parser.withWindows(() => parseNamedTerm(parser));
   parser.expectEnd();
   return term;

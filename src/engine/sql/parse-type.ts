@@ -25,9 +25,12 @@ const SIMPLE_TYPES = new Map<string, types.DataType>(
   }),
 );
 
+/** A type holds no strings, so double quotes can only mean a name, whatever the session's setting. */
+const ONLY_NAMES = { doubleQuotedNames: true };
+
 /** A type by Spark's name, such as `array<decimal(11,4)>`. */
 export function parseDataType(text: string): types.DataType {
-  const cursor = new Cursor(text);
+  const cursor = new Cursor(text, ONLY_NAMES);
   const type = dataType(cursor);
   cursor.expectEnd();
   return type;
@@ -35,7 +38,7 @@ export function parseDataType(text: string): types.DataType {
 
 /** A schema in Spark's DDL: `id bigint not null, name string`. */
 export function parseFields(text: string): readonly types.Field[] {
-  const cursor = new Cursor(text);
+  const cursor = new Cursor(text, ONLY_NAMES);
   const whole = cursor.sees("STRUCT", "<") ? dataType(cursor) : undefined;
   const fields = whole?.kind === "struct" ? whole.fields : cursor.list(() => field(cursor, { count: 0 }));
   cursor.expectEnd();

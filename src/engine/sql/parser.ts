@@ -1,6 +1,7 @@
 import { ParseError } from "../../common/errors.js";
-import { Cursor } from "./cursor.js";
+import { Cursor, type Reading } from "./cursor.js";
 import type { Place } from "./place.js";
+import { refuseForText, type SqlSettings } from "./settings.js";
 import type { Relation, Term, WindowDefinition } from "./tree.js";
 
 /** A part of a table's name. Phoenix keeps the letter case of one in backticks. */
@@ -10,7 +11,11 @@ export interface NamePart {
 }
 
 /** Says what a table's name means now, so that a later change to a view leaves earlier queries alone. */
-export type TableLookup = (parts: readonly NamePart[], place?: Place) => Relation;
+export interface TableLookup {
+  (parts: readonly NamePart[], place?: Place): Relation;
+  /** Those of the session whose tables these are. */
+  settings?(): SqlSettings;
+}
 
 export interface Parameters {
   readonly positional: boolean;
@@ -39,8 +44,10 @@ export class Parser extends Cursor {
     text: string,
     private readonly lookUp?: TableLookup,
     readonly parameters?: Parameters,
+    reading: SqlSettings | Reading | undefined = lookUp?.settings?.(),
   ) {
-    super(text);
+    super(text, reading);
+    if (reading && "conf" in reading) refuseForText(text, this.tokens, reading);
   }
 
   /** Tries a rule at a parenthesis that opens another, where only the text far ahead tells a query from the rest. */

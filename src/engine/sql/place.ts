@@ -2,6 +2,8 @@
 export interface Place {
   readonly text: string;
   readonly offset: number;
+  /** The whole text of an `expr()`, which was parsed without a session's settings. */
+  readonly unsettled?: string;
 }
 
 const CONTEXT = 60;

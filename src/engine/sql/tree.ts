@@ -25,7 +25,8 @@ type TermNode =
       readonly origin?: Relation;
       readonly except?: readonly Term[];
     }
-  | { readonly kind: "literal"; readonly value: Value; readonly type: DataType }
+  /** `asNames` is for a string that was written with double quotes: its pieces, were they names. */
+  | { readonly kind: "literal"; readonly value: Value; readonly type: DataType; readonly asNames?: readonly string[] }
   | Interval
   /** Only a generator takes several names. */
   | { readonly kind: "alias"; readonly child: Term; readonly names: readonly string[] }
