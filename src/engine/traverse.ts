@@ -9,6 +9,13 @@ type Rewrite = (expression: Expression) => Expression;
 
 export type Reference = Expression & { readonly kind: "attribute" };
 
+let lastId = 2 ** 40;
+
+/** For a column that a rewrite adds. It is far above the ids of any analysis. */
+export function newId(): number {
+  return ++lastId;
+}
+
 export function referenceTo({ id, type, nullable }: Attribute): Reference {
   return { kind: "attribute", id, type, nullable };
 }

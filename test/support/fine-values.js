@@ -92,6 +92,15 @@ const CASES = [
       (n) => `${n} [${1 / 3}] {1 -> {2031-03-04 05:06:07.123456789, 2031-03-04 05:06:07.123456789}}`,
     ),
   ],
+  [
+    "SELECT K FROM t a WHERE EXISTS (SELECT 1 FROM t b WHERE b.N = a.N AND b.TS > a.TS) OR TS NOT IN (SELECT date_trunc('microsecond', TS) FROM t WHERE K < 4) ORDER BY K",
+    ...["1", "2", "4", "5", "6"],
+  ],
+  [
+    "SELECT K, greatest(N, 0.5) > 2.5, array_max(array(TS, date_trunc('day', TS))), round(coalesce(N, 0), 1), N IN (-N, 2.5), format_number(N, 0) FROM t WHERE K IN (3, 8) ORDER BY K",
+    `3 true ${SECOND}.123456Z 2.5 false 3`,
+    "8 false null 0.0 null null",
+  ],
 ];
 
 /** `setting` gives the session, and the name from `createFineValues`. */

@@ -2,13 +2,10 @@
 import { arrayType, BOOLEAN, childTypes, type DataType, INT, STRING } from "../../columnar/types.js";
 import type { Expression } from "../expression.js";
 import { literal } from "../functions/index.js";
+import { newId } from "../traverse.js";
 import { structOf } from "./types.js";
 
 type Struct = DataType & { kind: "struct" };
-
-/** Far above the ids of an analysis. */
-let lastId = 2 ** 40;
-export const newId = (): number => ++lastId;
 
 export const text = (value: string): Expression => literal(value, STRING);
 

@@ -3,8 +3,15 @@
 import { childTypes, type DataType, INT } from "../../columnar/types.js";
 import type { AggregateCall, Attribute, Expression, WindowCall } from "../expression.js";
 import type { Plan } from "../plan.js";
-import { descendants, mapChildPlans, mapExpressions, mapOrder, measuresDistance, referenceTo } from "../traverse.js";
-import { newId } from "./build.js";
+import {
+  descendants,
+  mapChildPlans,
+  mapExpressions,
+  mapOrder,
+  measuresDistance,
+  newId,
+  referenceTo,
+} from "../traverse.js";
 import { callOperands, signatureOf, together } from "./calls.js";
 import { castOperand } from "./casts.js";
 import { constant, convert, native, type Operand } from "./convert.js";

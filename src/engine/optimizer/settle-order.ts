@@ -1,8 +1,8 @@
 // A random number, a UUID or a sample is drawn for each row in turn, from a seed. A relation that is used twice, or by
 // two actions, gives each row the same draw only if its rows come in the same order. Joins, groups and windows promise
 // no order, so their rows are sorted first. This must precede pruning, after which two uses have different columns.
-import type { Attribute, SortOrder } from "../expression.js";
-import { isOrderable } from "../functions/index.js";
+import type { Attribute, Expression, SortOrder } from "../expression.js";
+import { isDeterministic, isOrderable } from "../functions/index.js";
 import type { Plan } from "../plan.js";
 import * as traverse from "../traverse.js";
 
@@ -14,7 +14,23 @@ export function draws(plan: Plan): boolean {
 export function settleOrder(plan: Plan): Plan {
   const node = traverse.mapChildPlans(plan, settleOrder);
   if (!draws(node)) return node;
+  if (node.kind === "project" && node.expressions.some(traverse.hasWindow)) return drawnFirst(node);
   return traverse.mapChildPlans(node, settled);
+}
+
+/** A window reorders its rows, so the draws beside it, and in it, move to a projection beneath. */
+function drawnFirst(plan: Plan & { kind: "project" }): Plan {
+  const output = [...plan.child.output];
+  const drawn: Expression[] = output.map(traverse.referenceTo);
+  const hoist = (expression: Expression): Expression => {
+    if (expression.kind !== "call" || isDeterministic(expression.name)) return traverse.mapChildren(expression, hoist);
+    const column = { id: traverse.newId(), name: expression.name, type: expression.type, nullable: false };
+    output.push(column);
+    drawn.push(expression);
+    return traverse.referenceTo(column);
+  };
+  const expressions = plan.expressions.map(hoist);
+  return { ...plan, expressions, child: { kind: "project", child: settled(plan.child), expressions: drawn, output } };
 }
 
 /** The same rows, in an order that depends on nothing but the data. */

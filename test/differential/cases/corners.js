@@ -44,13 +44,14 @@ const queries = [
   over("keys", "lpad(k, 5); rpad(k, 5, p); lpad(k, 5, p); lpad(k, 1, p); rpad(k, -1, p); reverse(k)"),
   over("keys", "overlay(k, p, 2); overlay(k PLACING p FROM 1 FOR 0); elt(id % 2 + 1, k, p)"),
   over("keys", "instr(X'4142', X'42'); replace(X'4142', X'41', 'c'); lpad(X'41', 3, 'b'); right(X'4142', 1)"),
-  "SELECT listagg(k) AS a, listagg(k, X'00') AS b FROM (SELECT X'80' AS k FROM keys)",
+  "SELECT listagg(k), string_agg(k), listagg(k, X'00') FROM (SELECT X'80' AS k FROM keys)",
 
   differing("rand(1)", GROUPED),
   differing("randn()", JOINED, "WHERE a.x > 2"),
   differing("uuid()", GROUPED, "WHERE a.id % 3 = 1"),
   differing("monotonically_increasing_id()", JOINED),
   differing("rand()", "(SELECT id FROM range(50000) ORDER BY id % 3)"),
+  differing("rank() OVER (PARTITION BY id % 999 ORDER BY rand()) + rand()", "range(200000)"),
   "WITH t AS (SELECT uuid() u FROM range(100)) SELECT count(*) FROM t a JOIN t b ON a.u = b.u",
   "SELECT count(DISTINCT u) FROM (SELECT explode(array(uuid(), uuid())) AS u FROM range(1000)) WHERE u RLIKE '^.{14}4.{4}[89ab].{16}$'",
   `WITH t AS (SELECT id, rand() r FROM ${GROUPED}) SELECT count(*), count(DISTINCT id) FROM (SELECT id FROM t WHERE r < 0.8 UNION ALL SELECT id FROM t WHERE r >= 0.8)`,
@@ -127,6 +128,8 @@ const queries = [
     fails(`SELECT ${call} FILTER (WHERE id > 1) OVER (ORDER BY id) FROM staff`),
   ),
 
+  "SELECT id FROM times WHERE ts NOT IN (SELECT ts FROM times WHERE id > 5) OR (ts, id) IN (SELECT ts, id FROM times WHERE id < 3)",
+  over("times", "map(coalesce(ts, timestamp(0)), ts)[ts]; hash(array(ts), struct(ts, ts))", { nullable: false }),
   "SELECT d + +interval '1 day', d + -interval '1 day', d - -interval 1 month, -interval 2 hours + ts FROM times",
 ];
 
