@@ -3,7 +3,7 @@ import { BIGINT, type DataType, INT, STRING, TIMESTAMP } from "../../columnar/ty
 import type { Expression } from "../expression.js";
 import { constantOf, literal } from "../functions/index.js";
 import { each } from "../functions/signature.js";
-import { call, choose, field, once, structUnlessNull, test, text } from "./build.js";
+import { call, cast, choose, field, once, structUnlessNull, test, text } from "./build.js";
 import { convert, isInexact, native, nearValue, type Operand, withNanoDigits } from "./convert.js";
 import { EXACT, isCarrier, NANO_TIMESTAMP, NOMINAL_DECIMAL, nativeType, typeBeside, WIDE_DECIMAL } from "./types.js";
 import { RANK_CHARACTERS } from "./vectors.js";
@@ -105,9 +105,19 @@ function opposite(x: Expression): Expression {
     call("translate", STRING, field(x, "rank"), ...RANK_CHARACTERS.map(text)),
     text(EXACT),
   );
-  const unsigned = call("substring", STRING, digits, literal(2, INT));
-  const signed = choose(test("=", digits, text("0")), digits, call("concat", STRING, text("-"), digits));
-  const parts = [call("negative", NOMINAL_DECIMAL, near), rank, choose(isNegative(x), unsigned, signed)];
+  const negated = (number: Expression): Expression =>
+    choose(
+      isNegative(x),
+      call("substring", STRING, number, literal(2, INT)),
+      call("concat", STRING, text("-"), number),
+    );
+  // Spark rounds a negation to 34 digits.
+  const isShort = test("<=", call("length", INT, digits), literal(16, INT));
+  const parts = [
+    choose(isShort, call("negative", NOMINAL_DECIMAL, near), cast(negated(cast(near, STRING)), NOMINAL_DECIMAL)),
+    rank,
+    choose(test("=", digits, text("0")), digits, negated(digits)),
+  ];
   return structUnlessNull(x, WIDE_DECIMAL, parts);
 }
 

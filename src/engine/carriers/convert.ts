@@ -117,7 +117,7 @@ export function withNanoDigits(timestamp: Expression, pattern: string, digits = 
 export function nearValue(operand: Operand): Expression {
   return once([operand.value], (x) => {
     const near = field(x, "near");
-    const isLargest = test("=", call("abs", NOMINAL_DECIMAL, near), literal(LARGEST_NOMINAL, NOMINAL_DECIMAL));
+    const isLargest = test("in", near, ...["", "-"].map((sign) => literal(sign + LARGEST_NOMINAL, NOMINAL_DECIMAL)));
     return choose(isInexact(x), choose(isLargest, misfit(operand, x), near), near);
   });
 }
