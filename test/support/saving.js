@@ -52,6 +52,14 @@ export async function saveChunks(table, columns, chunks) {
   return runSave(planned, batches());
 }
 
+export function load(options) {
+  return spark.read.format("phoenix").options(options).load();
+}
+
+export async function tuples(df) {
+  return (await df.collect()).map(Object.values);
+}
+
 /** A query's rows as tuples, by Phoenix's driver. */
 export async function select(sql, options) {
   return (await phoenix.sql(sql, [], options)).rows;

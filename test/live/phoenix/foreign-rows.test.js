@@ -3,11 +3,9 @@ import assert from "node:assert/strict";
 import { describe, it } from "node:test";
 import { bytes } from "#test/support/hbase.js";
 import { uniqueName } from "#test/support/phoenix.js";
-import { createTable, phoenix, select, spark, zkUrl } from "#test/support/saving.js";
+import { createTable, load, phoenix, select, spark, tuples, zkUrl } from "#test/support/saving.js";
 import { measure, openPhoenix, readSource } from "#test/support/source.js";
 
-const load = (options) => spark.read.format("phoenix").options(options).load();
-const tuples = async (df) => (await df.collect()).map(Object.values);
 const putEach = (table, cells, value = "v") =>
   phoenix.hbase.put(
     table,

@@ -6,19 +6,14 @@ import {
   createIndex,
   createTable,
   createView,
+  load,
   phoenix,
   save,
   select,
-  spark,
+  tuples,
   zkUrl,
 } from "#test/support/saving.js";
 
-const load = (options) =>
-  spark.read
-    .format("phoenix")
-    .options({ zkUrl, ...options })
-    .load();
-const tuples = async (df) => (await df.collect()).map(Object.values);
 const create = (type, order, properties = "") =>
   createTable(
     `(T ${type} NOT NULL, K INTEGER NOT NULL, V VARCHAR CONSTRAINT PK PRIMARY KEY (T ${order}, K)) MULTI_TENANT=true${properties}`,
@@ -48,7 +43,7 @@ describe("a tenant reads and saves the rows that Phoenix gives it", { concurrenc
       ]);
       await phoenix.hbase.snapshot(table, table);
       for (const source of [{}, { snapshot: table, rootDir: phoenix.rootDir }]) {
-        const df = load({ table, tenantId, ...source });
+        const df = load({ zkUrl, table, tenantId, ...source });
         assert.deepEqual((await tuples(df)).sort(), expected);
         assert.deepEqual(await tuples(df.filter("K = 2")), [expected[1]]);
         assert.deepEqual(await tuples(df.selectExpr("count(*)", "max(K)")), [[2n, 2]]);
@@ -65,9 +60,9 @@ describe("a tenant reads and saves the rows that Phoenix gives it", { concurrenc
     await save(view, ["K", "V", "W"], [[2, "ours", "w"]], { tenantId });
     assert.equal((await checkIndex({ table, index, columns: "K, V", orderBy: "V", tenantId })).length, 2);
     assert.deepEqual(
-      await tuples(load({ table: view, tenantId })),
+      await tuples(load({ zkUrl, table: view, tenantId })),
       await select(`SELECT * FROM ${view}`, asTenant(tenantId)),
     );
-    assert.deepEqual(await tuples(load({ table, tenantId }).filter("V = 'theirs'")), [[1, "theirs"]]);
+    assert.deepEqual(await tuples(load({ zkUrl, table, tenantId }).filter("V = 'theirs'")), [[1, "theirs"]]);
   });
 });

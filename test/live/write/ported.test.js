@@ -11,19 +11,15 @@ import {
   createTable,
   createView,
   isPhoenix51,
+  load,
   phoenix,
   save,
   select,
   spark,
+  tuples,
   zkUrl,
 } from "#test/support/saving.js";
 
-const load = (table, options) =>
-  spark.read
-    .format("phoenix")
-    .options({ table, zkUrl, ...options })
-    .load();
-const tuples = async (df) => (await df.collect()).map(Object.values);
 const reference = (table, options) => ({ format: "phoenix", options: { table, zkUrl, ...options }, conf: {} });
 const plan = (table, names, options) =>
   planSave(
@@ -38,7 +34,7 @@ describe("a save onto its own table", () => {
     );
     const rows = Array.from({ length: 7000 }, (_, id) => [new Date(1000), id, "v"]);
     await save(table, ["TS", "ID", "V"], rows);
-    const df = load(table, { maxConcurrentScans: 1 }).select("ID", "V");
+    const df = load({ table, zkUrl, maxConcurrentScans: 1 }).select("ID", "V");
     assert.equal(await df.saveToPhoenix({ table, zkUrl, batchSize: 100 }), rows.length);
     assert.deepEqual(await select(`SELECT count(*) FROM ${table}`), [[14_000n]]);
   });
@@ -85,7 +81,7 @@ describe("names", () => {
   it("need no family where one alone has them", async () => {
     const expected = await select(`SELECT name, "age" FROM ${table} WHERE name NOT LIKE 'hig%'`);
     assert.deepEqual(expected, [["low", 40]]);
-    const df = load(table);
+    const df = load({ table, zkUrl });
     df.createOrReplaceTempView("people");
     for (const each of [
       df.filter("name not like 'hig%'").select("name", "age"),
@@ -98,7 +94,7 @@ describe("names", () => {
 
   it("are ambiguous where two have them, as in Phoenix", async () => {
     await assert.rejects(select(`SELECT X FROM ${table}`), /ambiguous/);
-    await assert.rejects(load(table).select("x").collect(), {
+    await assert.rejects(load({ table, zkUrl }).select("x").collect(), {
       column: "x",
       message: /INFO.X or MORE.X. Name its family/,
     });
