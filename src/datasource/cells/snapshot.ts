@@ -36,6 +36,7 @@ export async function openSnapshotStore(
   if (!tables.includes(snapshot.descriptor.name)) {
     throw new ConfigurationError(
       `Snapshot "${location.name}" is of the table ${snapshot.descriptor.name}, not of ${tables[0]}.`,
+      { table: tables[0] },
     );
   }
   return {

@@ -25,7 +25,10 @@ export async function openTableSnapshot(
   if (options.ddl === undefined) return openSnapshotStore(locate(options, name), [table.physicalName], table);
   const named = fullName(parseTableName(options.table));
   if (named !== fullName(table)) {
-    throw new ConfigurationError(`The option "ddl" creates ${fullName(table)}, but the option "table" names ${named}.`);
+    throw new ConfigurationError(
+      `The option "ddl" creates ${fullName(table)}, but the option "table" names ${named}.`,
+      { table: named, option: "ddl" },
+    );
   }
   // DDL does not say whether namespaces are mapped.
   const names = [table.physicalName, `${table.schemaName}:${table.tableName}`];

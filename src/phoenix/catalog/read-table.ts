@@ -28,6 +28,7 @@ export async function readTable(read: CatalogReader, name: string, tenantId?: st
     throw new UnsupportedError(
       `${fullName(entry)} is an index, whose rows may be stale until they are checked against its table. ` +
         `Use ${fullName({ ...entry, tableName: entry.header.text("DATA_TABLE_NAME") ?? "" })} instead.`,
+      { table: fullName(entry) },
     );
   }
   return (await resolve(read, entry, 0)).table;
@@ -54,7 +55,7 @@ async function notFound(read: CatalogReader, tenants: string[], name: TableName)
   const best = nearest(fullName(name), byName.keys());
   const scope = tenants.length > 1 ? ` for tenant ${tenants[0]}.` : ". A tenant's view needs its tenantId.";
   const hint = best === undefined ? "" : ` Did you mean ${byName.get(best)}?`;
-  return new AnalysisError(`Table ${typed(name)} does not exist${scope}${hint}`);
+  return new AnalysisError(`Table ${typed(name)} does not exist${scope}${hint}`, { table: fullName(name) });
 }
 
 interface Resolved {

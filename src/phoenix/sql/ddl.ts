@@ -181,11 +181,18 @@ export function withDynamicColumns(table: PhoenixTable, text: string): PhoenixTa
   const columns = [...table.columns];
   const families = new Set([table.emptyCell.family, ...columns.flatMap((column) => column.cell?.family ?? [])]);
   for (const { name, type, family = table.emptyCell.family } of definitions) {
+    const fields = { table: fullName(table), column: name, option: "dynamicColumns" };
     if (!families.has(family)) {
-      throw new AnalysisError(`Table ${fullName(table)} has no family ${family}.${didYouMean(family, families)}`);
+      throw new AnalysisError(
+        `Table ${fullName(table)} has no family ${family}.${didYouMean(family, families)}`,
+        fields,
+      );
     }
     if (columns.some((column) => column.name === name && (column.cell?.family ?? family) === family)) {
-      throw new AnalysisError(`Table ${fullName(table)} already has a column ${name}: leave it out of dynamicColumns.`);
+      throw new AnalysisError(
+        `Table ${fullName(table)} already has a column ${name}: leave it out of dynamicColumns.`,
+        fields,
+      );
     }
     columns.push({
       name,

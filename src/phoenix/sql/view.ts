@@ -28,7 +28,7 @@ export function viewFilters(table: PhoenixTable): Predicate[] {
       `View ${fullName(table)} is defined by WHERE ${where}, and ` +
         `${error instanceof ParseError ? "its syntax" : error.message} is not supported there. ` +
         "Use the view's parent, with a filter of your own.",
-      { cause: error },
+      { cause: error, table: fullName(table) },
     );
   }
 }

@@ -101,6 +101,11 @@ describe("names", () => {
     await assert.rejects(save(table, ["K", "X"], [[1, "x"]]), { table, column: "X" });
   });
 
+  it("of a missing table or a doubled column are in the error's fields", async () => {
+    await assert.rejects(load({ table: `${table}_GONE`, zkUrl }).count(), { table: `${table}_GONE` });
+    await assert.rejects(load({ table, zkUrl, dynamicColumns: "K INTEGER" }).count(), { table, column: "K" });
+  });
+
   it("keep Spark's meaning outside Phoenix's tables", async () => {
     await assert.rejects(spark.sql("SELECT b FROM (SELECT 1 AS `a.b`)").collect(), /UNRESOLVED_COLUMN/);
   });
