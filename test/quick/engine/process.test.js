@@ -56,3 +56,15 @@ for (const [ending, program] of Object.entries({
     assert.equal(await output(`${program} console.log("done");`), "done");
   });
 }
+
+it("exits, and leaves nothing, after a query has run in a child process", async () => {
+  const printed = await output(`
+    const controller = new AbortController();
+    const distinct = (rows, options) => spark.range(rows).selectExpr("id % 7").distinct().count(options);
+    const long = Promise.allSettled([0, 1, 2].map(() => distinct(1e15, controller)));
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    console.log(await distinct(100));
+    controller.abort();
+    await long;`);
+  assert.equal(printed, "7");
+});
