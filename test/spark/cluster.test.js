@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { SparkSession } from "phoenix-frames";
 import { usePhoenix } from "#test/support/phoenix.js";
@@ -111,14 +112,22 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
   describe("retries", () => retries(shared));
 
   describe("the driver", () => {
-    it("shows no secret, and leaves nothing behind when it stops", async () => {
+    it("shows no secret, ends its jobs and leaves nothing behind when it stops", async () => {
       const started = driverProcessesOf(process.pid);
       assert.equal(started.filter(isExecutor).length, 2);
       const [home] = readdirSync(shared.scratch).filter((name) => existsSync(join(shared.scratch, name, "spark")));
       const logs = filesUnder(join(shared.scratch, home, "spark/work"), /std(out|err)$/);
       assert.match(logs.join(""), /Exception in task/);
+      const endless = shared.spark.range(1e15).filter("hash(id) % 100000 = 0");
+      const out = join(shared.scratch, "stopped");
+      const ended = [endless.write.csv(out), endless.rdd.count(), endless.toStream().toArray()].map((action) =>
+        assert.rejects(action, /session was stopped/),
+      );
+      await sleep(1000);
       await shared.spark.stop();
+      await Promise.all(ended);
       await waitUntilGone(started);
+      assert.deepEqual(existsSync(out) ? filesUnder(out, /\.csv$/) : [], []);
       assert.ok(!readdirSync(shared.scratch).includes(home));
 
       const events = filesUnder(join(shared.scratch, "events"), /\/events_/).join("");
