@@ -12,6 +12,7 @@ import { collections } from "./collections.js";
 import { dates } from "./dates.js";
 import { maths } from "./maths.js";
 import { operators } from "./operators.js";
+import { withSizeCheck } from "./sizes.js";
 import { strings } from "./strings.js";
 import { columnName, fill, groupingKey, isVolatile, sortKey, sqlLiteral, typed } from "./text.js";
 import type { Translator } from "./translator.js";
@@ -78,7 +79,7 @@ function callSql(call: Expression & { kind: "call" }, scope: Scope): string {
   const template =
     typeof translator === "string" ? translator : translator({ name, type, slots, types, constants, scalar });
   const sql = fill(
-    template,
+    withSizeCheck(template, name, types, scope.scalar),
     args.map((arg) => expressionSql(arg, scope)),
   );
   return type.kind === "boolean" && template !== "NULL" ? `(${sql})` : typed(sql, type);
