@@ -61,8 +61,11 @@ function isReadable(table: PhoenixTable, index: PhoenixIndex): boolean {
 /** The server works out the table's key from the index's. Where it gets that wrong, it hides a row that exists. */
 function isRepairable({ saltBuckets, primaryKey, columns }: PhoenixTable, index: PhoenixIndex): boolean {
   if (saltBuckets > 0 && saltBuckets !== index.table.saltBuckets) return false;
-  // With a DEFAULT in the key, the driver leaves separators before trailing nulls.
   const key = primaryKey.map((position) => columns[position]);
+  // It takes a descending VARBINARY_ENCODED that begins FF FE for a null.
+  const parts = [...key, ...index.table.columns];
+  if (parts.some(({ type, descending }) => descending && type.name === "VARBINARY_ENCODED")) return false;
+  // With a DEFAULT in the key, the driver leaves separators before trailing nulls.
   return !(key[key.length - 1].nullable && key.some((column) => column.defaultValue !== undefined));
 }
 

@@ -8,8 +8,12 @@ import { asTenant, createIndex, createTable, createView, isPhoenix51, phoenix, z
 
 async function parse(bytes) {
   const parsed = await phoenix.call("Maintainers.parse", { bytes });
-  // Only the first size of a buffer.
-  for (const index of Object.values(parsed.indexes)) delete index.indexRowKeyByteSize;
+  for (const index of Object.values(parsed.indexes)) {
+    // Only the first size of a buffer.
+    delete index.indexRowKeyByteSize;
+    // Phoenix 5.3's driver writes -1 for no salt, and its servers take 0 as well.
+    if (index.saltBuckets === "-1") index.saltBuckets = "0";
+  }
   return parsed;
 }
 
