@@ -186,6 +186,7 @@ test("a region that moves or splits in the middle of an answer counts each row o
     if (request.computed === undefined) return read;
     return async function* (sink, signal) {
       let groups = 0;
+      let pages = 0;
       const counting = {
         startRow: (...args) => sink.startRow(...args),
         endRow: () => sink.endRow(),
@@ -195,7 +196,9 @@ test("a region that moves or splits in the middle of an answer counts each row o
         },
       };
       for await (const step of read(counting, signal)) {
-        const disturb = groups >= 3 && disturbance.shift();
+        // Phoenix 5.3 sends all its groups in one reply, so only its pages can be parted.
+        const midway = phoenix.version.startsWith("5.3.") ? ++pages >= 30 : groups >= 3;
+        const disturb = midway && disturbance.shift();
         if (disturb) await disturb();
         yield step;
       }

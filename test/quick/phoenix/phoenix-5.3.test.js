@@ -28,7 +28,11 @@ const tableNamed = async (name) => (await openTable({ format: "phoenix", options
 const plain = (value) => (value instanceof Uint8Array ? Buffer.from(value).toString("hex") : value);
 
 async function read(table, options) {
-  const rows = await spark.read.format("phoenix").options({ ...optionsOf(table), ...options }).load().collect();
+  const rows = await spark.read
+    .format("phoenix")
+    .options({ ...optionsOf(table), ...options })
+    .load()
+    .collect();
   return rows.map((row) => Object.values(row).map(plain)).sort();
 }
 
