@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { dirname, join, sep } from "node:path";
 import { childTypes, type Field, typeName } from "../columnar/types.js";
 import { AnalysisError, ConfigurationError, ExecutionError, UnsupportedError } from "../common/errors.js";
+import { FILE_OPTIONS } from "../common/settings/file-options.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
@@ -25,11 +26,14 @@ export interface FileSave {
   readonly partitionBy: readonly string[];
 }
 
+const MARKS_SUCCESS = "mapreduce.fileoutputcommitter.marksuccessfuljobs";
+
 interface SavePlan {
   readonly path: string;
   readonly mode: string;
   /** An overwrite of only the partitions that get rows. */
   readonly isDynamic: boolean;
+  readonly marksSuccess: boolean;
   /** Its folder is `path`; or, if that is a file, a hidden one beside it which then takes its place. */
   readonly journal: Journal;
   readonly output: FileOutput;
@@ -90,7 +94,8 @@ async function planSave(save: FileSave): Promise<SavePlan | undefined> {
       throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`, { file: path });
     } else if (mode === "overwrite" && !isDynamic) await checkReplaceable(path);
   }
-  return { path, mode, isDynamic, journal, output };
+  const marksSuccess = shared[MARKS_SUCCESS] ?? setting(FILE_OPTIONS, conf, MARKS_SUCCESS) ?? true;
+  return { path, mode, isDynamic, marksSuccess, journal, output };
 }
 
 /** A folder that only an unfinished save has made is still free. While a commit is under way, ours will tell. */
@@ -132,6 +137,7 @@ async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?:
       path: join(folder, `part-${String(i).padStart(5, "0")}-${uuid}-c000${writer.extension}`),
     })),
     replaces: isDynamic ? [...new Set(parts.map(({ folder }) => folder))] : mode === "overwrite" ? ["."] : [],
+    marksSuccess: plan.marksSuccess,
     ifEmpty: mode === "error" || mode === "ignore",
   };
   await recover(journal.folder);

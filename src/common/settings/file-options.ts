@@ -37,9 +37,14 @@ export const FILE_OPTIONS = {
   archivePathFilter: { ...READ, wayOut: "Unpack the archive, and name the files that you want." },
   "mapreduce.fileoutputcommitter.marksuccessfuljobs": {
     from: "Hadoop",
+    type: boolean,
+    about: "With `false`, a save writes no `_SUCCESS`. It may be a setting too.",
+  },
+  "mapreduce.output.basename": {
+    from: "Hadoop",
     affects: ["saving files"],
-    harmless: /^true$/i,
-    wayOut: "Delete _SUCCESS after the save.",
+    harmless: /^part$/,
+    wayOut: "The files' names start with part. Rename them after the save.",
   },
   ...tuning(
     "Hadoop",
@@ -61,6 +66,9 @@ const ENCRYPTION = {
   wayOut: "Files here are neither encrypted nor decrypted. Use Spark for those that must be.",
 } as const;
 
+/** Parquet's settings, which may be options too. */
+export const PARQUET_SETTINGS = { "parquet.crypto.factory.class": ENCRYPTION } as const satisfies Table;
+
 /** Parquet's options. */
 export const PARQUET_OPTIONS = {
   mergeSchema: { from: "Spark", type: boolean, about: "The columns of all files are read, not only the first's." },
@@ -80,7 +88,7 @@ export const PARQUET_OPTIONS = {
     wayOut: "Times in folders' names are in UTC. Convert them with to_utc_timestamp or from_utc_timestamp.",
   },
   "parquet.encryption.*": ENCRYPTION,
-  "parquet.crypto.factory.class": ENCRYPTION,
+  ...PARQUET_SETTINGS,
   ...tuning(
     "Hadoop",
     `parquet.block.* parquet.page.* parquet.dictionary.* parquet.enable.dictionary* parquet.enable.bytestreamsplit*

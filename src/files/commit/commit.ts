@@ -13,6 +13,7 @@ export interface Commit {
   readonly replaces: readonly string[];
   /** Commit only if the folder holds nothing. */
   readonly ifEmpty: boolean;
+  readonly marksSuccess: boolean;
 }
 
 /** If it rejects, or resolves to false because of `ifEmpty`, nothing has changed. Once it has committed, it resolves. */
@@ -80,7 +81,7 @@ async function settleOrWarn(journal: Journal, outcome: string): Promise<void> {
   }
 }
 
-async function planChanges(folder: string, { parts, replaces }: Commit): Promise<Changes> {
+async function planChanges(folder: string, { parts, replaces, marksSuccess }: Commit): Promise<Changes> {
   const [replaced, replacedFolders, addedFolders]: string[][] = [[], [], []];
   const gather = async (inner: string): Promise<void> => {
     const entries = await store.list(join(folder, inner));
@@ -111,5 +112,6 @@ async function planChanges(folder: string, { parts, replaces }: Commit): Promise
     replaced,
     replacedFolders: replacedFolders.filter((inner) => !needed.has(inner)),
     hadSuccess,
+    getsSuccess: marksSuccess || (hadSuccess && !replaces.includes(".")),
   };
 }

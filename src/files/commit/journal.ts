@@ -20,7 +20,9 @@ export interface Changes {
   readonly addedFolders: readonly string[];
   readonly replaced: readonly string[];
   readonly replacedFolders: readonly string[];
+  /** Whether there is a `_SUCCESS` before the save, and after it. */
   readonly hadSuccess: boolean;
+  readonly getsSuccess: boolean;
 }
 
 export interface Journal {

@@ -32,9 +32,9 @@ export async function settle(journal: Journal): Promise<void> {
   await store.removeIfEmpty(markerOf(journal));
 }
 
-async function finish(folder: string, { replaced, replacedFolders }: Changes): Promise<void> {
+async function finish(folder: string, { replaced, replacedFolders, getsSuccess }: Changes): Promise<void> {
   await removeEach(folder, replaced, replacedFolders);
-  await store.write(join(folder, SUCCESS), "");
+  if (getsSuccess) await store.write(join(folder, SUCCESS), "");
 }
 
 export async function undo(folder: string, { added, addedFolders, hadSuccess }: Changes): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Field } from "../../columnar/types.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { PARQUET_OPTIONS } from "../../common/settings/file-options.js";
-import { parseOptions, setting } from "../../common/settings/read.js";
+import { PARQUET_OPTIONS, PARQUET_SETTINGS } from "../../common/settings/file-options.js";
+import { parseOptions, refuseSettings, setting } from "../../common/settings/read.js";
 import { SPARK_SETTINGS } from "../../common/settings/spark.js";
 import type { FileReader, FileWriter, Options } from "../format.js";
 import { readFields, readParquet, rowGroups } from "./read.js";
@@ -14,6 +14,7 @@ export function reader(options: Options): FileReader {
 }
 
 export function withSettings(options: Options, conf: Options): Options {
+  refuseSettings(PARQUET_SETTINGS, conf, "saving Parquet");
   return { compression: compressionOf(options, conf) };
 }
 
