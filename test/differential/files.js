@@ -166,6 +166,12 @@ export function files(shared) {
     };
     for (const compression of ["zstd", "lz4", "lz4_raw"]) await check(KEYED, { compression });
     for (const sql of [FLAT, NESTED]) await check(sql, { compression: "none", "parquet.writer.version": "v2" });
+    const pages = {
+      "parquet.writer.version": "v2",
+      "parquet.page.row.count.limit": 129,
+      "parquet.page.size.row.check.min": 1,
+    };
+    await check(many(1033), pages);
     await onSpark('spark.sql("SET spark.sql.parquet.writeLegacyFormat=true")');
     try {
       for (const sql of [FLAT, NESTED]) await check(sql, {});

@@ -142,6 +142,20 @@ describe("Parquet", { skip: needsPython() }, () => {
     }
   });
 
+  it("notices a header that moves the start of a page's levels or values", async () => {
+    const bytes = await parquetOf(spark.read.parquet(join(folder, "plain.small")).select("l", "record"), "none");
+    const expected = await readBytes(bytes);
+    // Our data pages' headers end with the two lengths of levels, each after its field's byte, and two stops.
+    for (const at of pagesOf(bytes).flatMap(({ start }) => [start - 5, start - 3])) {
+      for (let bit = 0; bit < 8; bit++) {
+        const rows = await readBytes(flipped(bytes, at, bit)).catch((error) =>
+          assert.equal(error.code, "ERR_CORRUPT_DATA"),
+        );
+        if (rows !== undefined) assert.deepEqual(rows, expected);
+      }
+    }
+  });
+
   it("survives damage to footers, and to pages that have no checksum", async () => {
     const random = seededRandom(3);
     const bare = ["plain", "deltas", "dictionary", "splits"].map((name) => readFileSync(join(folder, `${name}.bare`)));

@@ -19,8 +19,13 @@ SPLITS = {
     "b": "RLE",
 }
 LAYOUTS: dict[str, dict[str, Any]] = {
-    "dictionary": {"compression": "snappy", "dictionary_pagesize_limit": 20_000},
-    "plain": {"compression": "none", "use_dictionary": False, "use_deprecated_int96_timestamps": True},
+    "dictionary": {"compression": "snappy", "dictionary_pagesize_limit": 20_000, "data_page_version": "1.0"},
+    "plain": {
+        "compression": "none",
+        "use_dictionary": False,
+        "use_deprecated_int96_timestamps": True,
+        "data_page_version": "1.0",
+    },
     "deltas": {"compression": "zstd", "use_dictionary": False, "column_encoding": DELTAS, "data_page_version": "2.0"},
     "splits": {"compression": "brotli", "use_dictionary": False, "column_encoding": SPLITS},
     "groups": {

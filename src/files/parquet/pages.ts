@@ -121,25 +121,21 @@ export class PageReader {
       );
     }
     this.left -= count;
-    const { body, encoding, ...levels } = (type === "DATA_PAGE" ? this.splitV1 : this.splitV2).call(
-      this,
-      facts,
-      stored,
-      size,
-    );
+    const isV2 = type === "DATA_PAGE_V2";
+    const { body, encoding, ...levels } = isV2 ? this.splitV2(facts, stored, size) : this.splitV1(facts, stored, size);
     const present = levels.definitions === undefined ? count : countOf(levels.definitions, this.node.definition);
-    if (present === 0 || !encoding.endsWith("_DICTIONARY")) {
-      return { offset, count, ...levels, values: readValues(body, encoding, this.leaf, present) };
-    }
+    const page = { offset, count, ...levels, ...this.decodeValues(body, encoding, present) };
+    // The checksum does not cover the header, which says where the values start. A wrong start leaves bytes over.
+    if (isV2 && header.has(4) && present > 0 && body.left > 0) throw new Malformed("a page's values do not fill it");
+    return page;
+  }
+
+  private decodeValues(body: Cursor, encoding: string, count: number): Pick<Page, "values" | "indexes"> {
+    if (count === 0 || !encoding.endsWith("_DICTIONARY"))
+      return { values: readValues(body, encoding, this.leaf, count) };
     const values = this.dictionary;
     if (values === undefined) throw new Malformed(`column ${this.node.path} lacks its dictionary`);
-    return {
-      offset,
-      count,
-      ...levels,
-      values,
-      indexes: readRuns(body, body.byte(), values.count, new Int32Array(present)),
-    };
+    return { values, indexes: readRuns(body, body.byte(), values.count, new Int32Array(count)) };
   }
 
   private inflate(stored: Buffer, size: number): Buffer {
@@ -168,7 +164,7 @@ export class PageReader {
     const page = new Cursor(stored);
     const levels = (most: number, lengthId: number): Uint8Array | undefined => {
       const runs = new Cursor(page.take(facts.size(lengthId)));
-      if (most === 0) return undefined;
+      if (most === 0 && runs.left === 0) return undefined;
       const read = readLevels(runs, most, facts.size(1));
       if (runs.left > 0) throw new Malformed("a page's levels do not have their stated length");
       return read;

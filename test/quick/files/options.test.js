@@ -20,10 +20,20 @@ function sessionWith(t, key, value) {
 
 it("accepts what only tunes, and refuses by name what would change the rows", async () => {
   const path = newPath();
-  const harmless = { "parquet.block.size": 1, ignoreCorruptFiles: false, datetimeRebaseMode: "CORRECTED", timeZone: "UTC" };
+  const harmless = {
+    "parquet.block.size": 1,
+    ignoreCorruptFiles: false,
+    datetimeRebaseMode: "CORRECTED",
+    timeZone: "UTC",
+  };
   await spark.range(2).write.options(harmless).parquet(path);
   assert.equal(await spark.read.options(harmless).parquet(path).count(), 2);
-  const refused = { basePath: path, modifiedAfter: "2031-03-04T00:00:00", ignoreCorruptFiles: true, int96RebaseMode: "LEGACY" };
+  const refused = {
+    basePath: path,
+    modifiedAfter: "2031-03-04T00:00:00",
+    ignoreCorruptFiles: true,
+    int96RebaseMode: "LEGACY",
+  };
   for (const [option, value] of Object.entries(refused)) {
     await assert.rejects(spark.read.option(option, value).parquet(path).count(), { code: "ERR_UNSUPPORTED", option });
   }
