@@ -40,13 +40,16 @@ export const FILE: FlagList = {
   "--skip-lines <count>": "lines to pass over at the start",
   "--sep <text>": "the separator; by default it is detected",
   "--quote <character>": 'by default "',
-  "--escape <character>": "what stands before a quote within quotes",
+  "--escape <character>": "as in psql.py: it escapes quotes and separators, and \\n is a line break",
+  "--escape-scope <scope>": "quotes, if --escape works only within quotes, as in Spark's files; by default all",
   "--comment <character>": "pass over lines that start with it",
   "--encoding <name>": "such as windows-1250; UTF-8, UTF-16 and Windows-1252 are detected",
   "--null-value <text>": "a cell that stands for null, as an empty one does",
   "--date-format <pattern>": "such as d/M/yyyy",
   "--timestamp-format <pattern>": 'such as "d/M/yy H:mm"',
   "--locale <tag>": "such as de-DE: decides the decimal mark, and whether the day is first",
+  "--calendar <name>": "of dates before 1582: julian, as in psql.py, or gregorian, as sql and Spark write them",
+  "--binary-format <name>": "base64, the default, or ascii for the bytes of the text",
   "--array-sep <text>": "between an array's elements; by default a colon",
   "--ignore-leading-white-space": "drop spaces before each value",
   "--ignore-trailing-white-space": "drop spaces after each value",
@@ -90,19 +93,4 @@ export function addPair(pair: string, pairs: Record<string, string> = {}): Recor
 export function wholeNumber(text: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("It must be a whole number.");
-}
-
-/** The library's messages name its options, and the user has typed flags. */
-export function inTermsOfFlags(message: string, command: Command): string {
-  const flags = new Map(
-    command.options.filter(({ negate }) => !negate).map((each) => [each.attributeName(), each.long]),
-  );
-  return message
-    .replace(/set the option "header" to true, or to false/, "give --header, or --no-header")
-    .replace(/Set the option zkUrl or jdbcUrl, set (\S+) in the conf/, "Give --zk-url or --jdbc-url, set $1 by --conf")
-    .replace(/give the session an address: config\("zkUrl", \.\.\.\)/, "give --zk-url or --snapshot")
-    .replace(/(?:the )?options? ("\w+"(?:(?:, | or | and )"\w+")*)/gi, (whole, list: string) => {
-      const named = list.replace(/"(\w+)"/g, (quoted, name) => flags.get(name) ?? quoted);
-      return named === list ? whole : named;
-    });
 }

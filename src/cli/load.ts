@@ -4,9 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { PhoenixFramesError } from "../index.js";
-import { FILE, optionsOf } from "./flags.js";
+import { UsageError } from "./flags.js";
 import { formatOfName } from "./output.js";
 import { counted, type Status } from "./progress.js";
+import { readingOf } from "./psql.js";
 import type { Context } from "./run.js";
 
 const loadingStatus: Status = ({ rows, rowsWritten }) =>
@@ -16,7 +17,10 @@ const loadingStatus: Status = ({ rows, rowsWritten }) =>
 
 export async function load({ spark, flags, action, bar }: Context, given: string[]): Promise<void> {
   const { table, dryRun } = flags as { table: string; dryRun?: boolean };
-  const columns = (flags.columns as string | undefined)?.split(",").map((name) => name.trim());
+  const { options, columns } = readingOf(flags);
+  const script = flags.format === undefined ? given.find((name) => name.endsWith(".sql")) : undefined;
+  if (script !== undefined)
+    throw new UsageError(`load runs no SQL, as psql.py would with ${script}. If it holds rows, give --format.`);
   const copies = new Map<string, string>();
   let scratch: string | undefined;
   try {
@@ -35,7 +39,7 @@ export async function load({ spark, flags, action, bar }: Context, given: string
     }
     const format = flags.format ?? (await formatOf(paths[0]));
     bar.start(loadingStatus);
-    const reader = spark.read.format(format).options(optionsOf(flags, FILE));
+    const reader = spark.read.format(format).options(options);
     const rows = await reader.loadToPhoenix(paths, { table, columns, dryRun }, action);
     bar.stop();
     console.log(

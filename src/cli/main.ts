@@ -15,6 +15,7 @@ import {
   WRITING,
   wholeNumber,
 } from "./flags.js";
+import { addPsqlFlags, withPsqlHeader } from "./psql.js";
 import type { Handler } from "./run.js";
 
 const ROOT = new URL("../../", import.meta.url);
@@ -85,6 +86,7 @@ const load = define(
   .option("--dry-run", "check the files, and write nothing");
 addFlags(connecting(load), "Writing", WRITING);
 addFlags(load, "Reading the files", FILE);
+addPsqlFlags(load);
 
 const tables = define("tables", "list the tables and views", async () => (await catalog()).tables)
   .option("--all", "list indexes and SYSTEM tables too")
@@ -118,7 +120,7 @@ program
     runTool("build/examples/pagerank/main.js", ["--master", master, "--", ...(edges === undefined ? [] : [edges])]),
   );
 
-await program.parseAsync().catch((error) => {
+await program.parseAsync(withPsqlHeader(process.argv.slice(2)), { from: "user" }).catch((error) => {
   if (!(error instanceof UsageError)) throw error;
   program.error(`error: ${error.message}`);
 });

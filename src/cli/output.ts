@@ -1,12 +1,14 @@
 // Prints a DataFrame, or writes it to one file.
 import { createWriteStream, fstatSync } from "node:fs";
-import { realpath, rename, rm, stat } from "node:fs/promises";
+import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { isatty } from "node:tty";
 import type { DataFrame, Settings } from "../index.js";
 import { type Flags, optionsOf, PRINTING, UsageError } from "./flags.js";
 import { readingStatus } from "./progress.js";
 import type { Context } from "./run.js";
+import { guardTerminal } from "./terminal.js";
 
 const EXTENSIONS = { csv: /\.[ct]sv(\.gz)?$/i, json: /\.(jsonl?|ndjson)(\.gz)?$/i, parquet: /\.parquet$/i };
 
@@ -37,19 +39,12 @@ export async function print({ flags, action, bar }: Context, frame: DataFrame, m
   const output = flags.output as string | undefined;
   // Rows that stream to the terminal, or through a pipe that ends there, would run into the bar.
   if (output !== undefined || format === "table" || fstatSync(1).isFile()) bar.start(readingStatus);
-  if (format === "table" && process.stdout.isTTY) hideControls();
   if (format === "table") return frame.show((flags.maxRows as number | undefined) ?? mostRows, false, false, action);
   const bytes = frame.write
     .format(format)
     .options(writeOptions(format, flags, output))
     .toStream(action);
   await (output === undefined ? pipeline(bytes, process.stdout, { end: false }) : writeWhole(bytes, output));
-}
-
-/** Stored text must not drive the terminal. */
-function hideControls(): void {
-  const { log } = console;
-  console.log = (table: string) => log(table.replace(/(?!\n)\p{Cc}/gu, "\ufffd"));
 }
 
 function writeOptions(format: string, flags: Flags, output = ""): Settings {
@@ -70,7 +65,12 @@ function writeOptions(format: string, flags: Flags, output = ""): Settings {
 /** The file appears whole or not at all. What is no file, such as /dev/null, is written to as it is. */
 async function writeWhole(bytes: Readable, output: string): Promise<void> {
   const existing = await stat(output).catch(() => undefined);
-  if (existing !== undefined && !existing.isFile()) return pipeline(bytes, createWriteStream(output));
+  if (existing !== undefined && !existing.isFile()) {
+    const device = await open(output, "w");
+    const stream = device.createWriteStream();
+    if (isatty(device.fd)) guardTerminal(stream);
+    return pipeline(bytes, stream);
+  }
   const path = existing === undefined ? output : await realpath(output);
   const draft = `${path}.${process.pid}.part`;
   try {

@@ -14,6 +14,8 @@ const TYPES: readonly (readonly [phoenix: RegExp, typeScript: string, zod: strin
   [/^(VAR)?BINARY/, "Uint8Array", "z.instanceof(Uint8Array)"],
 ];
 
+const PROTO = '"__proto__"';
+
 function typesOf({ phoenixType, nullable }: PhoenixColumnInfo): { typeScript: string; zod: string } {
   const name = phoenixType.replace("UNSIGNED_", "");
   let [, typeScript, zod] = TYPES.find(([pattern]) => pattern.test(name)) as (typeof TYPES)[number];
@@ -44,9 +46,25 @@ export function rowTypeSource(table: string, columns: readonly PhoenixColumnInfo
     ...members.map(({ property, typeScript, phoenixType }) => `  ${property}: ${typeScript}; // ${phoenixType}`),
     "}",
     "",
-    `export const ${name} = z.object({`,
-    ...members.map(({ property, zod }) => `  ${property}: ${zod},`),
-    "});",
+    ...schemaLines(name, members),
     "",
   ].join("\n");
+}
+
+function schemaLines(name: string, members: readonly { property: string; zod: string }[]): string[] {
+  // In an object literal, a plain `__proto__` key would set the prototype.
+  const lines = members.map(({ property, zod }) => `  ${property === PROTO ? `[${PROTO}]` : property}: ${zod},`);
+  if (!members.some(({ property }) => property === PROTO))
+    return [`export const ${name} = z.object({`, ...lines, "});"];
+  return [
+    "// z.object would drop the key __proto__.",
+    "const columns = {",
+    ...lines,
+    "};",
+    "",
+    `export const ${name} = z.custom<${name}>((row) => {`,
+    "  const values = new Map(Object.entries(row ?? {}));",
+    "  return Object.entries(columns).every(([name, column]) => column.safeParse(values.get(name)).success);",
+    "});",
+  ];
 }

@@ -1,19 +1,11 @@
 // Runs a command in a session, and ends the process as a shell expects.
 import { constants } from "node:os";
 import type { Command } from "commander";
-import { type ActionOptions, PhoenixFramesError, SparkSession } from "../index.js";
-import {
-  COLUMNS,
-  CONNECTION,
-  type Flags,
-  inTermsOfFlags,
-  optionsOf,
-  SCANNING,
-  SNAPSHOT,
-  UsageError,
-  WRITING,
-} from "./flags.js";
+import { type ActionOptions, SparkSession } from "../index.js";
+import { explain } from "./explain.js";
+import { COLUMNS, CONNECTION, type Flags, optionsOf, SCANNING, SNAPSHOT, UsageError, WRITING } from "./flags.js";
 import { ProgressBar } from "./progress.js";
+import { guardTerminal } from "./terminal.js";
 
 export interface Context {
   /** Its reads and saves have the options that the flags give. */
@@ -29,6 +21,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export async function run(handler: Handler, command: Command): Promise<void> {
   const flags: Flags = command.opts();
+  if (process.stdout.isTTY) guardTerminal(process.stdout);
   const controller = new AbortController();
   const bar = new ProgressBar();
   let ending: NodeJS.Signals | undefined;
@@ -41,8 +34,7 @@ export async function run(handler: Handler, command: Command): Promise<void> {
   const report = (error: unknown): void => {
     bar.stop();
     if (ending !== undefined || process.exitCode) return;
-    const isExpected = error instanceof PhoenixFramesError || error instanceof UsageError || isSystemError(error);
-    console.error(isExpected ? `error: ${inTermsOfFlags(error.message, command)}` : error);
+    console.error("%s", explain(error, command));
     process.exitCode = error instanceof UsageError ? 2 : 1;
   };
   for (const signal of SIGNALS) process.on(signal, end);
@@ -75,8 +67,4 @@ function openSession(flags: Flags): SparkSession {
     .config({ ...flags.conf, ...(flags.master !== undefined && { "spark.master": String(flags.master) }) })
     .config(Object.fromEntries(options.map(([name, value]) => [`spark.datasource.phoenix.${name}`, value])))
     .create();
-}
-
-function isSystemError(error: unknown): error is Error {
-  return error instanceof Error && "syscall" in error;
 }

@@ -9,10 +9,22 @@ export const startOfDay = (millis: number): number => Math.floor(millis / MILLIS
 
 /** The milliseconds of a day's midnight, or undefined if the calendar has no such day. */
 export function midnightOf(year: number, month: number, day: number): number | undefined {
+  const surelyExists = year >= 100 && year <= 9999 && month >= 1 && month <= 12 && day >= 1 && day <= 28;
+  if (surelyExists) return Date.UTC(year, month - 1, day);
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
+
+/** How a date and a time of day in some text become an instant. Each gives undefined for what never was. */
+export interface Clock {
+  midnightOf(year: number, month: number, day: number): number | undefined;
+  /** For text that names no zone. */
+  toInstant(local: number): number | undefined;
+}
+
+/** Spark's. */
+export const UTC_CLOCK: Clock = { midnightOf, toInstant: (local) => local };
 
 export function formatDate(date: Date): string {
   const year = date.getUTCFullYear();

@@ -1,7 +1,7 @@
 // Spark's datetime patterns, such as `yyyy-MM-dd HH:mm:ss`, in English and UTC.
 
 import { UnsupportedError } from "../common/errors.js";
-import { MILLIS_PER_DAY, midnightOf, padded, zoneNamed } from "./calendar.js";
+import { type Clock, MILLIS_PER_DAY, midnightOf, padded, UTC_CLOCK, zoneNamed } from "./calendar.js";
 import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
 export const MONTHS = "January February March April May June July August September October November December".split(
@@ -134,7 +134,11 @@ function shape(letter: string, count: number): string {
  * The parser gives undefined for text that does not fit, or that names no instant.
  * It keeps six digits of the fraction, as Spark does, unless it is told to keep all nine.
  */
-export function dateParser(pattern: string, keepNanos = false): (text: string) => Timestamp | undefined {
+export function dateParser(
+  pattern: string,
+  keepNanos = false,
+  clock = UTC_CLOCK,
+): (text: string) => Timestamp | undefined {
   const fields: { letter: string; count: number }[] = [];
   const parts = tokenize(pattern).map((token) => {
     if ("text" in token) return token.text.replace(/[^\w\s]/g, "\\$&");
@@ -153,19 +157,25 @@ export function dateParser(pattern: string, keepNanos = false): (text: string) =
       if (match[i + 1] !== undefined)
         found[letter] = letter === "y" && count === 2 ? `20${match[i + 1]}` : match[i + 1];
     }
-    return instantOf(found, keepNanos ? 9 : 6);
+    return instantOf(found, keepNanos ? 9 : 6, clock);
   };
 }
 
-function instantOf(found: Readonly<Record<string, string | undefined>>, digits: number): Timestamp | undefined {
+function instantOf(
+  found: Readonly<Record<string, string | undefined>>,
+  digits: number,
+  clock: Clock,
+): Timestamp | undefined {
   const { y = 1970, L = "1", M = L, d = 1, D, a, H, h, K, k, m = 0, s = 0, S = "", X, x = X, Z = x, z = Z } = found;
   const month = /\d/.test(M)
     ? Number(M)
     : MONTHS.findIndex((name) => name.toLowerCase().startsWith(M.toLowerCase())) + 1;
-  let midnight = midnightOf(Number(y), month, Number(d));
+  let midnight = clock.midnightOf(Number(y), month, Number(d));
   if (D !== undefined) {
-    midnight = (midnightOf(Number(y), 1, 1) as number) + (Number(D) - 1) * MILLIS_PER_DAY;
-    if (new Date(midnight).getUTCFullYear() !== Number(y)) return undefined;
+    const [first, last] = [clock.midnightOf(Number(y), 1, 1), clock.midnightOf(Number(y), 12, 31)];
+    if (first === undefined || Number(D) < 1) return undefined;
+    midnight = first + (Number(D) - 1) * MILLIS_PER_DAY;
+    if (last === undefined || midnight > last) return undefined;
   }
   const ranges = [
     [H, 0, 23],
@@ -179,7 +189,7 @@ function instantOf(found: Readonly<Record<string, string | undefined>>, digits: 
     return undefined;
   const hour = (H ?? k) ? Number(H ?? k) % 24 : (Number(h ?? K ?? 0) % 12) + (a?.toUpperCase() === "PM" ? 12 : 0);
   const local = midnight + ((hour * 60 + Number(m)) * 60 + Number(s)) * 1000;
-  const instant = z === undefined ? local : zoneNamed(z === "z" ? "Z" : z)?.toInstant(local);
+  const instant = z === undefined ? clock.toInstant(local) : zoneNamed(z === "z" ? "Z" : z)?.toInstant(local);
   const nanos = Number(S.slice(0, digits).padEnd(9, "0"));
   return instant === undefined ? undefined : timestampOf(instant + Math.floor(nanos / 1e6), nanos % 1e6);
 }

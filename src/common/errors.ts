@@ -1,3 +1,5 @@
+import { hideControls } from "./terminal.js";
+
 /** One for each public class. Messages may be reworded; codes are not. */
 export type ErrorCode =
   | "ERR_PHOENIX_FRAMES"
@@ -40,7 +42,8 @@ export class PhoenixFramesError extends Error implements ErrorFields {
   declare readonly rowsWritten?: number;
 
   constructor(message: string, options: ErrorOptions & ErrorFields = {}) {
-    super(message, options);
+    // A message may quote data, and is likely to be printed.
+    super(hideControls(message), options);
     this.name = new.target.name;
     const { cause: _, ...fields } = options;
     addFields(this, fields);

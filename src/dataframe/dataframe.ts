@@ -6,6 +6,7 @@ import type { Batch } from "../columnar/vector.js";
 import { eachItem } from "../common/each-item.js";
 import { AnalysisError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
+import { printText } from "../common/terminal.js";
 import { shareThread } from "../common/turns.js";
 import { explainPlan } from "../engine/explain.js";
 import type { Plan } from "../engine/plan.js";
@@ -433,13 +434,13 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   }
 
   async printSchema(levels?: number, options?: ActionOptions): Promise<void> {
-    console.log(schemaTree((await runJob(options, (signal) => this.planAction(signal))).output, levels));
+    printText(schemaTree((await runJob(options, (signal) => this.planAction(signal))).output, levels));
   }
 
   /** Prints the plan, with each scan's partitions and ranges and where each filter runs, and resolves to that text. */
   async explain(_mode?: boolean | string, options?: ActionOptions): Promise<string> {
     const text = await runJob(options, async (signal) => explainPlan(await this.planAction(signal)));
-    console.log(text);
+    printText(text);
     return text;
   }
 
@@ -463,7 +464,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
       const rows = await tuplesOf(this.state.run(plan, signal));
       return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
     });
-    console.log(text);
+    printText(text);
   }
 
   async count(options?: ActionOptions): Promise<number> {

@@ -1,7 +1,9 @@
 import {
   AccessDeniedError,
   AnalysisError,
+  addFields,
   CorruptDataError,
+  type ErrorFields,
   ExecutionError,
   PhoenixFramesError,
 } from "../common/errors.js";
@@ -21,9 +23,9 @@ export function notFound(path: string): AnalysisError {
   return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`, { file: path });
 }
 
-/** Puts a place, such as a file and a line, before the message of one of our errors. */
-export function at(place: string, error: unknown): unknown {
+/** Puts a place, such as a file and a line, before the message of one of our errors. Its fields stay. */
+export function at(place: string, error: unknown, fields: ErrorFields = {}): unknown {
   if (!(error instanceof PhoenixFramesError)) return error;
   const Class = error.constructor as typeof PhoenixFramesError;
-  return new Class(`${place}: ${error.message}`);
+  return addFields(new Class(`${place}: ${error.message}`, { ...error }), fields);
 }

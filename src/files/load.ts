@@ -1,12 +1,17 @@
 // Upserts files into a Phoenix table, as psql.py does. It reads them twice: to check every row, and then to write.
 import { vectorOf } from "../columnar/builder.js";
+import type { Clock } from "../columnar/calendar.js";
 import type { Field } from "../columnar/types.js";
 import { valueBytes } from "../columnar/vector.js";
 import { AnalysisError, ValueError } from "../common/errors.js";
 import { jobOf } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
-import { openSource } from "../datasource/formats.js";
+import { LOAD_OPTIONS, LOAD_SETTINGS } from "../common/settings/load.js";
+import { declaredName, parseOptions, setting } from "../common/settings/read.js";
+import { openTable } from "../datasource/phoenix/open-table.js";
+import { phoenixOptions } from "../datasource/phoenix/options.js";
 import type { TableReference } from "../datasource/source.js";
+import { fieldsOf, findColumn, visibleColumns } from "../phoenix/names.js";
 import { firstBadRow } from "../write/phoenix/check.js";
 import { planSave, runSave } from "../write/save.js";
 import type { Save } from "../write/sink.js";
@@ -17,10 +22,9 @@ import { readFolders } from "./partition-folders.js";
 import type { DataFile } from "./paths.js";
 import { openFiles } from "./source.js";
 import { AmbiguousValueError } from "./text/conventions.js";
+import type { TextField } from "./text/parse-value.js";
+import { calendarOf, psqlDates } from "./text/psql-dates.js";
 import { placeOf } from "./text/rows.js";
-
-/** psql.py's ways with arrays and bytes. */
-const CSV_DEFAULTS = { header: "auto", arraySep: ":", binaryFormat: "base64" };
 
 export interface Load {
   readonly files: TableReference;
@@ -31,10 +35,17 @@ export interface Load {
 
 /** Resolves to the count of rows. Of rows with one key, the last wins. */
 export async function loadFiles({ files: given, table, dryRun }: Load, signal?: AbortSignal): Promise<number> {
-  const defaults = given.format.toLowerCase() === "csv" ? CSV_DEFAULTS : {};
-  const { reader, files, paths } = await openFiles({ ...given, options: { ...defaults, ...given.options } });
+  const entries = Object.entries(given.options);
+  const pick = (isOwn: boolean) =>
+    Object.fromEntries(entries.filter(([key]) => (declaredName(LOAD_OPTIONS, key) !== undefined) === isOwn));
+  const { calendar } = parseOptions(given.format, LOAD_OPTIONS, pick(true));
+  const isCsv = given.format.toLowerCase() === "csv";
+  const { reader, files, paths } = await openFiles({
+    ...given,
+    options: { ...(isCsv && csvDefaults(table)), ...pick(false) },
+  });
   if (files.length === 0) throw new AnalysisError(`There are no files in ${paths.join(", ")}.`);
-  const { fields } = await openSource(table);
+  const fields = await textFields(table, calendarOf(calendar));
   const target = { ...table, columns: undefined, options: { ...table.options, skipNormalizingIdentifier: "true" } };
   // Files that follow each other with the same columns make one save.
   const runs: { key: string; save: Save; reads: (() => AsyncIterable<FileBatch>)[] }[] = [];
@@ -46,10 +57,33 @@ export async function loadFiles({ files: given, table, dryRun }: Load, signal?: 
     if (runs.at(-1)?.key !== key) runs.push({ key, save: await planSave(target, columns), reads: [] });
     const { save, reads } = runs[runs.length - 1];
     reads.push(read);
-    rows += await checkRows(file.path, save, read(), signal);
+    rows += await checkRows(file.path, save, read(), signal).catch((error) => {
+      throw isCsv ? withHeaderHint(error) : error;
+    });
   }
   for (const { save, reads } of dryRun ? [] : runs) await runSave(save, chained(reads), signal);
   return rows;
+}
+
+/** psql.py's ways with arrays and bytes. */
+function csvDefaults(table: TableReference) {
+  const binaryFormat = setting(
+    LOAD_SETTINGS,
+    phoenixOptions(table, "saves").conf,
+    "phoenix.upload.binaryDataType.encoding",
+  );
+  return { header: "auto", arraySep: ":", binaryFormat };
+}
+
+/** The table's fields, each with the rules by which psql.py reads its dates. */
+async function textFields(reference: TableReference, days: Clock["midnightOf"]): Promise<readonly TextField[]> {
+  const { table, options } = await openTable(reference, "saves");
+  const listed = reference.columns?.map((name) => findColumn(table, name, options)) ?? [];
+  const positions = listed.length > 0 ? listed : visibleColumns(table, options.tenantId);
+  return fieldsOf(table, positions, options).map((field, i) => ({
+    ...field,
+    dates: psqlDates(table.columns[positions[i]].type.name, options.conf, days),
+  }));
 }
 
 async function* chained(reads: readonly (() => AsyncIterable<FileBatch>)[]): AsyncGenerator<FileBatch> {
@@ -66,7 +100,10 @@ async function fitFile(file: DataFile, reader: FileReader, fields: readonly Fiel
       name,
       fields.map((field) => field.name),
     );
-    throw new AnalysisError(`${path} has "${name}", which is no column of the table.${hint}`);
+    throw new AnalysisError(`${path} has "${name}", which is no column of the table.${hint}`, {
+      file: path,
+      column: name,
+    });
   };
   const asStored = (name: string): Field => ({ ...columnNamed(name), name });
   const inFolders = readFolders([file]).fields.map(({ name }) => asStored(name));
@@ -86,33 +123,28 @@ async function fitFile(file: DataFile, reader: FileReader, fields: readonly Fiel
   };
 }
 
-async function checkRows(path: string, save: Save, batches: AsyncIterable<FileBatch>, signal?: AbortSignal) {
+async function checkRows(file: string, save: Save, batches: AsyncIterable<FileBatch>, signal?: AbortSignal) {
   let rows = 0;
-  try {
-    for await (const batch of batches) {
-      const bad = await firstBadRow(save, batch);
-      if (bad !== undefined) {
-        const position = batch.positions?.[save.fields.findIndex(({ name }) => namesColumn(bad.error, name))];
-        const column = position === undefined ? undefined : position + 1;
-        throw at(
-          batch.lines ? placeOf(path, batch.lines[bad.row], column) : `${path}, row ${rows + bad.row + 1}`,
-          bad.error,
-        );
-      }
-      rows += batch.length;
-      jobOf(signal)?.advance({ rows: batch.length, bytes: valueBytes(batch) });
+  for await (const batch of batches) {
+    const bad = await firstBadRow(save, batch);
+    if (bad !== undefined) {
+      const line = batch.lines?.[bad.row];
+      const position = batch.positions?.[findField(save.fields, bad.error.column ?? "")];
+      const column = position === undefined ? undefined : position + 1;
+      const place = line === undefined ? `${file}, row ${rows + bad.row + 1}` : placeOf(file, line, column);
+      throw at(place, bad.error, { file, line });
     }
-  } catch (error) {
-    if (!(error instanceof ValueError) || error instanceof AmbiguousValueError) throw error;
-    if (!error.message.startsWith(`${placeOf(path, 1)}, column`)) throw error;
-    throw new ValueError(
-      `${error.message} If this line is a header, set the option "header"; the file's columns can be named in the option "columns".`,
-    );
+    rows += batch.length;
+    jobOf(signal)?.advance({ rows: batch.length, bytes: valueBytes(batch) });
   }
   return rows;
 }
 
-/** The encoders' errors start with their column's name, which may lack its family. */
-function namesColumn({ message }: ValueError, name: string): boolean {
-  return [name, name.slice(name.indexOf(".") + 1)].some((each) => message.startsWith(`Column ${each} `));
+function withHeaderHint(error: unknown): unknown {
+  if (!(error instanceof ValueError) || error instanceof AmbiguousValueError) return error;
+  if (error.line !== 1 || error.option === "encoding") return error;
+  return new ValueError(
+    `${error.message} If this line is a header, set the option "header"; the file's columns can be named in the option "columns".`,
+    { ...error },
+  );
 }

@@ -122,6 +122,7 @@ function registryServers(registry: "zk" | "master" | "rpc", url: PhoenixUrl, set
     throw new ConfigurationError(
       "No HBase address was given. Set the option zkUrl or jdbcUrl, set hbase.zookeeper.quorum in the conf, or " +
         "point HBASE_CONF_DIR at a folder with hbase-site.xml.",
+      { option: "zkUrl" },
     );
   }
   return list.map((entry) => parseServer(entry.trim(), url.port ?? port));

@@ -44,6 +44,7 @@ function addressOf({ zkUrl, jdbcUrl, conf, snapshot }: PhoenixOptions): HBaseAdd
     if (snapshot === undefined || (zkUrl ?? jdbcUrl) !== undefined) throw cause;
     throw new ConfigurationError('A snapshot holds no schema: give the option "catalogSnapshot", "ddl" or "zkUrl".', {
       cause,
+      option: "catalogSnapshot",
     });
   }
 }

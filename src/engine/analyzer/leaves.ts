@@ -37,7 +37,10 @@ export async function analyzeTable(
   const notFound = `There is no view "${name}".${didYouMean(name, views)}`;
   if (table === undefined) {
     const wayOut = 'To name Phoenix tables, give the session an address: config("zkUrl", ...).';
-    throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] ${notFound} ${wayOut}${pointAt(place)}`);
+    throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] ${notFound} ${wayOut}${pointAt(place)}`, {
+      table: name,
+      option: "zkUrl",
+    });
   }
   try {
     return await analyzeSource(table, context);

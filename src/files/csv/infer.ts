@@ -3,7 +3,7 @@ import * as types from "../../columnar/types.js";
 import { typeOfText, widerType } from "../text/infer.js";
 import { optionsFor } from "../text/options.js";
 import { specialNumbers } from "../text/parse-value.js";
-import { respellDate, respellDayAndMonth, respellNumber, type Way } from "../text/respell.js";
+import { BARE_GROUPS, respellDate, respellDayAndMonth, respellNumber, type Way } from "../text/respell.js";
 import { readLayout } from "./layout.js";
 import type { ReadOptions } from "./options.js";
 import { cellReader, checkHeader, columnNames, readRecords } from "./read.js";
@@ -12,6 +12,9 @@ import { cellReader, checkHeader, columnNames, readRecords } from "./read.js";
 interface Guess {
   readonly types: [types.DataType, types.DataType];
   hasComma: boolean;
+  hasPoint: boolean;
+  /** Some value is digits in groups and no more, as `1 200` is, and as a telephone number is. */
+  hasBareGroups: boolean;
 }
 
 /** The first file that has a row names the columns. With `inferSchema`, every row of every file is read. */
@@ -23,7 +26,12 @@ export async function inferFields(paths: readonly string[], given: ReadOptions, 
     const layout = await readLayout(path, options);
     if (names.length === 0) {
       names = columnNames(layout);
-      guesses = names.map(() => ({ types: [types.VOID, types.VOID], hasComma: false }));
+      guesses = names.map(() => ({
+        types: [types.VOID, types.VOID],
+        hasComma: false,
+        hasPoint: false,
+        hasBareGroups: false,
+      }));
     } else if (!options.enforceSchema) checkHeader(path, layout, names);
     if (!options.inferSchema) continue;
     const [textOf, widen] = [cellReader(options), widener(options)];
@@ -36,7 +44,10 @@ export async function inferFields(paths: readonly string[], given: ReadOptions, 
       }
     }
   }
-  return names.map((name, i): types.Field => ({ name, type: settle(guesses[i]), nullable: true }));
+  const hasDecimalCommas = guesses.some(
+    ({ types: [first, second], hasComma }) => hasComma && first === types.STRING && types.isNumeric(second),
+  );
+  return names.map((name, i): types.Field => ({ name, type: settle(guesses[i], hasDecimalCommas), nullable: true }));
 }
 
 function widener(options: ReadOptions): (guess: Guess, text: string) => void {
@@ -50,7 +61,7 @@ function widener(options: ReadOptions): (guess: Guess, text: string) => void {
   const typeOf = (text: string, way: Way): types.DataType => {
     if (special.has(text)) return types.DOUBLE;
     const dayAndMonth = isPeoples ? respellDayAndMonth(text, way) : undefined;
-    const number = isPeoples && /[.,]/.test(text) ? respellNumber(text, way) : undefined;
+    const number = isPeoples && (/[.,]/.test(text) || BARE_GROUPS.test(text)) ? respellNumber(text, way) : undefined;
     let type = typeOfText(dayAndMonth ?? number ?? text);
     if (types.isNumeric(type)) return number === undefined && way === 1 && text.includes(".") ? types.STRING : type;
     if (preferDate && asDate?.(text)) return types.DATE;
@@ -64,10 +75,19 @@ function widener(options: ReadOptions): (guess: Guess, text: string) => void {
       if (guess.types[way] !== types.STRING) guess.types[way] = widerType(guess.types[way], typeOf(text, way));
     }
     guess.hasComma ||= text.includes(",");
+    guess.hasPoint ||= text.includes(".");
+    guess.hasBareGroups ||= isPeoples && BARE_GROUPS.test(text);
   };
 }
 
-function settle({ types: [first, second], hasComma }: Guess): types.DataType {
+function settle(guess: Guess, hasDecimalCommas: boolean): types.DataType {
+  const {
+    types: [first, second],
+    hasComma,
+    hasPoint,
+    hasBareGroups,
+  } = guess;
+  if (hasBareGroups && !hasComma && !hasPoint && !hasDecimalCommas) return types.STRING;
   // Dots alone do not make a number: 192.168.100.200 is none.
   const other = types.isNumeric(second) && !hasComma ? types.STRING : second;
   const type = first === types.STRING ? other : other === types.STRING ? first : widerType(first, other);

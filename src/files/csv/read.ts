@@ -1,5 +1,6 @@
 import type { Field } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
+import { utf8 } from "../../common/bytes.js";
 import { AnalysisError, ValueError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { FileBatch } from "../format.js";
@@ -9,7 +10,8 @@ import { readText } from "../text/decode.js";
 import { valueParser } from "../text/parse-value.js";
 import { placeOf, readRows, splitRecords } from "../text/rows.js";
 import { cellType } from "./cell-type.js";
-import { isBlank, type Layout, readLayout } from "./layout.js";
+import { isBlank } from "./header.js";
+import { type Layout, readLayout } from "./layout.js";
 import type { ReadOptions } from "./options.js";
 import { type Cells, CsvSplitter } from "./splitter.js";
 
@@ -29,6 +31,7 @@ export async function* readRecords(
         throw new ValueError(
           `${placeOf(path, record.line, record.doubt)}: Two backslashes in quotes may stand for one. ` +
             `Set the option "escape" to \\ if they do, as in Spark's files, or to " if not, as in a spreadsheet's.`,
+          { file: path, line: record.line, option: "escape" },
         );
       }
       const { length } = record.content;
@@ -36,7 +39,11 @@ export async function* readRecords(
         continue;
       const message = `The row has ${length} ${length === 1 ? "value" : "values"}, where ${width} ${width === 1 ? "is" : "are"} expected.`;
       const hint = length === 1 ? ' If the separator is another, give it in the option "sep".' : "";
-      record.fault ??= { column: Math.min(length, width) + 1, message: message + hint };
+      record.fault ??= {
+        column: Math.min(length, width) + 1,
+        message: message + hint,
+        option: hint ? "sep" : undefined,
+      };
     }
     yield records;
   }
@@ -57,8 +64,8 @@ export async function* readCsv(
   columns: readonly number[],
   signal?: AbortSignal,
 ): AsyncGenerator<FileBatch> {
-  const layout = await readLayout(path, options, fields);
-  const byName = options.header === "auto" && layout.namesFields;
+  const layout = await readLayout(path, options, { fields });
+  const byName = options.header !== "true" && layout.namesFields;
   const positions = byName ? namedPositions(path, layout, fields) : [...fields.keys()];
   if (options.enforceSchema === false)
     checkHeader(
@@ -70,7 +77,9 @@ export async function* readCsv(
   const conventions = detect || locale ? new Conventions({ ...options, sep: layout.dialect.sep }) : undefined;
   const textOf = cellReader(options);
   const parsers = fields.map((field, i) => {
-    const parse = valueParser({ ...field, type: cellType(field, options) }, { ...options, conventions });
+    const type = cellType(field, options);
+    const isText = type.kind === "binary" && options.binaryFormat === "ascii";
+    const parse = isText ? utf8 : valueParser({ ...field, type }, { ...options, conventions });
     const parseArray = (text: string): Value =>
       text.split(arraySep as string).map((each) => (each ? parse(each) : null));
     const parseCell = field.type.kind === "array" ? parseArray : parse;
@@ -95,7 +104,8 @@ export function namedPositions(path: string, { header = [], headerLine }: Layout
     );
     throw new AnalysisError(
       `${placeOf(path, headerLine, i + 1)}: The header has "${name}", which is ${named[i] < 0 ? `no column.${hint}` : "there twice."} ` +
-        'To take the columns by position, set the option "header" to true, or to false if this line is a row.',
+        'To take the columns by position, set the option "header", or turn it off if this line is a row.',
+      { file: path, line: headerLine, column: name, option: "header" },
     );
   }
   return fields.map((_, field) => named.indexOf(field));
@@ -104,9 +114,11 @@ export function namedPositions(path: string, { header = [], headerLine }: Layout
 /** Spark's names: `_c0` where there is none, and with its position after one that is there twice. */
 export function columnNames({ header, width }: Layout): string[] {
   const lower = header?.map((name) => name.toLowerCase()) ?? [];
+  const counts = new Map<string, number>();
+  for (const name of lower) counts.set(name, (counts.get(name) ?? 0) + 1);
   return Array.from({ length: width }, (_, i) => {
     if (!header?.[i]) return `_c${i}`;
-    return lower.indexOf(lower[i]) === lower.lastIndexOf(lower[i]) ? header[i] : `${header[i]}${i}`;
+    return counts.get(lower[i]) === 1 ? header[i] : `${header[i]}${i}`;
   });
 }
 
@@ -116,5 +128,6 @@ export function checkHeader(path: string, layout: Layout, names: readonly string
   throw new AnalysisError(
     `${placeOf(path, layout.headerLine)}: The header has ${own.join(", ")}, where ${names.join(", ")} are expected. ` +
       'To take the columns by position, set the option "enforceSchema" to true.',
+    { file: path, line: layout.headerLine, option: "enforceSchema" },
   );
 }

@@ -2,7 +2,7 @@ import { badValue } from "../../columnar/coerce.js";
 import { valueReader } from "../../columnar/rows.js";
 import { type Field, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { ValueError } from "../../common/errors.js";
+import { addFields, ValueError } from "../../common/errors.js";
 import type { FileWriter } from "../format.js";
 import { textWriter } from "../text/encode.js";
 import { NUMBER } from "../text/parse-value.js";
@@ -53,7 +53,7 @@ function cellPrinter(field: Field, options: WriteOptions): (value: Value) => str
       const texts = (value as Value[]).map((element) => (element === null ? "" : print(element)));
       if (!texts.some((text) => text.includes(arraySep))) return texts.join(arraySep);
       const reason = `an element has "${arraySep}" in it; choose another separator in the option "arraySep"`;
-      throw badValue(field.name, typeName(field.type), value, reason);
+      throw addFields(badValue(field.name, typeName(field.type), value, reason), { option: "arraySep" });
     };
   }
   if (field.type.kind !== "string") return print;
@@ -81,6 +81,7 @@ function quoter({
     if (!text.includes(sep) && !/[\r\n]/.test(text)) return text;
     throw new ValueError(
       `The text ${JSON.stringify(text.slice(0, 80))} needs quotes, but the option "quote" is empty.`,
+      { option: "quote" },
     );
   };
 }

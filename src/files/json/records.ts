@@ -2,7 +2,7 @@
 import { isJsonNull, type Json, parseJson } from "../../columnar/json.js";
 import { countLines, readText } from "../text/decode.js";
 import type { TextReadOptions } from "../text/options.js";
-import { type Splitter, splitRecords, type TextRecord } from "../text/rows.js";
+import { SPLIT_LENGTH, type Splitter, splitRecords, type TextRecord } from "../text/rows.js";
 
 export type Members = ReadonlyMap<string, Json>;
 
@@ -29,12 +29,12 @@ class JsonSplitter implements Splitter<Members> {
     this.spansLines ??= this.options.multiLine || (this.options.detect === true && DOCUMENT.test(text));
     const records: TextRecord<Members>[] = [];
     const end = this.spansLines ? this.splitValues(text, isLast, records) : this.splitLines(text, isLast, records);
-    return { records, rest: text.slice(end) };
+    return { records, rest: text.slice(end), hasMore: end >= SPLIT_LENGTH };
   }
 
   private splitLines(text: string, isLast: boolean, records: TextRecord<Members>[]): number {
     let start = 0;
-    while (start < text.length) {
+    while (start < Math.min(text.length, SPLIT_LENGTH)) {
       LINE.lastIndex = start;
       const [whole, line, ending] = LINE.exec(text) as RegExpExecArray;
       if (!isLast && start + whole.length === text.length && !ending.endsWith("\n")) break;
@@ -48,6 +48,7 @@ class JsonSplitter implements Splitter<Members> {
   private splitValues(text: string, isLast: boolean, records: TextRecord<Members>[]): number {
     let start = 0;
     while (start < text.length) {
+      if (start >= SPLIT_LENGTH) return start;
       const character = text[start];
       if (character === "\n") this.line++;
       if (character === (this.inArray ? "]" : "[")) this.inArray = !this.inArray;
@@ -61,7 +62,10 @@ class JsonSplitter implements Splitter<Members> {
       }
       start++;
     }
-    if (isLast && this.inArray) records.push(this.faulty("The file ends inside an array."));
+    if (isLast && this.inArray) {
+      records.push(this.faulty("The file ends inside an array."));
+      this.inArray = false;
+    }
     return start;
   }
 
@@ -78,6 +82,7 @@ class JsonSplitter implements Splitter<Members> {
             .trim()
             .split(/[\r\n]/)[0]
             .slice(0, 60)}.${hint}`,
+          hint ? "multiLine" : undefined,
         ),
       );
       return;
@@ -89,8 +94,8 @@ class JsonSplitter implements Splitter<Members> {
     }
   }
 
-  private faulty(message: string): TextRecord<Members> {
-    return { line: this.line, content: new Map(), fault: { message } };
+  private faulty(message: string, option?: string): TextRecord<Members> {
+    return { line: this.line, content: new Map(), fault: { message, option } };
   }
 }
 

@@ -48,7 +48,9 @@ export class Conventions {
       if (plain !== undefined || respell(text, way === 0 ? 1 : 0) === undefined) return plain;
       const how = { number: ["a decimal point", "a decimal comma"], date: ["the month first", "the day first"] }[kind];
       const source = given === undefined ? "other values have" : "the options ask for";
-      throw new ValueError(`Column ${column} has '${text}', with ${how[1 - way]}, but ${source} ${how[way]}.`);
+      throw new ValueError(`Column ${column} has '${text}', with ${how[1 - way]}, but ${source} ${how[way]}.`, {
+        column,
+      });
     }
     const readings = [respell(text, 0), respell(text, 1)];
     if (readings[0] === readings[1]) return readings[0];
@@ -87,6 +89,7 @@ function ambiguous(kind: Kind, column: string, text: string, readings: readonly 
       : `the option "dateFormat" to M${mark}d${mark}yyyy or d${mark}M${mark}yyyy`;
   return new AmbiguousValueError(
     `Column ${column} has '${text}', which may be ${readings.join(" or ")}, and nothing in the file says which. Set ${wayOut}.`,
+    { column, option: kind === "number" ? "locale" : "dateFormat" },
   );
 }
 

@@ -6,8 +6,10 @@ import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { ConfigurationError, UnsupportedError, ValueError } from "../../common/errors.js";
 import { fileError } from "../errors.js";
+import { WesternCheck } from "./western.js";
 
 const CHUNK_BYTES = 256 << 10;
+const LONGEST_WORD = 256;
 
 /** Tested on a file's first bytes, as Latin-1. */
 const NOT_TEXT: readonly (readonly [start: string, what: string])[] = [
@@ -20,18 +22,6 @@ const NOT_TEXT: readonly (readonly [start: string, what: string])[] = [
   ["\0\0\xfe\xff", "UTF-32. Save it as UTF-8"],
 ];
 const MARKS = new Map(Object.entries({ "\xef\xbb\xbf": "utf-8", "\xff\xfe": "utf-16le", "\xfe\xff": "utf-16be" }));
-
-/** What Western text in Windows-1252 does not have. Each is tested on the bytes as Latin-1. */
-const NOT_WESTERN = new RegExp(
-  [
-    /[\x81\x8d\x8f\x90\x9d]/, // unassigned
-    /[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]/, // UTF-8
-    /[\xc0-\xff]{4}|[\x80-\xff]{6}/, // another alphabet
-    /[a-z][\x80-\x84\x86-\x8c\x8e\x9f\xa1-\xa9\xb1\xb3\xb9\xbf][a-z]/, // a symbol inside a word
-  ]
-    .map(({ source }) => source)
-    .join("|"),
-);
 
 /** Bytes that cannot be decoded follow this text, within one chunk. */
 class Undecodable {
@@ -69,9 +59,11 @@ export async function* readText(path: string, options: Decoding, signal?: AbortS
     if (decode !== undefined) yield decode(Buffer.alloc(0), true);
   } catch (error) {
     if (!(error instanceof Undecodable)) throw fileError(error, path, "read");
+    line += countLines(error.before);
     throw new ValueError(
-      `${path}, line ${line + countLines(error.before)}: ${error.problem}. ` +
+      `${path}, line ${line}: ${error.problem}. ` +
         'Name its encoding in the option "encoding", such as windows-1250 or shift_jis, or save it as UTF-8.',
+      { file: path, line, option: "encoding" },
     );
   }
 }
@@ -95,7 +87,9 @@ function checkIsText(path: string, start: string): void {
   const codec = /\.(bz2|snappy|lz4|deflate)$/i.exec(path)?.[1];
   const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1];
   if (what === undefined && codec === undefined) return;
-  throw new UnsupportedError(`${path} is ${what ?? `compressed with ${codec}. Unpack it, or use gzip`}.`);
+  throw new UnsupportedError(`${path} is ${what ?? `compressed with ${codec}. Unpack it, or use gzip`}.`, {
+    file: path,
+  });
 }
 
 /** Separators and digits leave a zero in every other byte. */
@@ -117,6 +111,7 @@ function decoderOf(encoding: string | undefined): Decode {
   } catch (cause) {
     throw new ConfigurationError('Option "encoding" is wrong: it must be a name such as UTF-8 or windows-1252.', {
       cause,
+      option: "encoding",
     });
   }
   return (bytes, isLast) => {
@@ -133,6 +128,7 @@ function decoderOf(encoding: string | undefined): Decode {
 function utf8Decoder(orWestern: boolean): Decode {
   let mayBeWestern = orWestern;
   let western: Decode | undefined;
+  const check = new WesternCheck();
   let held = Buffer.alloc(0);
   return (chunk, isLast) => {
     const all = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
@@ -147,7 +143,7 @@ function utf8Decoder(orWestern: boolean): Decode {
     const valid = (): string => bytes.toString().split("\ufffd")[0];
     if (!mayBeWestern) throw new Undecodable(valid(), "the text is not UTF-8");
     const latin = bytes.toString("latin1");
-    const doubt = latin.search(NOT_WESTERN);
+    const doubt = check.doubtIn(latin);
     if (doubt >= 0) {
       const before = western === undefined ? valid() : latin.slice(0, doubt);
       throw new Undecodable(before, "the text is not all UTF-8, nor does it look like Windows-1252");
@@ -157,8 +153,11 @@ function utf8Decoder(orWestern: boolean): Decode {
   };
 }
 
-/** Where the last character of UTF-8 starts, if it may go on in the next chunk. */
+/** Where the last word starts, or else the last character of UTF-8: either may go on in the next chunk. */
 function lastBoundary(bytes: Buffer): number {
+  // No encoding that is told apart here has a byte below @ within a character.
+  for (let at = bytes.length; at > Math.max(0, bytes.length - LONGEST_WORD); at--) if (bytes[at - 1] < 0x40) return at;
+  if (bytes.length <= LONGEST_WORD) return 0;
   for (let at = bytes.length - 1; at >= Math.max(0, bytes.length - 3) && bytes[at] >= 0x80; at--) {
     if (bytes[at] >= 0xc0) return at;
   }

@@ -1,11 +1,11 @@
 // From a cell's text to a value of its column's type, or an error. Nothing is rounded or cut.
-import { MILLIS_PER_DAY, midnightOf, zoneNamed } from "../../columnar/calendar.js";
+import { type Clock, MILLIS_PER_DAY, UTC_CLOCK, zoneNamed } from "../../columnar/calendar.js";
 import { badValue, coerceValue } from "../../columnar/coerce.js";
 import { dateParser } from "../../columnar/date-pattern.js";
 import { type Timestamp, timestampOf } from "../../columnar/timestamp.js";
 import { type Field, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { UnsupportedError } from "../../common/errors.js";
+import { addFields, UnsupportedError } from "../../common/errors.js";
 import type { Conventions } from "./conventions.js";
 import { DAY_AND_MONTH, respellDate, wayOfPattern } from "./respell.js";
 
@@ -17,6 +17,15 @@ export interface ValueSyntax {
   readonly negativeInf?: string;
   /** With these, people's spellings are read as well as the plain ones. */
   readonly conventions?: Conventions;
+}
+
+/** A column whose dates are read by other rules than Spark's. */
+export interface TextField extends Field {
+  readonly dates?: {
+    readonly clock: Clock;
+    /** Unless an option gives a pattern, only this reads them. `option` names what gave it. */
+    readonly only?: { parse(text: string): Timestamp | undefined; readonly whyNot: string; readonly option: string };
+  };
 }
 
 export const INTEGER = /^[+-]?\d+$/;
@@ -31,8 +40,8 @@ const PEOPLES_TRUTHS = new Map([
 /** For a type that is not nested. Binary is Base64. Spaces around any other value than a string are ignored. */
 export function valueParser(field: Field, syntax: ValueSyntax): (text: string) => Value {
   if (field.type.kind === "string") return (text) => text;
-  const parse = trimmedParser(field, syntax, (text, reason) => {
-    throw badValue(field.name, typeName(field.type), text, reason);
+  const parse = trimmedParser(field, syntax, (text, reason, option) => {
+    throw addFields(badValue(field.name, typeName(field.type), text, reason), { option });
   });
   return (text) => {
     const trimmed = text.trim();
@@ -40,7 +49,7 @@ export function valueParser(field: Field, syntax: ValueSyntax): (text: string) =
   };
 }
 
-type Fail = (text: string, reason: string) => never;
+type Fail = (text: string, reason: string, option?: string) => never;
 
 function trimmedParser(field: Field, syntax: ValueSyntax, fail: Fail): (text: string) => Value {
   const { name, type } = field;
@@ -104,7 +113,9 @@ function trimmedParser(field: Field, syntax: ValueSyntax, fail: Fail): (text: st
     case "void":
       return (text) => fail(text, "it holds only nulls");
     default:
-      throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which text cannot hold. Use JSON or Parquet.`);
+      throw new UnsupportedError(`Column ${name} is ${typeName(type)}, which text cannot hold. Use JSON or Parquet.`, {
+        column: name,
+      });
   }
 }
 
@@ -114,24 +125,28 @@ export function specialNumbers({ nanValue = "NaN", positiveInf = "Inf", negative
   return new Map(texts.map((text, i) => [text, values[i] ?? Number(text)]));
 }
 
-function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): (text: string) => Value {
+function instantParser({ name, type, dates }: TextField, syntax: ValueSyntax, fail: Fail): (text: string) => Value {
   const { conventions } = syntax;
   const option = type.kind === "date" ? "dateFormat" : "timestampFormat";
   const pattern = syntax[option];
-  const byPattern = pattern === undefined ? undefined : dateParser(pattern, true);
+  const clock = dates?.clock ?? UTC_CLOCK;
+  const only = pattern === undefined ? dates?.only : undefined;
+  const byPattern = pattern === undefined ? undefined : dateParser(pattern, true, clock);
   const way = wayOfPattern(pattern);
   const parse = (text: string): Timestamp | undefined => {
-    const found = byPattern === undefined ? parseInstant(text) : byPattern(text);
+    const found = byPattern === undefined ? parseInstant(text, clock) : byPattern(text);
     if (found !== undefined || conventions === undefined) return found;
     // A pattern that starts with the day or the month says which is first, whatever the padding or the time of day.
     const dayAndMonth = DAY_AND_MONTH.test(text) && (pattern === undefined || way !== undefined);
-    if (dayAndMonth) return parseInstant(conventions.respell("date", name, text, way) ?? "");
+    if (dayAndMonth) return parseInstant(conventions.respell("date", name, text, way) ?? "", clock);
     if (pattern !== undefined) return undefined;
     // Phoenix's TIME is a time of day on the first day of 1970.
     const isTime = type.kind === "timestamp" && type.millis && /^\d\d?:/.test(text);
-    return parseInstant(isTime ? `1970-01-01 ${text}` : (respellDate(text) ?? ""));
+    return parseInstant(isTime ? `1970-01-01 ${text}` : (respellDate(text) ?? ""), clock);
   };
   const whyNot = (text: string): string => {
+    if (dates !== undefined && parseInstant(text) !== undefined && parseInstant(text, clock) === undefined)
+      return "its calendar or its time zone has no such time";
     if (pattern !== undefined) return `it does not fit the option "${option}"`;
     if (/^\d{5}([.,]\d+)?$/.test(text))
       return "it may be a spreadsheet's count of days; format the column as dates there";
@@ -139,7 +154,10 @@ function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): 
     return `${shortYear ? "its year has two digits" : "it is no date that is known"}; give its pattern in the option "${option}"`;
   };
   return (text) => {
-    const instant = parse(text) ?? fail(text, whyNot(text));
+    const instant =
+      only === undefined
+        ? (parse(text) ?? fail(text, whyNot(text), option))
+        : (only.parse(text) ?? fail(text, only.whyNot, only.option));
     if (type.kind === "date" && !type.timeOfDay && instant.getTime() % MILLIS_PER_DAY !== 0) {
       fail(text, "it has a time of day, so read it as a timestamp");
     }
@@ -151,23 +169,18 @@ function instantParser({ name, type }: Field, syntax: ValueSyntax, fail: Fail): 
 const INSTANT =
   /^([+-]\d{4,6}|\d{4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?\s*(?:([ap])\.?m\.?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+|\w+\/[\w/+-]+)?)?$/i;
 
-/** ISO 8601 and its near kin, to the nanosecond. Without a zone it is UTC. */
-export function parseInstant(text: string): Timestamp | undefined {
+/** ISO 8601 and its near kin, to the nanosecond. */
+export function parseInstant(text: string, clock = UTC_CLOCK): Timestamp | undefined {
   const match = INSTANT.exec(text);
   if (match === null) return undefined;
   const [, year, month, day, hours = 0, minute = 0, second = 0, fraction = "", half, zone] = match;
-  const midnight = quickMidnight(Number(year), Number(month), Number(day));
+  const midnight = clock.midnightOf(Number(year), Number(month), Number(day));
   if (midnight === undefined || Number(hours) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) {
     return undefined;
   }
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
   const local = midnight + ((hour * 60 + Number(minute)) * 60 + Number(second)) * 1000;
-  const millis = zone === undefined || zone === "Z" ? local : zoneNamed(zone)?.toInstant(local);
+  const millis = zone === undefined ? clock.toInstant(local) : zone === "Z" ? local : zoneNamed(zone)?.toInstant(local);
   const nanos = fraction === "" ? 0 : Number(fraction.padEnd(9, "0"));
   return millis === undefined ? undefined : timestampOf(millis + Math.floor(nanos / 1e6), nanos % 1e6);
-}
-
-function quickMidnight(year: number, month: number, day: number): number | undefined {
-  const surelyExists = year >= 100 && year <= 9999 && month >= 1 && month <= 12 && day >= 1 && day <= 28;
-  return surelyExists ? Date.UTC(year, month - 1, day) : midnightOf(year, month, day);
 }

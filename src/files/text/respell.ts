@@ -14,6 +14,8 @@ const numberPattern = (mark: string, group: string, otherGroups = ""): RegExp =>
 const PLAIN_NUMBER = /^-?\d+\.\d+$/;
 const NUMBERS = [numberPattern("\\.", ",", LAKHS), numberPattern(",", "\\.")];
 
+export const BARE_GROUPS = new RegExp(String.raw`^[+\u2212-]?[1-9]\d{0,2}(?:[${SPACES}]\d{3})+$`);
+
 /** Undefined if the text is no number in that way. */
 export function respellNumber(text: string, way: Way): string | undefined {
   if (way === 0 && PLAIN_NUMBER.test(text)) return text;

@@ -9,14 +9,17 @@ import { AmbiguousValueError, type Conventions, Unsettled } from "./conventions.
 import type { TextReadOptions } from "./options.js";
 
 /** Characters. It bounds the memory that a quote which is never closed can take. */
-const LONGEST_RECORD = 64 << 20;
+export const LONGEST_RECORD = 64 << 20;
+
+/** Characters. After a long record much text is at hand, and its records would take many times its memory. */
+export const SPLIT_LENGTH = 1 << 20;
 
 export interface TextRecord<Content> {
   /** Where it starts, from 1. */
   readonly line: number;
   readonly content: Content;
   /** Set if it is malformed; `content` is then what could be made of it. */
-  fault?: { readonly column?: number; readonly message: string };
+  fault?: { readonly column?: number; readonly message: string; readonly option?: string };
   /** The column of a value whose backslashes may or may not be escapes. */
   doubt?: number;
 }
@@ -24,28 +27,34 @@ export interface TextRecord<Content> {
 export interface Splitter<Content> {
   /** Of the next record. */
   readonly line: number;
-  /** Takes the whole records from the start of the text, and gives back the rest. */
-  split(text: string, isLast: boolean): { records: TextRecord<Content>[]; rest: string };
+  /** Takes whole records from the start of the text, and gives back the rest. With `hasMore`, it stopped early. */
+  split(text: string, isLast: boolean): { records: TextRecord<Content>[]; rest: string; hasMore: boolean };
 }
 
 export async function* splitRecords<Content>(path: string, texts: AsyncIterable<string>, splitter: Splitter<Content>) {
   let pending = "";
   let wanted = 0;
+  function* drain(isLast: boolean): Generator<TextRecord<Content>[]> {
+    for (let goesOn = true; goesOn; ) {
+      const { records, rest, hasMore } = splitter.split(pending, isLast);
+      [pending, goesOn] = [rest, hasMore];
+      yield records;
+    }
+  }
   for await (const text of texts) {
     pending += text;
     if (pending.length < wanted) continue;
-    const { records, rest } = splitter.split(pending, false);
-    yield records;
-    if (rest.length > LONGEST_RECORD) {
-      throw new LimitError(
-        `${path}, line ${splitter.line}: The row has over ${LONGEST_RECORD} characters. Is a quote left open?`,
-      );
-    }
-    pending = rest;
+    yield* drain(false);
+    if (pending.length > LONGEST_RECORD) throw recordTooLong(path, splitter.line);
     // A long record is scanned again only each time that it has doubled.
-    wanted = Math.min(2 * rest.length, LONGEST_RECORD);
+    wanted = Math.min(2 * pending.length, LONGEST_RECORD);
   }
-  yield splitter.split(pending, true).records;
+  yield* drain(true);
+}
+
+export function recordTooLong(file: string, line: number): LimitError {
+  const message = `${placeOf(file, line)}: The row has over ${LONGEST_RECORD} characters. Is a quote left open?`;
+  return new LimitError(message, { file, line });
 }
 
 export function placeOf(path: string, line: number, column?: number): string {
@@ -53,7 +62,11 @@ export function placeOf(path: string, line: number, column?: number): string {
 }
 
 export function faultError(path: string, { line, fault }: TextRecord<unknown>): ValueError {
-  return new ValueError(`${placeOf(path, line, fault?.column)}: ${fault?.message}`);
+  return new ValueError(`${placeOf(path, line, fault?.column)}: ${fault?.message}`, {
+    file: path,
+    line,
+    option: fault?.option,
+  });
 }
 
 export interface TextTable<Content> {
@@ -71,7 +84,10 @@ export interface TextTable<Content> {
 
 export async function* readRows<Content>(table: TextTable<Content>, columns: readonly number[]) {
   if (table.mode === "permissive" && table.fields.some(({ name }) => name === "_corrupt_record")) {
-    throw new UnsupportedError("The column _corrupt_record is not supported. Mode FAILFAST names each bad row's line.");
+    throw new UnsupportedError(
+      "The column _corrupt_record is not supported. Mode FAILFAST names each bad row's line.",
+      { column: "_corrupt_record" },
+    );
   }
   for await (const records of table.records()) {
     let batch: FileBatch | undefined;
@@ -103,7 +119,11 @@ function toBatch<Content>(
         values[i] = parsers[columns[i]](record.content);
       } catch (error) {
         if (mode === "failfast" || !(error instanceof ValueError) || error instanceof AmbiguousValueError) {
-          throw at(placeOf(path, record.line, positions && positions[columns[i]] + 1), error);
+          throw at(placeOf(path, record.line, positions && positions[columns[i]] + 1), error, {
+            file: path,
+            line: record.line,
+            column: fields[columns[i]].name,
+          });
         }
         values[i] = null;
         isBad = true;

@@ -8,7 +8,7 @@ import { tryEncodeValue } from "../types/encode.js";
 import { typeSql } from "../types/types.js";
 import { CannotEvaluate, evaluate, refuse, toValue } from "./constants.js";
 import { type Expression, parseExpression } from "./expression.js";
-import { parseInstant } from "./instants.js";
+import { formatInstant, parseInstant } from "./instants.js";
 import { Tokens } from "./tokens.js";
 
 /** Null for a column with no DEFAULT. */
@@ -51,8 +51,8 @@ export function catalogText(expression: Expression): string {
       return exact === undefined ? javaDouble(Number(expression.text)) : formatDecimal(exact);
     }
     case "instant": {
-      const millis = parseInstant(expression.text)?.toISOString().slice(0, 23).replace("T", " ");
-      return `${expression.type} '${millis ?? expression.text}'`;
+      const instant = parseInstant(expression.text);
+      return `${expression.type} '${instant === undefined ? expression.text : formatInstant(instant)}'`;
     }
     case "column":
       return `"${expression.name}"`;

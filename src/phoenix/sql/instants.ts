@@ -1,32 +1,38 @@
-// Dates in SQL text, which Phoenix reads in GMT unless they name an offset.
+// Dates in Phoenix's text, which are Julian before 1582-10-15, and in GMT unless they name an offset.
+import { type Clock, padded } from "../../columnar/calendar.js";
+import { hybridDate, hybridMidnight } from "../../columnar/julian.js";
 import { Timestamp } from "../../columnar/timestamp.js";
+import { simpleDateParser } from "./simple-date-format.js";
+
+/** Phoenix takes this pattern to mean ISO 8601 in any of its forms. */
+export const DEFAULT_DATE_PATTERN = "yyyy-MM-dd HH:mm:ss.SSS";
+
+const GMT: Clock = { midnightOf: hybridMidnight, toInstant: (local) => local };
 
 const ISO =
   /^(?<y>\d{4})(?:-(?<M>\d\d?)(?:-(?<d>\d\d?))?)?(?:[ T](?<H>\d\d?)(?::(?<m>\d\d?)(?::(?<s>\d\d?)(?:\.(?<S>\d{1,9}))?)?)?(?:Z|(?<zone>[+-]\d\d):?(?<zoneMinutes>\d\d)?)?)?$/;
-const PATTERN_FIELDS = ["yyyy", "MM", "dd", "HH", "mm", "ss", "SSS"];
-/** Before this year Phoenix counts by the Julian calendar. */
-const FIRST_GREGORIAN_YEAR = 1583;
 
 /** Undefined where we cannot be sure of Phoenix's reading. `pattern` is one of Java's date formats. */
 export function parseInstant(text: string, pattern?: string): Timestamp | undefined {
-  const fields = (pattern === undefined ? ISO : compilePattern(pattern))?.exec(text)?.groups;
-  if (fields === undefined) return undefined;
-  const { y = "1970", M = "1", d = "1", H = "0", m = "0", s = "0", S = "", zone = "+00", zoneMinutes = "0" } = fields;
-  const local = new Date(Date.UTC(Number(y), Number(M) - 1, Number(d), Number(H), Number(m), Number(s)));
-  const isReal = local.getUTCMonth() + 1 === Number(M) && local.getUTCDate() === Number(d);
-  if (!isReal || Number(m) > 59 || Number(s) > 59 || Number(y) < FIRST_GREGORIAN_YEAR) return undefined;
-  const offsetMinutes = Number(zone) * 60 + Number(zone[0] + zoneMinutes);
-  return new Timestamp(local.getTime() - offsetMinutes * 60_000, Number(S.padEnd(9, "0")));
+  if (pattern === undefined) return parseIso(text);
+  if (pattern !== DEFAULT_DATE_PATTERN) return simpleDateParser(pattern, GMT)?.(text);
+  const instant = parseIso(text);
+  return instant?.nanosOfMilli === 0 ? instant : undefined;
 }
 
-function compilePattern(pattern: string): RegExp | undefined {
-  const unused = new Set(PATTERN_FIELDS);
-  let source = "";
-  for (const [part, letter] of pattern.matchAll(/([A-Za-z])\1*|'T'|[\s\S]/g)) {
-    if (letter !== undefined && unused.delete(part)) source += `(?<${letter}>\\d{${part.length}})`;
-    else if (part === "'T'") source += "T";
-    else if ("-/:. ".includes(part)) source += `[${part}]`;
-    else return undefined;
-  }
-  return new RegExp(`^${source}$`);
+function parseIso(text: string): Timestamp | undefined {
+  const fields = ISO.exec(text)?.groups;
+  if (fields === undefined) return undefined;
+  const { y, M = "1", d = "1", H = "0", m = "0", s = "0", S = "", zone = "+00", zoneMinutes = "0" } = fields;
+  const midnight = hybridMidnight(Number(y), Number(M), Number(d));
+  if (midnight === undefined || Number(H) > 23 || Number(m) > 59 || Number(s) > 59) return undefined;
+  const minutes = (Number(H) - Number(zone)) * 60 + Number(m) - Number(zone[0] + zoneMinutes);
+  return new Timestamp(midnight + (minutes * 60 + Number(s)) * 1000, Number(S.padEnd(9, "0")));
+}
+
+/** As Phoenix prints it, to the millisecond. */
+export function formatInstant(instant: Date): string {
+  const [year, month, day] = hybridDate(instant.getTime());
+  const time = new Date(instant.getTime()).toISOString().slice(-13, -1);
+  return `${padded(year, 4)}-${padded(month, 2)}-${padded(day, 2)} ${time}`;
 }
