@@ -39,6 +39,11 @@ test("tables, views and indexes are found in their namespace", async () => {
   await assert.rejects(ours("SHOP.ITEM"), /Did you mean SHOP.ITEMS/);
 });
 
+test("a default schema names a namespace", async () => {
+  assert.deepEqual(await ours("ITEMS", { schema: "shop" }), await theirs("SELECT * FROM ITEMS", { schema: "shop" }));
+  assert.deepEqual(await ours("BOOKS", { zkUrl: `${zkUrl};schema=SHOP` }), [["b", 2, "Graz", "Emma"]]);
+});
+
 test("saves reach the table and its indexes", async () => {
   await spark.createDataFrame([{ KIND: "a", K: 1, CITY: "Oslo" }]).saveToPhoenix({ table: "SHOP.ITEMS", zkUrl });
   await spark.createDataFrame([{ K: 2, CITY: "Lima", TITLE: "Ulysses" }]).saveToPhoenix({ table: "SHOP.BOOKS", zkUrl });
