@@ -16,6 +16,8 @@ export interface TableReference {
   readonly columns?: readonly string[];
   /** JDBC's list of predicates, one for each partition. */
   readonly predicates?: readonly string[];
+  /** Conditions in Phoenix's SQL that its rows will be held to, whose meaning may depend on the settings. */
+  readonly conditions?: readonly string[];
   /** The files, folders and globs of a file format, and the schema that was given for them. */
   readonly paths?: readonly string[];
   readonly fields?: readonly Field[];

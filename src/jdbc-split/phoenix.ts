@@ -36,7 +36,12 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
   }
   // The driver names a column without its family.
   const named = { table: dbtable, jdbcUrl: url, doNotMapColumnFamily: "true", ...(tenantId && { tenantId }) };
-  const reference = { format: "phoenix", options: { ...options.phoenixSettings, ...named }, conf };
+  const reference = {
+    format: "phoenix",
+    options: { ...options.phoenixSettings, ...named },
+    conf,
+    conditions: predicates,
+  };
   const source = await phoenix.openSource(reference);
   const { fields } = source;
   const parts =

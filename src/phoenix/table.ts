@@ -45,6 +45,8 @@ export interface PhoenixColumn {
   readonly cell?: { readonly family: string; readonly qualifier: Uint8Array };
   /** COLUMN_DEF: the DEFAULT's SQL text. For an index's key column, it is the indexed expression. */
   readonly defaultValue?: string;
+  /** A setting of the connection by which Phoenix would read the DEFAULT's date otherwise than we do. */
+  readonly dateSetting?: string;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;
   /** A key column that a view added. Rows written through the view's parent, or straight to HBase, may lack it. */

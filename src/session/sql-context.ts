@@ -71,7 +71,7 @@ export function phoenixRelation(
   if (predicate === undefined || predicate === null || predicate.trim() === "") return chosen;
   const child: Relation = {
     kind: "filter",
-    child: { kind: "source", table: whole },
+    child: { kind: "source", table: { ...whole, conditions: [predicate] } },
     condition: parsePhoenixPredicate(predicate),
   };
   if (columns.length === 0) return child;

@@ -1,4 +1,4 @@
-import { mapColumns } from "../../columnar/predicate.js";
+import { columnsOf, mapColumns } from "../../columnar/predicate.js";
 import { AnalysisError, ConfigurationError } from "../../common/errors.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import { errorFieldsOf, fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
@@ -7,6 +7,7 @@ import { fullName } from "../../phoenix/table.js";
 import { openLiveStore } from "../cells/live.js";
 import type { CellStore } from "../cells/store.js";
 import type { Source, TableReference } from "../source.js";
+import { refuseDisplacement } from "./date-settings.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import { planScan } from "./plan-scan.js";
 import { keyMappingOf } from "./tenant.js";
@@ -34,12 +35,18 @@ export async function openSource(reference: TableReference): Promise<Source> {
     keyMapping: keyMappingOf(opened),
     hasFamilies: true,
     aggregates: true,
-    planScan: ({ columns, filters, ...rest }) =>
-      planScan(opened, store, {
+    planScan: async ({ columns, filters, ...rest }) => {
+      refuseDisplacement(
+        table,
+        [...columns, ...columnsOf(filters)].map((column) => positions[column]),
+        options.conf,
+      );
+      return planScan(opened, store, {
         columns: columns.map((column) => positions[column]),
         filters: filters.map((filter) => mapColumns(filter, (column) => positions[column])),
         ...rest,
-      }),
+      });
+    },
   };
 }
 

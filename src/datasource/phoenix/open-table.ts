@@ -5,6 +5,7 @@ import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
 import { tableFromDdl, withDynamicColumns } from "../../phoenix/sql/ddl.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import type { TableReference } from "../source.js";
+import { underDateSettings } from "./date-settings.js";
 import { type PhoenixOptions, phoenixOptions } from "./options.js";
 import { SystemTables } from "./system-tables.js";
 
@@ -23,7 +24,8 @@ export async function openTable(reference: TableReference, action: "reads" | "sa
   const opened = await readSchema(options);
   const { dynamicColumns, conf } = options;
   const ignoresTtl = opened.table.kind === "view" && !setting(PHOENIX_SETTINGS, conf, "phoenix.view.ttl.enabled");
-  const table = ignoresTtl ? { ...opened.table, ttlSeconds: undefined } : opened.table;
+  const dated = underDateSettings(opened.table, reference.conditions ?? [], conf);
+  const table = ignoresTtl ? { ...dated, ttlSeconds: undefined } : dated;
   return { ...opened, options, table: dynamicColumns ? withDynamicColumns(table, dynamicColumns) : table };
 }
 

@@ -12,9 +12,10 @@ import { formatInstant, parseInstant } from "./instants.js";
 import { Tokens } from "./tokens.js";
 
 /** Null for a column with no DEFAULT. */
-export function defaultValue({ name, type, defaultValue: text }: PhoenixColumn): Value {
+export function defaultValue({ name, type, defaultValue: text, dateSetting }: PhoenixColumn): Value {
   if (text === undefined) return null;
   try {
+    if (dateSetting !== undefined) refuse(`reading it by Phoenix's setting "${dateSetting}"`);
     const tokens = new Tokens(text, "a DEFAULT");
     const constant = evaluate(parseExpression(tokens));
     tokens.expectEnd();
@@ -27,7 +28,7 @@ export function defaultValue({ name, type, defaultValue: text }: PhoenixColumn):
     throw new UnsupportedError(
       `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof ParseError ? "its syntax" : error.message} ` +
         "is not supported. Leave the column out of a read, and give it a value in a save.",
-      { cause: error },
+      { cause: error, column: name, option: dateSetting },
     );
   }
 }

@@ -4,6 +4,7 @@ import { type Batch, byteSize } from "../../columnar/vector.js";
 import { addFields, ConfigurationError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
+import { refuseDisplacement } from "../../datasource/phoenix/date-settings.js";
 import { type OpenTable, openTable } from "../../datasource/phoenix/open-table.js";
 import { phoenixOptions } from "../../datasource/phoenix/options.js";
 import { SystemTables } from "../../datasource/phoenix/system-tables.js";
@@ -53,6 +54,7 @@ async function planTableSave(opened: OpenTable, columns: readonly SavedColumn[])
   const upsert = planUpsert(table, names, options);
   maintainersOf(table);
   const saved = upsert.positions.slice(0, names.length);
+  refuseDisplacement(table, saved, options.conf);
   const key = visibleColumns(table, options.tenantId).filter((position) => table.primaryKey.includes(position));
   const [indexedViews, header] = await Promise.all([
     findIndexedViews(system, table, options.tenantId),
