@@ -63,6 +63,8 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
   const get = hbaseSettings(settings);
   const rootNode = url.rootNode ?? get("zookeeper.znode.parent");
   const rpcTimeout = get("hbase.rpc.timeout");
+  const readTimeout = get("hbase.rpc.read.timeout");
+  const scanLimit = get("hbase.client.use.scanner.timeout.period.for.next.calls") ? undefined : readTimeout;
   const pause = Math.min(get("hbase.client.pause"), LONGEST_TIMER);
   return {
     registry: registry === "zk" ? "zookeeper" : "rpc",
@@ -73,9 +75,9 @@ export function resolveAddress({ zkUrl, jdbcUrl, conf = {} }: AddressOptions): H
     ...(tls && { tls }),
     connectTimeout: get("hbase.ipc.client.socket.timeout.connect"),
     rpcTimeout,
-    readTimeout: get("hbase.rpc.read.timeout") ?? rpcTimeout,
+    readTimeout: readTimeout ?? rpcTimeout,
     writeTimeout: get("hbase.rpc.write.timeout") ?? rpcTimeout,
-    scannerTimeout: get("hbase.client.scanner.timeout.period"),
+    scannerTimeout: Math.min(get("hbase.client.scanner.timeout.period"), scanLimit ?? LONGEST_TIMER),
     operationTimeout: get("hbase.client.operation.timeout"),
     retries: get("hbase.client.retries.number"),
     pause,

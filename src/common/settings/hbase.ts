@@ -25,9 +25,10 @@ export const HBASE_SETTINGS = {
 
   "hbase.ipc.client.socket.timeout.connect": { from, type: timeLimit, default: 10_000, about: "For connecting." },
   "hbase.rpc.timeout": { from, type: timeLimit, default: 60_000, about: "For a call that has no limit of its own." },
-  "hbase.rpc.read.timeout": { from, type: timeLimit, about: "For a call that fetches rows by key." },
+  "hbase.rpc.read.timeout": { from, type: timeLimit, about: "For a call that reads, by key or in a scan." },
   "hbase.rpc.write.timeout": { from, type: timeLimit, about: "For a call that writes." },
   "hbase.client.scanner.timeout.period": { from, type: timeLimit, default: 60_000, about: "For a call of a scan." },
+  "hbase.client.use.scanner.timeout.period.for.next.calls": flag(false, "Frees scans from hbase.rpc.read.timeout."),
   "hbase.client.operation.timeout": {
     from,
     type: timeLimit,
@@ -101,7 +102,7 @@ export const HBASE_SETTINGS = {
     hbase.client.localityCheck.* hbase.client.locate.* hbase.client.log.* hbase.client.max.* hbase.client.meta.*
     hbase.client.metrics.* hbase.client.nonces.* hbase.client.perserver.* hbase.client.prefetch* hbase.client.primaryCall*
     hbase.client.replica* hbase.client.rpc.* hbase.client.scanner.async.prefetch hbase.client.scanner.caching
-    hbase.client.serverside.* hbase.client.start.log.errors.counter hbase.client.sync.* hbase.client.use.*
+    hbase.client.serverside.* hbase.client.start.log.errors.counter hbase.client.sync.*
     hbase.client.write.* hbase.cluster.distributed hbase.defaults.* hbase.dynamic.jars.dir hbase.hconnection.*
     hbase.htable.* hbase.ipc.client.connect* hbase.ipc.client.socket.timeout.read hbase.ipc.client.socket.timeout.write
     hbase.ipc.client.specificThreadForWriting hbase.ipc.client.tcp* hbase.local.dir hbase.master.info.port hbase.meta.*

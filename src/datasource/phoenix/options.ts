@@ -27,13 +27,12 @@ export function phoenixOptions(reference: TableReference, action: "reads" | "sav
   const configs = parseConfigs(phoenixConfigs);
   const inUrl = url === undefined ? {} : urlSettings(parsePhoenixUrl(url));
   const conf = siteConf({ ...reference.conf, ...given.settings, ...configs, ...inUrl });
-  // To Phoenix's driver, a connection's property comes before the same one in its URL.
-  const properties = connectionProperties(inUrl, reference.conf, given.settings, configs);
-  refuseSettings(CONNECTION_PROPERTIES, { ...connectionProperties(conf), ...properties }, action);
+  refuseSettings(CONNECTION_PROPERTIES, connectionProperties(conf), action);
   refuseSettings(PHOENIX_SETTINGS, conf, action);
   if (action === "reads" && !options.snapshot) refuseSettings(PHOENIX_SETTINGS, conf, "reads of a live table");
   if (action === "saves" && options.dynamicColumns) refuseSettings(PHOENIX_SETTINGS, conf, "saves of dynamic columns");
-  const schema = defaultSchema(properties, conf);
+  // To Phoenix's driver, a connection's property comes before the same one in its URL.
+  const schema = defaultSchema(connectionProperties(inUrl, reference.conf, given.settings, configs), conf);
   return {
     ...options,
     table: inSchema(options.table, schema),

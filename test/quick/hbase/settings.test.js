@@ -158,6 +158,12 @@ describe("HBase's settings", () => {
     );
   });
 
+  it("hold a scan's calls to the time limit of reads, unless told not to", () => {
+    const conf = { "hbase.rpc.read.timeout": "7" };
+    const freed = { ...conf, "hbase.client.use.scanner.timeout.period.for.next.calls": "true" };
+    assert.deepEqual([address(conf).scannerTimeout, address(freed).scannerTimeout], [7, 60_000]);
+  });
+
   it("do not let us act for another user, or fetch an include", () => {
     assert.throws(() => address({ HADOOP_PROXY_USER: "ann" }), unsupported("HADOOP_PROXY_USER"));
     const remote = '<configuration><include href="http://localhost/site.xml"/></configuration>';
