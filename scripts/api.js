@@ -30,7 +30,8 @@ function moduleAt(path) {
     const [declaration, links, star] = [DECLARATION, LINKS, STAR].map((form) => form.exec(statement));
     if (declaration) {
       const [, isExported, name] = declaration;
-      const text = statement.replace(/^(export )?(declare )?/, "");
+      const isTable = /settings.[\w-]+\.d\.ts$/.test(path) && /^[A-Z_]+$/.test(name);
+      const text = isTable ? `const ${name}; // settings.md lists it` : statement.replace(/^(export )?(declare )?/, "");
       module.declared.set(name, [...(module.declared.get(name) ?? []), text]);
       if (isExported) module.exported.set(name, { path, name });
     } else if (links) {

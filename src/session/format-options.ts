@@ -2,6 +2,7 @@ import { ConfigurationError } from "../common/errors.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import type { Offered, OptionName } from "./option-types.js";
 import type { Setting, Settings } from "./settings.js";
 import type { SessionState } from "./state.js";
 
@@ -23,12 +24,12 @@ export class FormatOptions {
     return this;
   }
 
-  option(key: string, value: Setting | null | undefined): this {
+  option(key: OptionName | (string & Record<never, never>), value: Setting | null | undefined): this {
     this.#options.set(key.toLowerCase(), [key, value]);
     return this;
   }
 
-  options(options: Settings): this {
+  options(options: Settings & Offered<OptionName, Setting>): this {
     for (const [key, value] of Object.entries(options)) this.option(key, value);
     return this;
   }
