@@ -32,11 +32,16 @@ export async function allTables() {
       if (isTable(module[name])) tables.push({ name, about, table: module[name] });
     }
   }
-  return tables;
+  // One that is only a part of another gets no section of its own.
+  const isPartOf = (part, whole) => part !== whole && Object.keys(part).every((key) => whole[key] === part[key]);
+  return tables.filter(({ table }) => !tables.some((other) => isPartOf(table, other.table)));
 }
 
 function heading(name) {
-  const words = name.split("_").map((word) => PROPER.find((one) => one.toUpperCase() === word) ?? word.toLowerCase());
+  const words = name
+    .replace(/(?<=[a-z])[A-Z]/g, "_$&")
+    .split("_")
+    .map((word) => PROPER.find((one) => one.toUpperCase() === word) ?? word.toLowerCase());
   return words.join(" ").replace(/^./, (first) => first.toUpperCase());
 }
 

@@ -2,6 +2,7 @@ import { randomInt } from "node:crypto";
 import type { Readable } from "node:stream";
 import { describeValue } from "../columnar/coerce.js";
 import { rowChunker } from "../columnar/rows.js";
+import { holds } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { eachItem } from "../common/each-item.js";
 import { AnalysisError } from "../common/errors.js";
@@ -11,6 +12,7 @@ import { shareThread } from "../common/turns.js";
 import { explainPlan } from "../engine/explain.js";
 import type { Plan } from "../engine/plan.js";
 import { parseCondition, parseExpression } from "../engine/sql/parse-statement.js";
+import { sqlSettings } from "../engine/sql/settings.js";
 import { columnTerm, literal, select } from "../engine/sql/terms.js";
 import type { Relation, RelationOf, Term } from "../engine/sql/tree.js";
 import { rowsLineage } from "../rdd/conversions.js";
@@ -461,6 +463,8 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
       const plan = await this.limit(numRows + 1)
         .asStored()
         .planAction(signal);
+      if (plan.output.some(({ type }) => holds(type, "binary")))
+        sqlSettings(this.state.conf).refuse?.("binary values as text");
       const rows = await tuplesOf(this.state.run(plan, signal));
       return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
     });

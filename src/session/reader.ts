@@ -11,13 +11,16 @@ import { parseTableName } from "../engine/sql/parse-statement.js";
 import { isFileFormat } from "../files/format.js";
 import { localPath } from "../files/paths.js";
 import { FormatOptions } from "./format-options.js";
+import type { Offered, PhoenixOptionName } from "./option-types.js";
 import type { Setting, Settings } from "./settings.js";
 import type { PhoenixOptions } from "./sql-context.js";
 
 type Paths = readonly (string | readonly string[])[];
 
 /** The options of format `phoenix`, and these. */
-export interface LoadTarget extends Pick<PhoenixOptions, "zkUrl" | "jdbcUrl" | "tenantId" | "conf"> {
+export interface LoadTarget
+  extends Pick<PhoenixOptions, "zkUrl" | "jdbcUrl" | "tenantId" | "conf">,
+    Offered<Exclude<PhoenixOptionName, "zkUrl" | "jdbcUrl" | "tenantId">, Setting | Settings | readonly string[]> {
   readonly table: string;
   /** The table's columns that the files hold, in their order. By default it is all of them. */
   readonly columns?: readonly string[];

@@ -7,6 +7,7 @@ import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
 import { position, select } from "../engine/sql/terms.js";
 import type { DerivedInput, Relation } from "../engine/sql/tree.js";
 import type { RDD } from "../rdd/rdd.js";
+import type { Offered, PhoenixOptionName } from "./option-types.js";
 import type { DataFrameReader } from "./reader.js";
 import type { Setting, Settings } from "./settings.js";
 import type { SparkSession } from "./spark-session.js";
@@ -14,7 +15,7 @@ import type { SessionState } from "./state.js";
 import type { SqlParameters } from "./statements.js";
 
 /** The options of format `phoenix`, and HBase's settings for this call. */
-export interface PhoenixOptions {
+export interface PhoenixOptions extends Offered<PhoenixOptionName, Setting | Settings> {
   readonly zkUrl?: string;
   readonly jdbcUrl?: string;
   readonly tenantId?: string;

@@ -66,11 +66,6 @@ export type ValueOf<D> =
 /** A table's honoured names, with their parsed values. */
 export type Parsed<T extends Table> = { readonly [Name in HonouredName<T>]: ValueOf<T[Name]> };
 
-/** What a program may pass for a table's honoured names. */
-export type Given<T extends Table> = {
-  readonly [Name in HonouredName<T>]?: T[Name] extends Honoured ? T[Name]["type"]["given"] | null : never;
-};
-
 /** Declares names, parted by white space, that only tune. */
 export function tuning(from: Origin, names: string): Record<never, Tuning> {
   return Object.fromEntries(

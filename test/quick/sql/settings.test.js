@@ -162,6 +162,15 @@ test("sound files are read under the settings that skip bad ones", async () => {
   assert.equal(await under(conf, () => spark.read.parquet(at("typed")).count()), 1);
 });
 
+test("show is refused a style for binary values only where it has some", async (t) => {
+  const log = t.mock.method(console, "log", () => {});
+  await under({ "spark.sql.binaryOutputStyle": "BASE64" }, async () => {
+    await assert.rejects(spark.sql("SELECT X'01'").show(), { option: "spark.sql.binaryOutputStyle" });
+    await spark.range(1).show();
+  });
+  assert.equal(log.mock.callCount(), 1);
+});
+
 test("a variable that has a value is refused, unless substitution is off", async () => {
   const query = () => spark.sql(`SELECT '$\{day}' AS d`).collect();
   await assert.rejects(under({ day: "1" }, query), { option: "spark.sql.variable.substitute" });
