@@ -27,12 +27,16 @@ export const PHOENIX_SETTINGS = {
   "phoenix.connection.schema": { from, type: trimmed, about: "The default schema, where `schema` is not given." },
   "phoenix.query.dateFormat": { from, type: text, about: "The Java pattern by which `load` reads a DATE." },
   "phoenix.query.timeFormat": { from, type: text, about: "The Java pattern by which `load` reads a TIME." },
-  "phoenix.query.timestampFormat": { from, type: text, about: "The Java pattern by which `load` reads a TIMESTAMP." },
+  "phoenix.query.timestampFormat": {
+    from,
+    type: text,
+    about: "The Java pattern by which `load` reads an UNSIGNED_TIMESTAMP. As in psql.py, a TIMESTAMP is ISO 8601.",
+  },
   "phoenix.query.dateFormatTimeZone": {
     from,
     type: text,
     default: "GMT",
-    about: "The zone in which `load` reads a date that names none.",
+    about: "The zone in which `load` reads a date that names none, but for a TIMESTAMP.",
   },
   "phoenix.query.useIndexes": { from, type: boolean, default: true, about: "The default of the option `useIndexes`." },
   "phoenix.use.stats.parallelization": {
