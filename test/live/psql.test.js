@@ -145,7 +145,7 @@ it("asks for the separator where two fit the table, and not where the types deci
   const { status, stderr } = await run(fileOf("x;y,z\n"), ["--columns", 'A,"a"', "--dry-run"]);
   assert.equal(status, 1);
   assert.match(stderr, /ambiguous: "," or ";".*--sep/);
-  await assert.rejects(load("1;2,5\n", ["A", "K"]), { code: "ERR_VALUE", option: "sep" });
+  await assert.rejects(load("x;1,000\n", ["A", "K"]), { code: "ERR_VALUE", option: "sep" });
   await load("77;a,b\n", ["K", "A"]);
   assert.equal((await rowsOf(ours)).at(-1).A, "a,b");
 });
