@@ -8,10 +8,11 @@ import { jobOf } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import { LOAD_OPTIONS, LOAD_SETTINGS } from "../common/settings/load.js";
 import { declaredName, parseOptions, setting } from "../common/settings/read.js";
+import { chooseColumns } from "../datasource/phoenix/index.js";
 import { openTable } from "../datasource/phoenix/open-table.js";
 import { phoenixOptions } from "../datasource/phoenix/options.js";
 import type { TableReference } from "../datasource/source.js";
-import { fieldsOf, findColumn, visibleColumns } from "../phoenix/names.js";
+import { fieldsOf } from "../phoenix/names.js";
 import { firstBadRow } from "../write/phoenix/check.js";
 import { planSave, runSave } from "../write/save.js";
 import type { Save } from "../write/sink.js";
@@ -77,9 +78,9 @@ function csvDefaults(table: TableReference) {
 
 /** The table's fields, each with the rules by which psql.py reads its dates. */
 async function textFields(reference: TableReference, days: Clock["midnightOf"]): Promise<readonly TextField[]> {
-  const { table, options } = await openTable(reference, "saves");
-  const listed = reference.columns?.map((name) => findColumn(table, name, options)) ?? [];
-  const positions = listed.length > 0 ? listed : visibleColumns(table, options.tenantId);
+  const opened = await openTable(reference, "saves");
+  const { table, options } = opened;
+  const positions = chooseColumns(opened, reference.columns);
   return fieldsOf(table, positions, options).map((field, i) => ({
     ...field,
     dates: psqlDates(table.columns[positions[i]].type.name, options.conf, days),

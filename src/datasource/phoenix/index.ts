@@ -51,7 +51,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
 }
 
 /** Positions in the table's columns. No names stand for all, as in phoenix-spark. */
-function chooseColumns({ table, options }: OpenTable, names: readonly string[] = []): number[] {
+export function chooseColumns({ table, options }: OpenTable, names: readonly string[] = []): number[] {
   const visible = visibleColumns(table, options.tenantId);
   if (names.length === 0) return visible;
   const positions = names.map((name) => findColumn(table, name, options));
