@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { addFields, asError, CorruptDataError, PhoenixFramesError } from "../../common/errors.js";
+import { asError, CorruptDataError, PhoenixFramesError } from "../../common/errors.js";
 import { at, fileError } from "../errors.js";
 import { CutShort } from "./cursor.js";
 
@@ -53,7 +53,7 @@ export class ParquetFile {
 
   private explain(error: unknown, offset: number): unknown {
     const file = this.path;
-    if (error instanceof PhoenixFramesError) return addFields(at(file, error), { column: error.column, file });
+    if (error instanceof PhoenixFramesError) return at(file, error, { file });
     const message = `${file} is not Parquet, or is damaged at offset ${offset}: ${asError(error).message}.`;
     return new CorruptDataError(message, { cause: error, file, offset });
   }
