@@ -78,7 +78,7 @@ export const HADOOP_SETTINGS = {
 
   ...tuning(
     from,
-    `dfs.client.* fs.defaultFS fs.s3a.attempts.* fs.s3a.block.size fs.s3a.buffer.dir fs.s3a.committer.*
+    `dfs.client.* fs.s3a.attempts.* fs.s3a.block.size fs.s3a.buffer.dir fs.s3a.committer.*
     fs.s3a.connection.establish.timeout fs.s3a.connection.maximum fs.s3a.connection.request.timeout
     fs.s3a.connection.timeout fs.s3a.connection.ttl fs.s3a.experimental.* fs.s3a.fast.* fs.s3a.impl* fs.s3a.max.*
     fs.s3a.multipart.* fs.s3a.paging.* fs.s3a.prefetch.* fs.s3a.readahead.* fs.s3a.retry.* fs.s3a.socket.*
