@@ -198,3 +198,12 @@ export const PHOENIX_SETTINGS = {
     phoenix.uncovered.* phoenix.updatable.* phoenix.update.* phoenix.view.*`,
   ),
 } as const satisfies Table;
+
+export const DATE_ZONE = "phoenix.query.dateFormatTimeZone";
+
+/** The setting that holds each type's pattern. */
+export const DATE_FORMATS = {
+  DATE: "phoenix.query.dateFormat",
+  TIME: "phoenix.query.timeFormat",
+  TIMESTAMP: "phoenix.query.timestampFormat",
+} as const;

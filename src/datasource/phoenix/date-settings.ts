@@ -1,19 +1,12 @@
 // The settings that change what dates mean to Phoenix's driver. Each is refused only where it would change a row.
 import { UnsupportedError } from "../../common/errors.js";
-import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { DATE_FORMATS, DATE_ZONE, PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, refuseSettings, setting } from "../../common/settings/read.js";
+import { DEFAULT_DATE_PATTERN } from "../../phoenix/sql/instants.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 
 const UTC = /^(Etc\/)?(UTC|GMT|Universal|Zulu|Greenwich)([+-]?0|[+-]00:?00)?$/;
-const ZONE = "phoenix.query.dateFormatTimeZone";
-/** To Phoenix this pattern stands for ISO 8601. */
-const DEFAULT_FORMAT = "yyyy-MM-dd HH:mm:ss.SSS";
-const FORMATS = {
-  TO_DATE: "phoenix.query.dateFormat",
-  TO_TIME: "phoenix.query.timeFormat",
-  TO_TIMESTAMP: "phoenix.query.timestampFormat",
-} as const;
 const PIECES = /'(?:\\.|[^'\\])*'|"[^"]*"|--[^\n]*|\/\*.*?\*\/|\w+|\S/gs;
 
 /** With displacement, the driver shifts each date and time that it reads or binds by its process's zone. */
@@ -62,11 +55,12 @@ function settingOfDatesIn(sql: string, conf: Conf): string | undefined {
     if ((name === "TO_NUMBER" || name === "TO_CHAR") && argumentCount < 2) {
       refuseSettings(PHOENIX_SETTINGS, conf, "TO_NUMBER and TO_CHAR without a pattern");
     }
-    if (!Object.hasOwn(FORMATS, name)) continue;
-    const format = FORMATS[name as keyof typeof FORMATS];
-    if (argumentCount < 2 && (setting(PHOENIX_SETTINGS, conf, format) ?? DEFAULT_FORMAT) !== DEFAULT_FORMAT)
+    const type = name.startsWith("TO_") ? name.slice(3) : "";
+    if (!Object.hasOwn(DATE_FORMATS, type)) continue;
+    const format = DATE_FORMATS[type as keyof typeof DATE_FORMATS];
+    if (argumentCount < 2 && (setting(PHOENIX_SETTINGS, conf, format) ?? DEFAULT_DATE_PATTERN) !== DEFAULT_DATE_PATTERN)
       return format;
-    if (argumentCount < 3 && !UTC.test(setting(PHOENIX_SETTINGS, conf, ZONE).trim())) return ZONE;
+    if (argumentCount < 3 && !UTC.test(setting(PHOENIX_SETTINGS, conf, DATE_ZONE).trim())) return DATE_ZONE;
   }
   return undefined;
 }

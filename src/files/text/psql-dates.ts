@@ -2,18 +2,11 @@
 import { type Clock, MILLIS_PER_DAY, midnightOf, zoneNamed } from "../../columnar/calendar.js";
 import { FIRST_GREGORIAN_DAY, hybridMidnight } from "../../columnar/julian.js";
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
-import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { DATE_FORMATS, DATE_ZONE, PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, setting } from "../../common/settings/read.js";
 import { DEFAULT_DATE_PATTERN } from "../../phoenix/sql/instants.js";
 import { simpleDateParser } from "../../phoenix/sql/simple-date-format.js";
 import { parseInstant, type TextField } from "./parse-value.js";
-
-const ZONE = "phoenix.query.dateFormatTimeZone";
-const FORMATS = {
-  DATE: "phoenix.query.dateFormat",
-  TIME: "phoenix.query.timeFormat",
-  TIMESTAMP: "phoenix.query.timestampFormat",
-} as const;
 
 /** java.util.TimeZone knows no region's clocks before 1900. */
 const FIRST_KNOWN_OFFSET = Date.UTC(1900, 0, 2);
@@ -37,8 +30,8 @@ export function calendarOf(given: "julian" | "gregorian" | undefined): Clock["mi
 /** Undefined for a type that holds no dates. */
 export function psqlDates(type: string, conf: Conf, days: Clock["midnightOf"]): TextField["dates"] {
   const kind = type.replace("UNSIGNED_", "");
-  if (!Object.hasOwn(FORMATS, kind)) return undefined;
-  const option = FORMATS[kind as keyof typeof FORMATS];
+  if (!Object.hasOwn(DATE_FORMATS, kind)) return undefined;
+  const option = DATE_FORMATS[kind as keyof typeof DATE_FORMATS];
   const pattern = setting(PHOENIX_SETTINGS, conf, option) ?? DEFAULT_DATE_PATTERN;
   const isIso = pattern === DEFAULT_DATE_PATTERN;
   // psql.py applies neither the pattern nor the zone to a TIMESTAMP, though it does to an UNSIGNED_TIMESTAMP.
@@ -63,15 +56,15 @@ function refusePattern(option: string): never {
 
 /** Phoenix reads ISO 8601 with Joda-Time and a pattern with SimpleDateFormat, and they differ where clocks change. */
 function zoneOf(conf: Conf, isIso: boolean): Clock["toInstant"] {
-  const given = setting(PHOENIX_SETTINGS, conf, ZONE);
+  const given = setting(PHOENIX_SETTINGS, conf, DATE_ZONE);
   const name = /^local$/i.test(given) ? new Intl.DateTimeFormat().resolvedOptions().timeZone : given;
   const isRegion = name.includes("/");
   // Java takes a name that it does not know for GMT, and its libraries disagree on such names as EST.
   const zone = isRegion || /^(UTC|GMT([+-]\d\d?(:?\d\d)?)?)$/.test(name) ? zoneNamed(name) : undefined;
   if (zone === undefined) {
     return () => {
-      const message = `Setting "${ZONE}" is wrong: it must be a region such as Asia/Shanghai, an offset such as GMT+8, or LOCAL.`;
-      throw new ConfigurationError(message, { option: ZONE });
+      const message = `Setting "${DATE_ZONE}" is wrong: it must be a region such as Asia/Shanghai, an offset such as GMT+8, or LOCAL.`;
+      throw new ConfigurationError(message, { option: DATE_ZONE });
     };
   }
   if (!isRegion) return (local) => local - zone.offsetAt(local);
