@@ -39,7 +39,7 @@ const times = <Action extends Pick<Refused, "from" | "affects">>(action: Action)
     timeZone: {
       ...action,
       harmless: /^((Etc\/)?(UTC|GMT)|Z|[+-]00:?00)$/i,
-      wayOut: "Text is in UTC. Convert the times with to_utc_timestamp or from_utc_timestamp.",
+      wayOut: "Text has only UTC. Convert the times with to_utc_timestamp or from_utc_timestamp.",
     },
   }) as const;
 
