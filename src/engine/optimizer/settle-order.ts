@@ -2,7 +2,7 @@
 // two actions, gives each row the same draw only if its rows come in the same order. Joins, groups and windows promise
 // no order, so their rows are sorted first. This must precede pruning, after which two uses have different columns.
 import type { Attribute, Expression, SortOrder } from "../expression.js";
-import { isDeterministic, isOrderable } from "../functions/index.js";
+import { constantOf, isDeterministic, isOrderable } from "../functions/index.js";
 import type { Plan } from "../plan.js";
 import * as traverse from "../traverse.js";
 
@@ -11,16 +11,39 @@ export function draws(plan: Plan): boolean {
   return plan.kind === "sample" || traverse.expressionsOf(plan).some(traverse.isVolatile);
 }
 
-export function settleOrder(plan: Plan): Plan {
-  const node = traverse.mapChildPlans(plan, settleOrder);
-  if (!draws(node)) return node;
-  if (node.kind === "project" && node.expressions.some(traverse.hasWindow)) return drawnFirst(node);
-  return traverse.mapChildPlans(node, settled);
+export function settleOrder(root: Plan): Plan {
+  const uses = new Map<string, number>();
+  const count = (plan: Plan): void => {
+    for (const key of drawsOf(plan)) uses.set(key, (uses.get(key) ?? 0) + 1);
+    [...traverse.childPlans(plan), ...traverse.subqueriesOf(plan)].forEach(count);
+  };
+  count(root);
+  const inSubqueries = (expression: Expression): Expression => {
+    const result = traverse.mapChildren(expression, inSubqueries);
+    return "plan" in result ? { ...result, plan: visit(result.plan) } : result;
+  };
+  const visit = (plan: Plan): Plan => {
+    const node = traverse.mapExpressions(traverse.mapChildPlans(plan, visit), inSubqueries);
+    if (!draws(node)) return node;
+    const isRepeated = [...drawsOf(node)].some((key) => uses.get(key) !== 1);
+    const hasWindow = node.kind === "project" && node.expressions.some(traverse.hasWindow);
+    const settle = (child: Plan): Plan => settled(child, isRepeated);
+    return hasWindow ? drawnFirst(node, settle(node.child)) : traverse.mapChildPlans(node, settle);
+  };
+  return uses.size === 0 ? root : visit(root);
+}
+
+/** The node's draws, each by its function and its seed. */
+function drawsOf(plan: Plan): Set<string> {
+  if (plan.kind === "sample") return new Set([`sample ${plan.seed}`]);
+  const all = traverse.expressionsOf(plan).filter(traverse.isVolatile).flatMap(traverse.descendants);
+  const calls = all.flatMap((one) => (one.kind === "call" && !isDeterministic(one.name) ? [one] : []));
+  return new Set(calls.map(({ name, args }) => `${name} ${args.map(constantOf)}`));
 }
 
 /** A window reorders its rows, so the draws beside it, and in it, move to a projection beneath. */
-function drawnFirst(plan: Plan & { kind: "project" }): Plan {
-  const output = [...plan.child.output];
+function drawnFirst(plan: Plan & { kind: "project" }, child: Plan): Plan {
+  const output = [...child.output];
   const drawn: Expression[] = output.map(traverse.referenceTo);
   const hoist = (expression: Expression): Expression => {
     if (expression.kind !== "call" || isDeterministic(expression.name)) return traverse.mapChildren(expression, hoist);
@@ -30,23 +53,28 @@ function drawnFirst(plan: Plan & { kind: "project" }): Plan {
     return traverse.referenceTo(column);
   };
   const expressions = plan.expressions.map(hoist);
-  return { ...plan, expressions, child: { kind: "project", child: settled(plan.child), expressions: drawn, output } };
+  return { ...plan, expressions, child: { kind: "project", child, expressions: drawn, output } };
 }
 
 /** The same rows, in an order that depends on nothing but the data. */
-function settled(plan: Plan): Plan {
+function settled(plan: Plan, isRepeated: boolean): Plan {
+  const beneath = (): Plan => traverse.mapChildPlans(plan, (child) => settled(child, isRepeated));
   switch (plan.kind) {
     case "cache":
       return plan;
     case "project":
     case "filter": {
       const reorders = traverse.expressionsOf(plan).some((one) => traverse.hasWindow(one) || traverse.hasSubquery(one));
-      if (!reorders) return traverse.mapChildPlans(plan, settled);
+      if (!reorders) return beneath();
       const isSorted = plan.child.kind === "sort" && !traverse.expressionsOf(plan).some(traverse.hasWindow);
-      return isSorted ? traverse.mapChildPlans(plan, settled) : sortedBy(plan, plan.output);
+      return isSorted ? beneath() : sortedBy(plan, plan.output);
     }
-    case "sort":
-      return { ...plan, order: withTiesBroken(plan.order, plan.child.output) };
+    case "sort": {
+      const child = { ...plan, order: withTiesBroken(plan.order, plan.child.output) };
+      if (!isRepeated || plan.withinPartitions) return child;
+      // Spark cuts each sort into partitions at other places, and each partition draws from its own seed.
+      return { kind: "repartition", child, partitions: 1, by: [], shuffle: false, output: plan.output };
+    }
     case "aggregate": {
       const groupingId = plan.groupingSets ? plan.output.slice(-1) : [];
       return sortedBy(plan, [...plan.output.slice(0, plan.keys.length), ...groupingId]);
@@ -57,13 +85,13 @@ function settled(plan: Plan): Plan {
         plan.output.filter(({ id }) => plan.keys.includes(id)),
       );
     case "union":
-      return plan.all ? traverse.mapChildPlans(plan, settled) : sortedBy(plan, plan.output);
+      return plan.all ? beneath() : sortedBy(plan, plan.output);
     case "join":
     case "intersect":
     case "except":
       return sortedBy(plan, plan.output);
     default:
-      return traverse.mapChildPlans(plan, settled);
+      return beneath();
   }
 }
 

@@ -113,7 +113,9 @@ function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
 function isSorted(plan: Plan): boolean {
   return (
     plan.kind === "sort" ||
-    (["project", "filter", "limit", "generate"].includes(plan.kind) && "child" in plan && isSorted(plan.child))
+    (["project", "filter", "limit", "generate", "repartition"].includes(plan.kind) &&
+      "child" in plan &&
+      isSorted(plan.child))
   );
 }
 
