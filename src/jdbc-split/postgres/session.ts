@@ -92,7 +92,8 @@ export class Session {
     } catch (error) {
       session.hangUp();
       const mayGoPlain = sslMode === "prefer" || sslMode === "allow";
-      if (!mayGoPlain || !/does not support SSL|no pg_hba.conf entry/.test(asError(error).message)) throw error;
+      const answer = asError(asError(error).cause).message;
+      if (!mayGoPlain || !/does not support SSL|no pg_hba.conf entry/.test(answer)) throw error;
       return Session.connect({ ...address, sslMode: "disable" }, signal);
     }
   }
