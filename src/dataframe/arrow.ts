@@ -2,9 +2,9 @@
 import { isAnyArrayBuffer } from "node:util/types";
 import { describeValue } from "../columnar/coerce.js";
 import type { Batch } from "../columnar/vector.js";
-import { ONE_ROW } from "../engine/sql/terms.js";
-import type { Relation } from "../engine/sql/tree.js";
-import type { SessionState } from "../session/state.js";
+import { ONE_ROW } from "../query/sql/terms.js";
+import type { Relation } from "../query/sql/tree.js";
+import type { SessionState } from "../runtime/state.js";
 
 export async function toArrow(state: SessionState, relation: Relation, signal?: AbortSignal): Promise<Uint8Array> {
   const { exportArrow } = await import("../columnar/arrow/export.js");

@@ -2,10 +2,10 @@ import { inspect } from "node:util";
 import { describeValue } from "../columnar/coerce.js";
 import { AnalysisError } from "../common/errors.js";
 import { withinStack } from "../common/limits.js";
-import { columnName } from "../engine/analyzer/naming.js";
-import { parseDataType } from "../engine/sql/parse-type.js";
-import { call, cast, columnTerm, literal } from "../engine/sql/terms.js";
-import type { Term } from "../engine/sql/tree.js";
+import { columnName } from "../query/analyzer/naming.js";
+import { parseDataType } from "../query/sql/parse-type.js";
+import { call, cast, columnTerm, literal } from "../query/sql/terms.js";
+import type { Term } from "../query/sql/tree.js";
 import type { CastValue, UsedBy } from "./row-types.js";
 import { Window, type WindowSpec } from "./window.js";
 

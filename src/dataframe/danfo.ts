@@ -4,8 +4,8 @@ import { describeValue } from "../columnar/coerce.js";
 import { type DataType, type Field, typeName } from "../columnar/types.js";
 import type { Value } from "../columnar/vector.js";
 import { ConfigurationError, UnsupportedError, ValueError } from "../common/errors.js";
-import type { Relation } from "../engine/sql/tree.js";
-import { type SessionState, tuplesOf } from "../session/state.js";
+import type { Relation } from "../query/sql/tree.js";
+import { type SessionState, tuplesOf } from "../runtime/state.js";
 import { localRelation, type SchemaLike } from "./local-rows.js";
 import { rowKeys } from "./rows.js";
 

@@ -9,17 +9,17 @@ import { AnalysisError } from "../common/errors.js";
 import { type ActionOptions, runJob, streamJob } from "../common/job.js";
 import { printText } from "../common/terminal.js";
 import { shareThread } from "../common/turns.js";
-import { explainPlan } from "../engine/explain.js";
-import type { Plan } from "../engine/plan.js";
-import { parseCondition, parseExpression } from "../engine/sql/parse-statement.js";
-import { sqlSettings } from "../engine/sql/settings.js";
-import { columnTerm, literal, select } from "../engine/sql/terms.js";
-import type { Relation, RelationOf, Term } from "../engine/sql/tree.js";
+import { explainPlan } from "../query/explain.js";
+import type { Plan } from "../query/plan.js";
+import { parseCondition, parseExpression } from "../query/sql/parse-statement.js";
+import { sqlSettings } from "../query/sql/settings.js";
+import { columnTerm, literal, select } from "../query/sql/terms.js";
+import type { Relation, RelationOf, Term } from "../query/sql/tree.js";
 import { rowsLineage } from "../rdd/conversions.js";
 import { RDD } from "../rdd/rdd.js";
-import type { Settings } from "../session/settings.js";
+import type { Settings } from "../runtime/settings.js";
+import { type SessionState, tuplesOf } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
-import { type SessionState, tuplesOf } from "../session/state.js";
 import { toArrow } from "./arrow.js";
 import { Column, type ColumnOrName, type Columns, toColumnTerms } from "./column.js";
 import { type DanfoFrame, toDanfo } from "./danfo.js";
@@ -122,7 +122,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
     return this.with(
       select(
         this.relation,
-        items.flat().map((item) => parseExpression(item, this.state.catalog.lookUp)),
+        items.flat().map((item) => parseExpression(item, this.state.views.lookUp)),
       ),
     );
   }
@@ -209,7 +209,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
         `filter takes a Column or SQL text, not ${describeValue(condition)}. Compare with equalTo(), or use df.rdd.filter.`,
       );
     }
-    const term = typeof condition === "string" ? parseCondition(condition, this.state.catalog.lookUp) : condition.term;
+    const term = typeof condition === "string" ? parseCondition(condition, this.state.views.lookUp) : condition.term;
     return this.step({ kind: "filter", condition: term });
   }
 
@@ -408,11 +408,11 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   }
 
   createOrReplaceTempView(name: string): void {
-    this.state.catalog.register(name, this.relation, "replace");
+    this.state.views.register(name, this.relation, "replace");
   }
 
   createTempView(name: string): void {
-    this.state.catalog.register(name, this.relation, "fail");
+    this.state.views.register(name, this.relation, "fail");
   }
 
   /** Spark 1's name for `createOrReplaceTempView`. */

@@ -7,7 +7,7 @@ import type { Batch } from "../columnar/vector.js";
 import { abortable } from "../common/abort.js";
 import { AnalysisError } from "../common/errors.js";
 import { jobOf } from "../common/job.js";
-import type { Relation } from "../engine/sql/tree.js";
+import type { Relation } from "../query/sql/tree.js";
 import { inferFields, namesOnly, SAMPLED_ROWS, type SchemaLike } from "./local-rows.js";
 
 /** A stream, which can be read once, or a function that opens a new one for each read. */

@@ -1,6 +1,6 @@
 // The few shapes that Spark's functions have. They differ in where a string is a column's name, and where it is text.
-import { columnTerm, literal } from "../engine/sql/terms.js";
-import type { Term } from "../engine/sql/tree.js";
+import { columnTerm, literal } from "../query/sql/terms.js";
+import type { Term } from "../query/sql/tree.js";
 import { Column, type Operand, toTerm } from "./column.js";
 import type { NamedBy, UsedBy } from "./row-types.js";
 

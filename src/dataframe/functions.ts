@@ -1,6 +1,6 @@
 // Spark's functions, by the names of its Java API. docs/dataframes.md says where a string is a name, and where text.
-import { parseExpression } from "../engine/sql/parse-statement.js";
-import { columnTerm, literal } from "../engine/sql/terms.js";
+import { parseExpression } from "../query/sql/parse-statement.js";
+import { columnTerm, literal } from "../query/sql/terms.js";
 import { Column, type ColumnOrName, type Operand, toColumnTerms, toTerm } from "./column.js";
 import {
   type Argument,

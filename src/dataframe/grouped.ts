@@ -1,8 +1,8 @@
 import { isNumeric } from "../columnar/types.js";
 import { AnalysisError } from "../common/errors.js";
-import { pivot } from "../engine/sql/pivot.js";
-import { alias, call, columnTerm, groupingSets, literal, position } from "../engine/sql/terms.js";
-import type { Relation, Term } from "../engine/sql/tree.js";
+import { pivot } from "../query/sql/pivot.js";
+import { alias, call, columnTerm, groupingSets, literal, position } from "../query/sql/terms.js";
+import type { Relation, Term } from "../query/sql/tree.js";
 import { Column, type Operand, toColumnTerms, toTerm } from "./column.js";
 import type { DataFrame } from "./dataframe.js";
 import { derived } from "./reshape.js";

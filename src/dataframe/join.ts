@@ -1,8 +1,8 @@
 import { AnalysisError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
-import type { JoinType } from "../engine/plan.js";
-import { call } from "../engine/sql/terms.js";
-import type { Relation } from "../engine/sql/tree.js";
+import type { JoinType } from "../query/plan.js";
+import { call } from "../query/sql/terms.js";
+import type { Relation } from "../query/sql/tree.js";
 import { type ColumnOrName, toColumnTerms } from "./column.js";
 
 const JOIN_TYPES = new Map<string, JoinType>(

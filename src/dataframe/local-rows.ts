@@ -4,9 +4,9 @@ import { cellsOf, isRecord, rowsToBatch } from "../columnar/from-rows.js";
 import * as types from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { AnalysisError, ValueError } from "../common/errors.js";
-import { parseDataType, parseFields } from "../engine/sql/parse-type.js";
-import { literalType } from "../engine/sql/terms.js";
-import type { Relation } from "../engine/sql/tree.js";
+import { parseDataType, parseFields } from "../query/sql/parse-type.js";
+import { literalType } from "../query/sql/terms.js";
+import type { Relation } from "../query/sql/tree.js";
 
 /** DDL such as `"id bigint, name string"`, the columns' names, or what `df.schema()` gives. */
 export type SchemaLike =

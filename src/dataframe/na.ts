@@ -1,18 +1,8 @@
 import { type DataType, isNumeric } from "../columnar/types.js";
 import { AnalysisError } from "../common/errors.js";
-import { isFloating } from "../engine/functions/coercion.js";
-import {
-  alias,
-  balanced,
-  call,
-  cast,
-  columnTerm,
-  literal,
-  literalType,
-  position,
-  select,
-} from "../engine/sql/terms.js";
-import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
+import { isFloating } from "../query/functions/coercion.js";
+import { alias, balanced, call, cast, columnTerm, literal, literalType, position, select } from "../query/sql/terms.js";
+import type { DerivedInput, Relation, Term } from "../query/sql/tree.js";
 import type { DataFrame } from "./dataframe.js";
 import { derived } from "./reshape.js";
 import type { Name } from "./row-types.js";

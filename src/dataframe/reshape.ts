@@ -1,9 +1,9 @@
 // Transformations that must know their input's columns.
 import { isNumeric, STRING } from "../columnar/types.js";
 import { AnalysisError } from "../common/errors.js";
-import { sameName } from "../engine/analyzer/lookup.js";
-import { alias, call, cast, literal, position, select } from "../engine/sql/terms.js";
-import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
+import { sameName } from "../query/analyzer/lookup.js";
+import { alias, call, cast, literal, position, select } from "../query/sql/terms.js";
+import type { DerivedInput, Relation, Term } from "../query/sql/tree.js";
 
 export function derived(child: Relation, derive: (input: DerivedInput) => Relation): Relation {
   return { kind: "derived", child, derive };

@@ -7,7 +7,7 @@ import { type Field, typeName } from "../columnar/types.js";
 import type { Batch, Value } from "../columnar/vector.js";
 import { ValueError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
-import type { Relation } from "../engine/sql/tree.js";
+import type { Relation } from "../query/sql/tree.js";
 import { type Row, rowKeys } from "./rows.js";
 
 /** A zod schema, or another that follows Standard Schema. `T` is what it gives for a valid row. */

@@ -1,5 +1,5 @@
-import type { WindowFrame } from "../engine/expression.js";
-import type { WindowDefinition } from "../engine/sql/tree.js";
+import type { WindowFrame } from "../query/expression.js";
+import type { WindowDefinition } from "../query/sql/tree.js";
 import { type Columns, toColumnTerms } from "./column.js";
 
 /** The rows that `over` gives a function. Start one from `Window`. */

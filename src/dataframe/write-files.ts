@@ -3,11 +3,11 @@ import type { Field } from "../columnar/types.js";
 import { ConfigurationError } from "../common/errors.js";
 import { type ActionOptions, jobOf, runJob, streamJob } from "../common/job.js";
 import type { TableReference } from "../datasource/source.js";
-import type { Plan } from "../engine/plan.js";
-import type { Relation } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
 import { forWriting } from "../files/settings.js";
-import type { SessionState } from "../session/state.js";
+import type { Plan } from "../query/plan.js";
+import type { Relation } from "../query/sql/tree.js";
+import type { SessionState } from "../runtime/state.js";
 
 const fieldsOf = ({ output }: Plan): Field[] => output.map(({ name, type, nullable }) => ({ name, type, nullable }));
 

@@ -3,16 +3,16 @@ import { type DataType, isNumeric, typeName } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
 import { type ActionOptions, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
-import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
-import { parseTableName } from "../engine/sql/parse-statement.js";
-import { sqlSettings } from "../engine/sql/settings.js";
-import { alias, cast, position, select } from "../engine/sql/terms.js";
-import type { DerivedInput, Relation, Term } from "../engine/sql/tree.js";
 import { isFileFormat } from "../files/format.js";
+import { planSave } from "../formats/save.js";
+import { formatName } from "../formats/sources.js";
+import { parseTableName } from "../query/sql/parse-statement.js";
+import { sqlSettings } from "../query/sql/settings.js";
+import { alias, cast, position, select } from "../query/sql/terms.js";
+import type { DerivedInput, Relation, Term } from "../query/sql/tree.js";
+import type { SessionState } from "../runtime/state.js";
 import { FormatOptions } from "../session/format-options.js";
-import type { SessionState } from "../session/state.js";
-import { planSave } from "../write/save.js";
 import { fileBytes, saveToFiles } from "./write-files.js";
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
@@ -92,7 +92,7 @@ export class DataFrameWriter extends FormatOptions {
 
   /** Upserts into a table that SQL can name. Columns go by position. */
   async insertInto(table: string, options?: ActionOptions): Promise<number> {
-    return insertInto(this.state, parseTableName(table, this.state.catalog.lookUp), this.#relation, undefined, options);
+    return insertInto(this.state, parseTableName(table, this.state.views.lookUp), this.#relation, undefined, options);
   }
 }
 

@@ -3,14 +3,14 @@ import { LONGEST_TIMER } from "../common/limits.js";
 import { HADOOP_SETTINGS } from "../common/settings/hadoop.js";
 import { HBASE_SETTINGS } from "../common/settings/hbase.js";
 import { type Conf, refuseSettings, setting } from "../common/settings/read.js";
+import { hbaseSettings, loginName, siteConf } from "../common/settings/site.js";
 import {
   type KerberosSettings,
   kerberosSettings,
   refuseProxyUser,
   type TlsSettings,
   tlsSettings,
-} from "./security/settings.js";
-import { hbaseSettings, loginName, siteConf } from "./site.js";
+} from "../security/settings.js";
 import { type PhoenixUrl, parsePhoenixUrl, urlSettings } from "./url.js";
 
 export interface Server {

@@ -1,10 +1,11 @@
 // Reads KeyValueCodec's cell blocks. A cell is its length, the key's length and the value's, four bytes each; then the
 // key (row length in two bytes, row, family length in one, family, qualifier, timestamp in eight, type); then the value.
+
+import type { FamilySelection, RowSink } from "../cells/cells.js";
 import { ByteWriter } from "../common/byte-writer.js";
 import { compareSlices, int32At } from "../common/bytes.js";
 import { CorruptDataError } from "../common/errors.js";
 import { MAX_CELL_BYTES, MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
-import type { FamilySelection, RowSink } from "./cells.js";
 import type { Demand, Results } from "./region-scanner.js";
 
 /** Where a cell's row key begins. Its length is in the two bytes before. */

@@ -1,7 +1,7 @@
+import type { CellReader, TableDescriptor } from "../cells/cells.js";
+import { ALL_KEYS, clipRanges, type KeyRange, namesKeys } from "../cells/key-range.js";
 import type { HBaseAddress } from "./address.js";
-import type { CellReader, TableDescriptor } from "./cells.js";
 import { Cluster, type Region } from "./cluster.js";
-import { ALL_KEYS, clipRanges, type KeyRange, namesKeys } from "./key-range.js";
 import { Locator } from "./locator.js";
 import { type MutateOptions, type Mutator, mutateTable } from "./mutator.js";
 import { Retrier } from "./retry.js";

@@ -1,11 +1,11 @@
 // A cluster's servers: the connections to them, and which of them are the master and the holder of meta.
 
+import type { KeyRange } from "../cells/key-range.js";
 import { CorruptDataError } from "../common/errors.js";
 import { describeServer, type HBaseAddress, type Server } from "./address.js";
 import { type Call, Connection } from "./connection.js";
 import { tableCounters } from "./counters.js";
 import { needsRelocation } from "./exceptions.js";
-import type { KeyRange } from "./key-range.js";
 import { Registry, type Role } from "./registry.js";
 import type { Request, Service } from "./rpc-codec.js";
 

@@ -1,11 +1,11 @@
 import { asError, PhoenixFramesError } from "../common/errors.js";
 import { MAX_REPLY_BYTES, tooLarge } from "../common/limits.js";
+import { tlsFailure } from "../security/tls-faults.js";
 import { type HBaseAddress, type Server, serverName } from "./address.js";
 import type { TableCounters } from "./counters.js";
 import { RetryableError, remoteError } from "./exceptions.js";
 import { type Frame, FrameLengthError, FrameReader } from "./frames.js";
 import { decodeResponse, encodeGreeting, encodeRequest, preamble, type Request, type Service } from "./rpc-codec.js";
-import { tlsFailure } from "./security/tls-faults.js";
 import { connectWire, describeFault, type Link, writePieces } from "./socket.js";
 
 export interface Reply {
@@ -56,7 +56,7 @@ export class Connection {
       this.open(this.connectPlainly(server, frames), service);
       return;
     }
-    import("./security/handshake.js")
+    import("./handshake.js")
       .then(({ openSecured }) => openSecured(server, service, address, frames))
       .then((link) => this.open(link, service))
       .catch((error) => this.giveUp(asError(error)));

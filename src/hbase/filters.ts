@@ -1,6 +1,7 @@
 // HBase's stock filters as plain data.
+
+import type { KeyRange } from "../cells/key-range.js";
 import { NO_BYTES } from "../common/bytes.js";
-import type { KeyRange } from "./key-range.js";
 import { type Input, message } from "./protobuf.js";
 import { NamedBytes } from "./rpc-messages.js";
 

@@ -1,8 +1,8 @@
+import { isBeforeStop, type KeyRange } from "../cells/key-range.js";
 import { bytesEqual, compareBytes, compareSlices } from "../common/bytes.js";
 import { ExecutionError } from "../common/errors.js";
 import type { Cluster, Location } from "./cluster.js";
 import { needsRelocation, RetryableError } from "./exceptions.js";
-import { isBeforeStop, type KeyRange } from "./key-range.js";
 import { LateWrites } from "./late-writes.js";
 import { checkTable, findRegion, holeAt, listRegions, type MetaRegion } from "./meta.js";
 

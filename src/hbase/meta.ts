@@ -1,11 +1,12 @@
 // Reads hbase:meta. A region's row is `table,start key,id`; the row `table` alone holds the table's state.
+
+import type { RowSink } from "../cells/cells.js";
+import { containsKey, type KeyRange } from "../cells/key-range.js";
 import { asBuffer, concatBytes, NO_BYTES, printableBytes, utf8 } from "../common/bytes.js";
 import { AnalysisError } from "../common/errors.js";
 import { RowReader } from "./cell-block.js";
-import type { RowSink } from "./cells.js";
 import type { Cluster, Location } from "./cluster.js";
 import { RetryableError, TableNotFoundError } from "./exceptions.js";
-import { containsKey, type KeyRange } from "./key-range.js";
 import { scanRegion } from "./region-scanner.js";
 import { TableState } from "./rpc-messages.js";
 import { isTableName, RegionInfo } from "./schema-messages.js";

@@ -1,9 +1,9 @@
 // Streams rows to all regions of a table at once, in bounded memory.
 import { setMaxListeners } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { ALL_KEYS } from "../cells/key-range.js";
 import { Pacer } from "../common/pacer.js";
 import type { Region } from "./cluster.js";
-import { ALL_KEYS } from "./key-range.js";
 import { floorRange, type Locator } from "./locator.js";
 import { Retrier } from "./retry.js";
 import { type ColumnName, RowBatch, RowBuilder } from "./row-batch.js";

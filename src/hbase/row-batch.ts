@@ -1,10 +1,11 @@
 // Rows on their way to a table, kept as the cell block that will be sent. See cell-block.ts for a cell's layout.
+
+import { MAX_KEY_LENGTH } from "../cells/key-range.js";
 import { ByteWriter } from "../common/byte-writer.js";
 import { copySlice, int32At, NO_BYTES } from "../common/bytes.js";
 import { ValueError } from "../common/errors.js";
 import { MAX_CELL_BYTES, MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
 import { ROW_OFFSET, rowLength, sameRow } from "./cell-block.js";
-import { MAX_KEY_LENGTH } from "./key-range.js";
 
 export interface ColumnName {
   readonly family: Uint8Array;

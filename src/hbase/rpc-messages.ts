@@ -1,5 +1,5 @@
 // The fields that we use of HBase's RPC messages.
-import type { FamilySelection } from "./cells.js";
+import type { FamilySelection } from "../cells/cells.js";
 import { type Input, message } from "./protobuf.js";
 import { ServerName, TableName, TableSchema } from "./schema-messages.js";
 

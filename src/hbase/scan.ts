@@ -1,14 +1,14 @@
 // Reads ranges of a table across its regions, picking up after the last whole row whenever a request fails.
 
+import type { CellSelection, FamilySelection, RowSink } from "../cells/cells.js";
+import { clipRanges, isPoint, type KeyRange } from "../cells/key-range.js";
 import { abortable } from "../common/abort.js";
 import { concatBytes, NO_BYTES } from "../common/bytes.js";
 import { Pacer } from "../common/pacer.js";
 import { RowReader } from "./cell-block.js";
-import type { CellSelection, FamilySelection, RowSink } from "./cells.js";
 import type { Location } from "./cluster.js";
 import { tableCounters } from "./counters.js";
 import { encodeFilter, type Filter } from "./filters.js";
-import { clipRanges, isPoint, type KeyRange } from "./key-range.js";
 import { checkSameTable, type Locator } from "./locator.js";
 import { multi } from "./multi.js";
 import { type Results, scanRegion } from "./region-scanner.js";

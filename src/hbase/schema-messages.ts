@@ -1,6 +1,7 @@
 // The messages that describe tables and regions, on the wire and in a snapshot's manifest.
+
+import type { TableDescriptor } from "../cells/cells.js";
 import { asBuffer, utf8 } from "../common/bytes.js";
-import type { TableDescriptor } from "./cells.js";
 import { type Decoded, type Input, message } from "./protobuf.js";
 
 export const TableName = message({ namespace: [1, "bytes"], qualifier: [2, "bytes"] });

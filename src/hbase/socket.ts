@@ -1,5 +1,6 @@
 import { connect, type Socket } from "node:net";
 import { asError } from "../common/errors.js";
+import type { Encrypt } from "../security/tls.js";
 import type { Server } from "./address.js";
 import type { Receiver } from "./frames.js";
 
@@ -15,9 +16,6 @@ export interface Link extends Wire {
   /** Who to say we are, unless the server knows. */
   readonly user?: string;
 }
-
-/** Puts TLS on a socket. */
-export type Encrypt = (tcp: Socket, host: string) => Socket;
 
 /**
  * Connects, and hands over the bytes that arrive. What the receiver throws becomes the cause of the socket's error.

@@ -1,14 +1,14 @@
+import type { KeyRange } from "../cells/key-range.js";
 import { concatBytes } from "../common/bytes.js";
 import { MAX_BLOCK_BYTES } from "../common/limits.js";
-import type { KeyRange } from "../hbase/key-range.js";
+import { Malformed, parsing } from "../common/malformed.js";
+import { compressionName, type Decompress, loadCodec } from "../storage/compression.js";
+import type { MovableFile } from "../storage/movable-file.js";
+import { readExtents, type StoredBytes } from "../storage/read-ahead.js";
 import { type BlockType, storedSize, unpackBlock } from "./format/block.js";
 import { entriesInRanges, type IndexEntry, parseIndexNode, parseRootIndex } from "./format/block-index.js";
-import { compressionName, type Decompress, loadCodec } from "./format/compression.js";
 import { type FileInfo, parseFileInfo } from "./format/file-info.js";
-import { Malformed, parsing } from "./format/malformed.js";
 import { parseTrailer, TRAILER_SIZE } from "./format/trailer.js";
-import type { MovableFile } from "./storage/movable-file.js";
-import { readExtents, type StoredBytes } from "./storage/read-ahead.js";
 
 /** Enough for the trailer, the file info and a small root index, in one request. */
 const TAIL_BYTES = 16 << 10;

@@ -3,7 +3,7 @@ import type { Batch } from "../columnar/vector.js";
 import { UnsupportedError } from "../common/errors.js";
 import type { Partition, Source, TableReference } from "../datasource/source.js";
 import { jdbcOptions } from "./options.js";
-import type { PhoenixPartition, PhoenixSpec } from "./phoenix.js";
+import type { PhoenixPartition, PhoenixRangeSpec } from "./phoenix.js";
 import type { PostgresPartition, PostgresSpec } from "./postgres/read.js";
 
 export async function openSource(reference: TableReference): Promise<Source> {
@@ -18,7 +18,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
 }
 
 export async function* readPartition(
-  spec: PostgresSpec | PhoenixSpec,
+  spec: PostgresSpec | PhoenixRangeSpec,
   partition: Partition,
   signal?: AbortSignal,
 ): AsyncGenerator<Batch> {

@@ -16,7 +16,7 @@ import { describePartitions } from "./explain.js";
 import type { JdbcOptions } from "./options.js";
 import { strideFilters } from "./partitioner.js";
 
-export interface PhoenixSpec {
+export interface PhoenixRangeSpec {
   readonly database: "phoenix";
   readonly limit?: number;
 }
@@ -50,7 +50,7 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
     name: `jdbc ${source.name}`,
     liveTable: source.liveTable,
     fields,
-    async planScan(request): Promise<Scan<PhoenixSpec, PhoenixPartition>> {
+    async planScan(request): Promise<Scan<PhoenixRangeSpec, PhoenixPartition>> {
       const partitions: PhoenixPartition[] = [];
       const conditions: string[] = [];
       for (const own of parts) {
@@ -89,7 +89,11 @@ async function parsePredicates(reference: TableReference, predicates: readonly s
   });
 }
 
-export function readPhoenix(spec: PhoenixSpec, { scan }: PhoenixPartition, signal?: AbortSignal): AsyncIterable<Batch> {
+export function readPhoenix(
+  spec: PhoenixRangeSpec,
+  { scan }: PhoenixPartition,
+  signal?: AbortSignal,
+): AsyncIterable<Batch> {
   async function* batches(): AsyncGenerator<Batch> {
     for (const part of scan.partitions) yield* phoenix.readPartition(scan.spec as never, part as never, signal);
   }

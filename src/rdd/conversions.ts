@@ -5,15 +5,15 @@ import type { Field } from "../columnar/types.js";
 import { ValueError } from "../common/errors.js";
 import { inferFields, namesOnly, SAMPLED_ROWS, type SchemaLike } from "../dataframe/local-rows.js";
 import { rowKeys } from "../dataframe/rows.js";
-import type { Chunks, Lineage } from "../engine/lineage.js";
-import type { ExternalRows } from "../engine/plan.js";
 import { collectChunks } from "../engine/rdd/steps.js";
-import type { Relation } from "../engine/sql/tree.js";
-import type { Settings } from "../session/settings.js";
+import { planSave } from "../formats/save.js";
+import type { Chunks, Lineage } from "../query/lineage.js";
+import type { ExternalRows } from "../query/plan.js";
+import type { Relation } from "../query/sql/tree.js";
+import type { Settings } from "../runtime/settings.js";
+import type { SessionState } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
-import type { SessionState } from "../session/state.js";
 import { isInstant } from "../write/phoenix/instants.js";
-import { planSave } from "../write/save.js";
 
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
   yield* (await state.engine(signal)).rdds.items(lineage, signal);

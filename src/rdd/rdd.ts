@@ -8,10 +8,10 @@ import type { SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import { toStream } from "../dataframe/to-stream.js";
-import type { Chunks, Lineage, RddFunction, Step } from "../engine/lineage.js";
 import { applyStep, collectChunks } from "../engine/rdd/steps.js";
+import type { Chunks, Lineage, RddFunction, Step } from "../query/lineage.js";
+import type { SessionState } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
-import type { SessionState } from "../session/state.js";
 import { checkPartitions, itemsOf, rddRelation, saveRdd } from "./conversions.js";
 
 type Awaitable<T> = T | Promise<T>;

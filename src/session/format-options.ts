@@ -2,9 +2,9 @@ import { ConfigurationError } from "../common/errors.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import type { Setting, Settings } from "../runtime/settings.js";
+import type { SessionState } from "../runtime/state.js";
 import type { Offered, OptionName } from "./option-types.js";
-import type { Setting, Settings } from "./settings.js";
-import type { SessionState } from "./state.js";
 
 /** What a reader and a writer share: a format and its options, whose names match in any letter case. */
 export class FormatOptions {

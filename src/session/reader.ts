@@ -5,14 +5,14 @@ import { DataFrame } from "../dataframe/dataframe.js";
 import { inferFields, type SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
-import { formatName } from "../datasource/formats.js";
 import type { TableReference } from "../datasource/source.js";
-import { parseTableName } from "../engine/sql/parse-statement.js";
 import { isFileFormat } from "../files/format.js";
 import { localPath } from "../files/paths.js";
+import { formatName } from "../formats/sources.js";
+import { parseTableName } from "../query/sql/parse-statement.js";
+import type { Setting, Settings } from "../runtime/settings.js";
 import { FormatOptions } from "./format-options.js";
 import type { Offered, PhoenixOptionName } from "./option-types.js";
-import type { Setting, Settings } from "./settings.js";
 import type { PhoenixOptions } from "./sql-context.js";
 
 type Paths = readonly (string | readonly string[])[];
@@ -68,7 +68,7 @@ export class DataFrameReader extends FormatOptions {
     const table = { ...this.state.reference("phoenix", options as Settings, conf), columns };
     return runJob(action, async (signal) => {
       this.state.adopt(signal);
-      return (await import("../files/load.js")).loadFiles({ files, table, dryRun }, signal);
+      return (await import("../formats/load.js")).loadFiles({ files, table, dryRun }, signal);
     });
   }
 
@@ -82,7 +82,7 @@ export class DataFrameReader extends FormatOptions {
 
   /** A view, or a Phoenix table at the session's address. */
   table<T = Row>(name: string): DataFrame<Flat<T>> {
-    return new DataFrame(this.state, parseTableName(name, this.state.catalog.lookUp));
+    return new DataFrame(this.state, parseTableName(name, this.state.views.lookUp));
   }
 
   /** One partition. */

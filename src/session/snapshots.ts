@@ -1,6 +1,6 @@
 import { type ActionOptions, runJob } from "../common/job.js";
 import type { SnapshotInfo } from "../hfile/index.js";
-import { type Settings, sourceSettings, toText } from "./settings.js";
+import { type Settings, sourceSettings, toText } from "../runtime/settings.js";
 
 export type { SnapshotInfo };
 
@@ -15,6 +15,6 @@ export async function listSnapshots(
   conf: Settings = {},
   options?: ActionOptions,
 ): Promise<SnapshotInfo[]> {
-  const [hfile, { siteConf }] = await Promise.all([import("../hfile/index.js"), import("../hbase/site.js")]);
+  const [hfile, { siteConf }] = await Promise.all([import("../hfile/index.js"), import("../common/settings/site.js")]);
   return runJob(options, () => hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf)))));
 }

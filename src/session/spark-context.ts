@@ -8,8 +8,8 @@ import type { Row } from "../dataframe/rows.js";
 import { Broadcast } from "../engine/rdd/broadcast.js";
 import { checkPartitions, rowsLineage } from "../rdd/conversions.js";
 import { RDD } from "../rdd/rdd.js";
+import type { SessionState } from "../runtime/state.js";
 import { type PhoenixReadOptions, phoenixRelation } from "./sql-context.js";
-import type { SessionState } from "./state.js";
 
 /** `spark.sparkContext`: where RDDs begin. */
 export class SparkContext {

@@ -10,12 +10,12 @@ import { localRelation, type SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import { RDD } from "../rdd/rdd.js";
-import type { Catalog } from "./catalog.js";
+import { checkSetting, type Setting, type Settings, toText } from "../runtime/settings.js";
+import { SessionState } from "../runtime/state.js";
+import { Catalog } from "./catalog.js";
 import { DataFrameReader } from "./reader.js";
-import { checkSetting, type Setting, type Settings, toText } from "./settings.js";
 import { SparkContext } from "./spark-context.js";
 import { SQLContext } from "./sql-context.js";
-import { SessionState } from "./state.js";
 import { runStatement, type SqlParameters } from "./statements.js";
 
 let active: SparkSession | undefined;
@@ -27,10 +27,12 @@ export class SparkSession {
   readonly sqlContext: SQLContext;
   /** @internal */
   readonly state: SessionState;
+  readonly #catalog: Catalog;
 
   /** @internal */
   constructor(conf: Map<string, string>) {
     this.state = new SessionState(conf);
+    this.#catalog = new Catalog(this.state);
     this.conf = new RuntimeConfig(conf);
     this.sparkContext = new SparkContext(this.state);
     this.sqlContext = new SQLContext(this);
@@ -49,7 +51,7 @@ export class SparkSession {
   }
 
   get catalog(): Catalog {
-    return this.state.catalog;
+    return this.#catalog;
   }
 
   /**

@@ -3,15 +3,15 @@ import { DataFrame } from "../dataframe/dataframe.js";
 import type { SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
-import { parsePhoenixPredicate } from "../engine/sql/phoenix-predicate.js";
-import { position, select } from "../engine/sql/terms.js";
-import type { DerivedInput, Relation } from "../engine/sql/tree.js";
+import { parsePhoenixPredicate } from "../query/sql/phoenix-predicate.js";
+import { position, select } from "../query/sql/terms.js";
+import type { DerivedInput, Relation } from "../query/sql/tree.js";
 import type { RDD } from "../rdd/rdd.js";
+import type { Setting, Settings } from "../runtime/settings.js";
+import type { SessionState } from "../runtime/state.js";
 import type { Offered, PhoenixOptionName } from "./option-types.js";
 import type { DataFrameReader } from "./reader.js";
-import type { Setting, Settings } from "./settings.js";
 import type { SparkSession } from "./spark-session.js";
-import type { SessionState } from "./state.js";
 import type { SqlParameters } from "./statements.js";
 
 /** The options of format `phoenix`, and HBase's settings for this call. */

@@ -6,10 +6,10 @@ import { toTerm } from "../dataframe/column.js";
 import { DataFrame } from "../dataframe/dataframe.js";
 import { localRelation } from "../dataframe/local-rows.js";
 import { insertInto } from "../dataframe/writer.js";
-import { explainPlan } from "../engine/explain.js";
-import { parseStatement } from "../engine/sql/parse-statement.js";
-import type { Relation } from "../engine/sql/tree.js";
-import type { SessionState } from "./state.js";
+import { explainPlan } from "../query/explain.js";
+import { parseStatement } from "../query/sql/parse-statement.js";
+import type { Relation } from "../query/sql/tree.js";
+import type { SessionState } from "../runtime/state.js";
 
 /** Values for `?`, in order, or for `:name`. Each is a JavaScript value or a Column. */
 export type SqlParameters = readonly unknown[] | Readonly<Record<string, unknown>>;
@@ -22,11 +22,11 @@ export function runStatement(
   given?: SqlParameters,
   options?: ActionOptions,
 ): DataFrame {
-  const { catalog } = state;
+  const { views } = state;
   const values = new Map(
     Object.entries(given ?? {}).flatMap(([key, value]) => (value === undefined ? [] : [[key, toTerm(value)] as const])),
   );
-  const statement = parseStatement(text, catalog.lookUp, given && { positional: Array.isArray(given), values });
+  const statement = parseStatement(text, views.lookUp, given && { positional: Array.isArray(given), values });
   switch (statement.kind) {
     case "query":
       return new DataFrame(state, statement.query);
@@ -42,7 +42,7 @@ export function runStatement(
       return new DataFrame(
         state,
         localRelation(
-          catalog.listTables().map((name) => ["", name, true]),
+          views.names().map((name) => ["", name, true]),
           schema,
         ),
       );
@@ -53,11 +53,11 @@ export function runStatement(
       const { name, definition: body, ifExists } = statement;
       const relation: Relation =
         body.kind === "using" ? { kind: "source", table: state.reference(body.format, body.options) } : body;
-      catalog.register(name, relation, ifExists);
+      views.register(name, relation, ifExists);
       break;
     }
     case "drop":
-      catalog.drop(statement.name, statement.ifExists);
+      views.drop(statement.name, statement.ifExists);
       break;
     case "cache":
     case "uncache":

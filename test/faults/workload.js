@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { col, count, SparkSession, sum } from "phoenix-frames";
 import { batchOf } from "#dist/columnar/builder.js";
-import { planSave, runSave } from "#dist/write/save.js";
+import { planSave, runSave } from "#dist/formats/save.js";
 
 /** Time limits are short, so that a stall takes seconds. Replies are small, so that scans are long and rows are cut. */
 export const CLIENT_SETTINGS = {

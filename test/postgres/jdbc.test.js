@@ -3,7 +3,7 @@ import { after, before, describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SparkSession, Timestamp } from "phoenix-frames";
 import { typeName } from "#dist/columnar/types.js";
-import { readPartition } from "#dist/datasource/formats.js";
+import { readPartition } from "#dist/formats/sources.js";
 import { openJdbc, testPartitioner } from "#test/support/jdbc.js";
 import { needs } from "#test/support/needs.js";
 import { findPostgres, startPostgres } from "#test/support/postgres.js";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, test } from "node:test";
 import pg from "pg";
-import { readPartition } from "#dist/datasource/formats.js";
+import { readPartition } from "#dist/formats/sources.js";
 import { openJdbc } from "#test/support/jdbc.js";
 import { needs } from "#test/support/needs.js";
 import { findPgBouncer, findPostgres, startPgBouncer, startPostgres } from "#test/support/postgres.js";

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { before, describe, it } from "node:test";
-import { readKeyStore, readTrustStore } from "#dist/hbase/security/key-store.js";
+import { readKeyStore, readTrustStore } from "#dist/security/key-store.js";
 import { certificateFolder, STORE_PASSWORD } from "#test/support/certificates.js";
 import { needsKerberos } from "#test/support/kerberos.js";
 

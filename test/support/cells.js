@@ -1,6 +1,7 @@
 // Rows of cells held in memory, for tests of what reads them.
+
+import { containsKey } from "#dist/cells/key-range.js";
 import { toTuples } from "#dist/columnar/rows.js";
-import { containsKey } from "#dist/hbase/key-range.js";
 import { assembleBatches } from "#dist/phoenix/rows/assembler.js";
 import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { toTuples } from "#dist/columnar/rows.js";
 import { deserialize, serialize } from "#dist/columnar/serialize.js";
-import { openSource, readPartition } from "#dist/datasource/formats.js";
+import { openSource, readPartition } from "#dist/formats/sources.js";
 
 export function openJdbc(options, predicates) {
   const entries = Object.entries(options).map(([name, value]) => [name, String(value)]);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { SparkSession } from "phoenix-frames";
 import { batchOf } from "#dist/columnar/builder.js";
-import { planSave, runSave } from "#dist/write/save.js";
+import { planSave, runSave } from "#dist/formats/save.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { sorted } from "#test/support/random-tables.js";
 

@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, write
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ALL_KEYS } from "#dist/hbase/key-range.js";
+import { ALL_KEYS } from "#dist/cells/key-range.js";
 import { openSnapshot, planSnapshotScan, readSnapshotPartition } from "#dist/hfile/index.js";
 import { storeFilePath } from "#dist/hfile/snapshot/store-file.js";
 

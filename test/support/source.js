@@ -1,7 +1,7 @@
 // Reads through the Phoenix source on this thread, where the request counters see it.
 import { toTuples } from "#dist/columnar/rows.js";
 import { deserialize, serialize } from "#dist/columnar/serialize.js";
-import { openSource, readPartition } from "#dist/datasource/formats.js";
+import { openSource, readPartition } from "#dist/formats/sources.js";
 import { resetCounters, tableCounters } from "#dist/hbase/counters.js";
 
 export function openPhoenix(options) {

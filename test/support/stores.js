@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { listSnapshots, SparkSession } from "phoenix-frames";
-import { MovableFile } from "#dist/hfile/storage/movable-file.js";
-import { openStorage } from "#dist/hfile/storage/open.js";
+import { MovableFile } from "#dist/storage/movable-file.js";
+import { openStorage } from "#dist/storage/open.js";
 import { expectedFixture, FIXTURE_ROOT, hfilesOf, readCells } from "./snapshots.js";
 
 /**

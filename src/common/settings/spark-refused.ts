@@ -1,5 +1,5 @@
 // Spark's SQL settings of which we have one value's meaning. What they affect is found by
-// engine/sql/settings.ts, engine/analyzer/settings.ts and files/settings.ts.
+// query/sql/settings.ts, query/analyzer/settings.ts and files/settings.ts.
 import type { Refused } from "./declare.js";
 
 /**

@@ -1,4 +1,4 @@
-import { describeRange, isPoint, type KeyRange } from "../../hbase/key-range.js";
+import { describeRange, isPoint, type KeyRange } from "../../cells/key-range.js";
 
 const LISTED_RANGES = 4;
 

@@ -1,11 +1,11 @@
+import type { CellReader, CellSelection } from "../../cells/cells.js";
+import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../cells/key-range.js";
 import { compareBytes } from "../../common/bytes.js";
 import { AnalysisError } from "../../common/errors.js";
 import { lanesFor } from "../../common/pacer.js";
 import type { Throttle } from "../../common/settings/cluster-options.js";
 import type { HBaseAddress } from "../../hbase/address.js";
-import type { CellReader, CellSelection } from "../../hbase/cells.js";
 import { hbaseClient, reachedClient } from "../../hbase/client.js";
-import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../hbase/key-range.js";
 import type { ScanLoad } from "../../hbase/scan.js";
 import type { Partition } from "../source.js";
 import { countOf, describeRanges } from "./describe.js";

@@ -1,6 +1,6 @@
+import type { CellReader } from "../../cells/cells.js";
+import type { KeyRange } from "../../cells/key-range.js";
 import { ConfigurationError } from "../../common/errors.js";
-import type { CellReader } from "../../hbase/cells.js";
-import type { KeyRange } from "../../hbase/key-range.js";
 import {
   openSnapshot,
   planSnapshotScan,

@@ -1,7 +1,7 @@
 // Plans and reads the cells of an HBase table, live or from a snapshot. Nothing here knows what they mean.
-import type { CellReader, CellSelection, TableDescriptor } from "../../hbase/cells.js";
+import type { CellReader, CellSelection, TableDescriptor } from "../../cells/cells.js";
+import type { KeyRange } from "../../cells/key-range.js";
 import type { Filter } from "../../hbase/filters.js";
-import type { KeyRange } from "../../hbase/key-range.js";
 import type { Partition } from "../source.js";
 import { type LivePartition, type LiveSpec, readLive } from "./live.js";
 import type { SnapshotCells } from "./snapshot.js";

@@ -8,7 +8,7 @@ import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import { TYPES, widthOf } from "./java-bytes.js";
 
 /** Plain data. */
-export interface Catalog {
+export interface TableMapping {
   readonly table: string;
   /** In the catalog's order, with the wide-row map last. */
   readonly columns: readonly CatalogColumn[];
@@ -50,12 +50,12 @@ const catalogSchema = z.strictObject({
 });
 
 /** @param wideRow the name of a map column for the cells that the catalog does not name */
-export function parseCatalog(json: string, wideRow?: string): Catalog {
+export function parseCatalog(json: string, wideRow?: string): TableMapping {
   return toCatalog(parseJson(json), wideRow);
 }
 
 /** @param mapping such as `ID STRING :key, N INT f:n` */
-export function parseMapping(table: string, mapping: string, wideRow?: string): Catalog {
+export function parseMapping(table: string, mapping: string, wideRow?: string): TableMapping {
   const option = "hbase.columns.mapping";
   const refuse = (reason: string): never => {
     throw new ConfigurationError(`Option "${option}" is wrong: ${reason}.`, { option });
@@ -76,7 +76,10 @@ export function parseMapping(table: string, mapping: string, wideRow?: string): 
   return toCatalog({ table: { namespace: "default", name: table.trim() }, rowkey: "key", columns }, wideRow);
 }
 
-function toCatalog({ table, rowkey, columns: declared }: z.output<typeof catalogSchema>, wideRow?: string): Catalog {
+function toCatalog(
+  { table, rowkey, columns: declared }: z.output<typeof catalogSchema>,
+  wideRow?: string,
+): TableMapping {
   const entries = Object.entries(declared);
   const columns = entries.map(([name, column]) => toColumn(name, column));
   const key = rowkey.split(":").map((part) => {

@@ -1,4 +1,6 @@
 // Reads an HBase table that is not Phoenix's, as a catalog maps it.
+
+import type { TableDescriptor } from "../../cells/cells.js";
 import { describePredicate } from "../../columnar/describe-predicate.js";
 import { compileFilter } from "../../columnar/filter.js";
 import { columnsOf, mapColumns, type Predicate } from "../../columnar/predicate.js";
@@ -6,14 +8,13 @@ import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { addFields, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
-import type { TableDescriptor } from "../../hbase/cells.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
 import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { openLiveStore } from "../cells/live.js";
 import { type CellSpec, type CellStore, KEYS_ONLY, readCells } from "../cells/store.js";
 import { snapshotRoot } from "../cluster-settings.js";
 import type { Partition, Scan, ScanRequest, Source, TableReference } from "../source.js";
-import type { Catalog } from "./catalog.js";
+import type { TableMapping } from "./catalog.js";
 import { keyRanges } from "./key-ranges.js";
 import { type Projection, rowLayout } from "./layout.js";
 import { checkFamilies, hbaseOptions } from "./options.js";
@@ -40,7 +41,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
   };
 }
 
-export function keyMappingOf({ table, columns, key }: Catalog): string {
+export function keyMappingOf({ table, columns, key }: TableMapping): string {
   return JSON.stringify([table, key.map((position) => columns[position])]);
 }
 
@@ -72,7 +73,7 @@ function refusePhoenixTable({ name, attributes }: TableDescriptor): void {
 }
 
 /** All of the table's if any cell makes a row, else none. */
-async function familiesToReadWhole(store: CellStore, catalog: Catalog): Promise<string[]> {
+async function familiesToReadWhole(store: CellStore, catalog: TableMapping): Promise<string[]> {
   const places = catalog.columns.map(({ place }) => place);
   const anyCell = places.includes("remaining") || !places.includes("cell");
   try {
@@ -89,7 +90,7 @@ async function familiesToReadWhole(store: CellStore, catalog: Catalog): Promise<
 
 async function planScan(
   store: CellStore,
-  catalog: Catalog,
+  catalog: TableMapping,
   families: readonly string[],
   { columns, filters, limit }: ScanRequest,
 ): Promise<Scan<Spec>> {
@@ -124,7 +125,7 @@ async function planScan(
  * unless a filter already drops the rows that lack a cell it reads.
  */
 function chooseCells(
-  { columns }: Catalog,
+  { columns }: TableMapping,
   families: readonly string[],
   decoded: readonly number[],
   filters: readonly Predicate[],

@@ -1,10 +1,5 @@
 // Filters on the key's columns as ranges of row keys. No row that passes lies outside them, but some inside may fail.
-import { vectorOf } from "../../columnar/builder.js";
-import type { Comparison, Predicate } from "../../columnar/predicate.js";
-import type { DataType } from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
-import { ByteWriter } from "../../common/byte-writer.js";
-import { concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js";
+
 import {
   ALL_KEYS,
   clipRanges,
@@ -13,8 +8,14 @@ import {
   mergeRanges,
   pointRange,
   prefixRange,
-} from "../../hbase/key-range.js";
-import type { Catalog, CatalogColumn } from "./catalog.js";
+} from "../../cells/key-range.js";
+import { vectorOf } from "../../columnar/builder.js";
+import type { Comparison, Predicate } from "../../columnar/predicate.js";
+import type { DataType } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { ByteWriter } from "../../common/byte-writer.js";
+import { concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js";
+import type { CatalogColumn, TableMapping } from "./catalog.js";
 import { codecOf } from "./java-bytes.js";
 
 interface Part {
@@ -28,7 +29,7 @@ const MOST_RANGES = 100_000;
 /** In two's complement, negative numbers sort after the others. */
 const NEGATIVE: KeyRange = { start: Uint8Array.of(0x80), stop: NO_BYTES };
 
-export function keyRanges({ columns, key }: Catalog, filters: readonly Predicate[]): KeyRange[] {
+export function keyRanges({ columns, key }: TableMapping, filters: readonly Predicate[]): KeyRange[] {
   const filter: Predicate = { kind: "and", children: filters };
   let prefixes = [NO_BYTES];
   for (let i = 0; ; i++) {

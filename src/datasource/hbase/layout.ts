@@ -2,12 +2,12 @@ import { utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import type { CellLayout, RowLayout } from "../../phoenix/rows/row-layout.js";
 import type { Decoder } from "../../phoenix/types/codec.js";
-import type { Catalog, CatalogColumn } from "./catalog.js";
+import type { CatalogColumn, TableMapping } from "./catalog.js";
 import { codecOf } from "./java-bytes.js";
 
 /** What to fetch and to decode. Plain data. */
 export interface Projection {
-  readonly catalog: Catalog;
+  readonly catalog: TableMapping;
   /** Positions in the catalog, one for each column of a batch. */
   readonly decoded: readonly number[];
   /** Positions in the catalog. Any of these cells makes a row. */
@@ -49,7 +49,10 @@ function cellDecoder({ type }: CatalogColumn): Decoder {
   };
 }
 
-function keyLayout({ columns, key }: Catalog, decoded: readonly number[]): Pick<RowLayout, "splitKey" | "keyParts"> {
+function keyLayout(
+  { columns, key }: TableMapping,
+  decoded: readonly number[],
+): Pick<RowLayout, "splitKey" | "keyParts"> {
   let length = 0;
   let open = false;
   const parts = key.flatMap((position) => {

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import type { TableDescriptor } from "../../cells/cells.js";
 import { AnalysisError, ConfigurationError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { CLUSTER_OPTIONS } from "../../common/settings/cluster-options.js";
@@ -7,11 +8,10 @@ import type { Parsed } from "../../common/settings/declare.js";
 import { HBASE_SETTINGS } from "../../common/settings/hbase.js";
 import { HBASE_OPTIONS } from "../../common/settings/hbase-options.js";
 import { type Conf, parseOptions, refuseSettings } from "../../common/settings/read.js";
-import type { TableDescriptor } from "../../hbase/cells.js";
-import { readSettings, siteConf } from "../../hbase/site.js";
+import { readSettings, siteConf } from "../../common/settings/site.js";
 import { takeSettings } from "../cluster-settings.js";
 import type { TableReference } from "../source.js";
-import { type Catalog, parseCatalog, parseMapping } from "./catalog.js";
+import { parseCatalog, parseMapping, type TableMapping } from "./catalog.js";
 
 const OPTIONS = { ...CLUSTER_OPTIONS, ...HBASE_OPTIONS };
 type Options = Parsed<typeof OPTIONS>;
@@ -46,7 +46,7 @@ function confOf(options: Options, given: Conf): Conf {
   return options.hbaseConfigFile ? { ...conf, ...readSettings([options.hbaseConfigFile], conf) } : conf;
 }
 
-function catalogOf(options: Options): Catalog {
+function catalogOf(options: Options): TableMapping {
   const { catalog, "hbase.table": table, "hbase.columns.mapping": mapping } = options;
   const wideRow = options.wideRow || undefined;
   // As in hbase-spark, the mapping comes before a catalog.
@@ -59,7 +59,7 @@ function catalogOf(options: Options): Catalog {
 }
 
 /** The table's families, which must include all that the catalog names. */
-export function checkFamilies({ table, columns }: Catalog, descriptor: TableDescriptor): string[] {
+export function checkFamilies({ table, columns }: TableMapping, descriptor: TableDescriptor): string[] {
   const families = descriptor.families.map(({ name }) => name);
   for (const column of columns) {
     if (column.place !== "cell" || families.includes(column.family)) continue;

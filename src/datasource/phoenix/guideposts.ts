@@ -1,5 +1,5 @@
+import { ALL_KEYS, isPoint, type KeyRange, namesKeys } from "../../cells/key-range.js";
 import { asBuffer, compareBytes, concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js";
-import { ALL_KEYS, isPoint, type KeyRange, namesKeys } from "../../hbase/key-range.js";
 import { under } from "../../phoenix/pushdown/ranges.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import type { SplitPoint } from "../cells/store.js";

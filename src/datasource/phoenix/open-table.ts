@@ -6,11 +6,11 @@ import { tableFromDdl, withDynamicColumns } from "../../phoenix/sql/ddl.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import type { TableReference } from "../source.js";
 import { underDateSettings } from "./date-settings.js";
-import { type PhoenixOptions, phoenixOptions } from "./options.js";
+import { type PhoenixTableOptions, phoenixOptions } from "./options.js";
 import { SystemTables } from "./system-tables.js";
 
 export interface OpenTable {
-  readonly options: PhoenixOptions;
+  readonly options: PhoenixTableOptions;
   /** With the dynamic columns last. */
   readonly table: PhoenixTable;
   /** These two are undefined when the schema came from `catalogSnapshot` or `ddl`. */
@@ -29,7 +29,7 @@ export async function openTable(reference: TableReference, action: "reads" | "sa
   return { ...opened, options, table: dynamicColumns ? withDynamicColumns(table, dynamicColumns) : table };
 }
 
-async function readSchema(options: PhoenixOptions): Promise<Omit<OpenTable, "options">> {
+async function readSchema(options: PhoenixTableOptions): Promise<Omit<OpenTable, "options">> {
   const { ddl, catalogSnapshot } = options;
   if (ddl !== undefined) return { table: tableFromDdl(ddl, options) };
   if (catalogSnapshot !== undefined) {
@@ -39,7 +39,7 @@ async function readSchema(options: PhoenixOptions): Promise<Omit<OpenTable, "opt
   return { table: await system.readTable(options.table, options.tenantId), address: system.address, system };
 }
 
-function addressOf({ zkUrl, jdbcUrl, conf, snapshot }: PhoenixOptions): HBaseAddress {
+function addressOf({ zkUrl, jdbcUrl, conf, snapshot }: PhoenixTableOptions): HBaseAddress {
   try {
     return resolveAddress({ zkUrl, jdbcUrl, conf });
   } catch (cause) {

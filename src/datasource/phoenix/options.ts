@@ -4,7 +4,7 @@ import type { Parsed } from "../../common/settings/declare.js";
 import { CONNECTION_PROPERTIES, PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { PHOENIX_OPTIONS } from "../../common/settings/phoenix-options.js";
 import { type Conf, declaredName, parseOptions, refuseSettings, setting } from "../../common/settings/read.js";
-import { siteConf } from "../../hbase/site.js";
+import { siteConf } from "../../common/settings/site.js";
 import { parsePhoenixUrl, urlSettings } from "../../hbase/url.js";
 import { parseTableName } from "../../phoenix/names.js";
 import { spelledAsDeclared, takeSettings } from "../cluster-settings.js";
@@ -12,14 +12,14 @@ import type { TableReference } from "../source.js";
 
 const OPTIONS = { ...CLUSTER_OPTIONS, ...PHOENIX_OPTIONS };
 
-export interface PhoenixOptions extends Omit<Parsed<typeof OPTIONS>, "phoenixConfigs"> {
+export interface PhoenixTableOptions extends Omit<Parsed<typeof OPTIONS>, "phoenixConfigs"> {
   /** The default schema, which `table` already has. It is "" for none. */
   readonly schema: string;
   /** The site files' settings, overlaid with the session's, those among the options, `phoenixConfigs` and the URL's. */
   readonly conf: Conf;
 }
 
-export function phoenixOptions(reference: TableReference, action: "reads" | "saves" = "reads"): PhoenixOptions {
+export function phoenixOptions(reference: TableReference, action: "reads" | "saves" = "reads"): PhoenixTableOptions {
   const given = takeSettings("phoenix", OPTIONS, reference.options);
   const { phoenixConfigs = "", ...options } = parseOptions("phoenix", OPTIONS, given.options);
   checkCombination(options);
@@ -44,7 +44,7 @@ export function phoenixOptions(reference: TableReference, action: "reads" | "sav
   };
 }
 
-function checkCombination(options: Omit<PhoenixOptions, "schema" | "conf">): void {
+function checkCombination(options: Omit<PhoenixTableOptions, "schema" | "conf">): void {
   const { zkUrl, jdbcUrl, snapshot, catalogSnapshot, ddl, rootDir } = options;
   const check = (wrong: unknown, option: string, message: string): void => {
     if (wrong) throw new ConfigurationError(message, { option });

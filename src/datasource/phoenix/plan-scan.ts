@@ -1,11 +1,11 @@
+import type { FamilySelection, TableDescriptor } from "../../cells/cells.js";
+import { isPoint, namesKeys, prefixRange } from "../../cells/key-range.js";
 import { columnsOf, type Predicate } from "../../columnar/predicate.js";
 import { concatBytes, utf8 } from "../../common/bytes.js";
 import { ConfigurationError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
-import type { FamilySelection, TableDescriptor } from "../../hbase/cells.js";
 import type { Filter } from "../../hbase/filters.js";
-import { isPoint, namesKeys, prefixRange } from "../../hbase/key-range.js";
 import { cellFilter, filterList } from "../../phoenix/pushdown/cell-filter.js";
 import { conditionOf } from "../../phoenix/pushdown/condition.js";
 import { coveringIndexes, type IndexChoice } from "../../phoenix/pushdown/index-choice.js";

@@ -1,6 +1,7 @@
 // What Phoenix's coprocessors must be told for a scan to see the rows that its driver would.
+
+import { FOREVER, type TableDescriptor } from "../../cells/cells.js";
 import { utf8 } from "../../common/bytes.js";
-import { FOREVER, type TableDescriptor } from "../../hbase/cells.js";
 import { message } from "../../hbase/protobuf.js";
 import { serializeMaintainers, viewConstantsAttribute } from "../../phoenix/indexes/maintainers.js";
 import type { PhoenixIndex, PhoenixTable } from "../../phoenix/table.js";

@@ -1,5 +1,6 @@
 // Has the region servers aggregate a partition. Their answer is taken whole or not at all, so no row counts twice.
 
+import { clipRanges, isPoint } from "../../cells/key-range.js";
 import type { Aggregation } from "../../columnar/aggregate/aggregation.js";
 import type { Batch } from "../../columnar/vector.js";
 import { PhoenixFramesError } from "../../common/errors.js";
@@ -7,14 +8,13 @@ import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
 import { reachedClient } from "../../hbase/client.js";
 import type { Filter } from "../../hbase/filters.js";
-import { clipRanges, isPoint } from "../../hbase/key-range.js";
 import { Retrier } from "../../hbase/retry.js";
 import { AggregateReply, REPLY_FAMILIES } from "../../phoenix/pushdown/aggregate-reply.js";
 import { filterList } from "../../phoenix/pushdown/cell-filter.js";
 import { planServerAggregate, type ServerAggregate } from "../../phoenix/pushdown/server-aggregate.js";
 import type { LivePartition, LiveSpec } from "../cells/live.js";
 import type { Scan } from "../source.js";
-import type { PhoenixOptions } from "./options.js";
+import type { PhoenixTableOptions } from "./options.js";
 import type { PhoenixSpec } from "./read-partition.js";
 
 /** Enough for a region that has split or moved. After these, a scan of the rows takes over, which can resume. */
@@ -24,7 +24,11 @@ const CALLS_PER_SERVER = 4;
 const MOST_CALLS = 32;
 
 /** Gives the scan's aggregate, if it has one, to the servers or the workers. */
-export function placeAggregate(scan: Scan<PhoenixSpec>, options: PhoenixOptions, expiring: boolean): Scan<PhoenixSpec> {
+export function placeAggregate(
+  scan: Scan<PhoenixSpec>,
+  options: PhoenixTableOptions,
+  expiring: boolean,
+): Scan<PhoenixSpec> {
   const { spec, explanation } = scan;
   if (spec.aggregation === undefined) return scan;
   const onServer = chooseServerAggregate(spec, spec.aggregation, options, expiring);
@@ -44,7 +48,7 @@ export function placeAggregate(scan: Scan<PhoenixSpec>, options: PhoenixOptions,
 function chooseServerAggregate(
   { table, positions, filters, cells, skip, index }: PhoenixSpec,
   { keys, partials }: Aggregation,
-  options: PhoenixOptions,
+  options: PhoenixTableOptions,
   expiring: boolean,
 ): ServerAggregate | string {
   if (cells.kind !== "live") return "a snapshot has no server";
@@ -64,7 +68,7 @@ function chooseServerAggregate(
 }
 
 /** A server that has worked for this long pauses, so that it can send a heartbeat before the call times out. */
-function pageSize({ address }: LiveSpec, { conf }: PhoenixOptions): Uint8Array {
+function pageSize({ address }: LiveSpec, { conf }: PhoenixTableOptions): Uint8Array {
   const millis =
     setting(PHOENIX_SETTINGS, conf, "phoenix.server.page.size.ms") ?? Math.ceil(address.scannerTimeout / 6);
   const bytes = new Uint8Array(8);

@@ -1,6 +1,6 @@
-import type { CellReader } from "../../hbase/cells.js";
+import type { CellReader } from "../../cells/cells.js";
+import { clipRanges, isBeforeStop, type KeyRange, mergeRanges } from "../../cells/key-range.js";
 import { reachedClient } from "../../hbase/client.js";
-import { clipRanges, isBeforeStop, type KeyRange, mergeRanges } from "../../hbase/key-range.js";
 import { groupOf, type KeyGroup, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { type LivePartition, type LiveSpec, readLive } from "../cells/live.js";
 import { KEYS_ONLY } from "../cells/store.js";

@@ -1,5 +1,5 @@
+import { pointRange } from "../../cells/key-range.js";
 import { ConfigurationError } from "../../common/errors.js";
-import { pointRange } from "../../hbase/key-range.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
 import { parseTableName } from "../../phoenix/names.js";
 import { assembleBatches } from "../../phoenix/rows/assembler.js";
@@ -10,15 +10,15 @@ import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { openSnapshotStore, type SnapshotStore } from "../cells/snapshot.js";
 import { type CellStore, readSelection } from "../cells/store.js";
 import { snapshotRoot } from "../cluster-settings.js";
-import type { PhoenixOptions } from "./options.js";
+import type { PhoenixTableOptions } from "./options.js";
 
-export async function readCatalogSnapshot(options: PhoenixOptions, name: string): Promise<PhoenixTable> {
+export async function readCatalogSnapshot(options: PhoenixTableOptions, name: string): Promise<PhoenixTable> {
   const store = await openSnapshotStore(locate(options, name), ["SYSTEM.CATALOG", "SYSTEM:CATALOG"]);
   return readTable((selection) => readSelection(store, selection), options.table, options.tenantId);
 }
 
 export async function openTableSnapshot(
-  options: PhoenixOptions,
+  options: PhoenixTableOptions,
   name: string,
   table: PhoenixTable,
 ): Promise<CellStore> {
@@ -50,6 +50,6 @@ async function checkOneRow(store: SnapshotStore, table: PhoenixTable, wideRow: b
   for await (const _ of assembleBatches(layout, read));
 }
 
-function locate({ rootDir, conf }: PhoenixOptions, name: string) {
+function locate({ rootDir, conf }: PhoenixTableOptions, name: string) {
   return { rootDir: snapshotRoot(rootDir, conf), name, conf };
 }

@@ -1,6 +1,6 @@
+import type { CellSelection, RowSink } from "../../cells/cells.js";
 import { AnalysisError } from "../../common/errors.js";
 import type { HBaseAddress } from "../../hbase/address.js";
-import type { CellSelection, RowSink } from "../../hbase/cells.js";
 import { hbaseClient } from "../../hbase/client.js";
 import { TableNotFoundError } from "../../hbase/exceptions.js";
 import { type CatalogReader, type CatalogRow, readEntries } from "../../phoenix/catalog/entries.js";

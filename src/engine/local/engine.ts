@@ -1,14 +1,14 @@
 import type { Batch } from "../../columnar/vector.js";
 import { withinStack } from "../../common/limits.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
-import { runSave } from "../../write/save.js";
+import { runSave } from "../../formats/save.js";
+import type { Plan } from "../../query/plan.js";
 import type { Save } from "../../write/sink.js";
+import type { Databases } from "../duckdb/databases.js";
 import type { Engine } from "../engine.js";
-import type { Plan } from "../plan.js";
 import { LocalRddEngine } from "../rdd/local.js";
-import type { Databases } from "./duckdb/databases.js";
 // Now, so that the threads which the application starts share the count of turns.
-import "./duckdb/pool.js";
+import "../duckdb/pool.js";
 import { type Partitions, partitionsOf } from "./partitions.js";
 import { inPieces } from "./pieces.js";
 import { readsWhatItWrites } from "./self-save.js";
@@ -71,7 +71,7 @@ export class LocalEngine implements Engine {
 
   private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
     if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
-    const { Databases } = await import("./duckdb/databases.js");
+    const { Databases } = await import("../duckdb/databases.js");
     this.databases ??= new Databases(this.options);
     yield* this.databases.run(plan, ordered, signal);
   }

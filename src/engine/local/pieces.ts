@@ -3,8 +3,8 @@
 import { type Batch, byteSize } from "../../columnar/vector.js";
 import { onAbort, untilAborted } from "../../common/abort.js";
 import { controllerWithin } from "../../common/job.js";
-import type { Plan } from "../plan.js";
-import { childPlans, expressionsOf, hasSubquery, hasWindow, isVolatile, mapChildPlans } from "../traverse.js";
+import type { Plan } from "../../query/plan.js";
+import { childPlans, expressionsOf, hasSubquery, hasWindow, isVolatile, mapChildPlans } from "../../query/traverse.js";
 import { streams } from "./stream.js";
 import { readsExternalRows } from "./walk.js";
 

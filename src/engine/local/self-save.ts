@@ -1,6 +1,6 @@
+import type { Plan } from "../../query/plan.js";
+import { childPlans, subqueriesOf } from "../../query/traverse.js";
 import type { Save } from "../../write/sink.js";
-import type { Plan } from "../plan.js";
-import { childPlans, subqueriesOf } from "../traverse.js";
 
 /**
  * Whether a save could write rows that its own scans have yet to reach, and so read and change them twice: under new

@@ -6,11 +6,11 @@ import { toTuples } from "../../columnar/rows.js";
 import { limitBatches, selectRows } from "../../columnar/select.js";
 import { BIGINT } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
-import { readScan } from "../../datasource/read-scan.js";
 import type { Scan } from "../../datasource/source.js";
-import type { AggregateCall, Expression } from "../expression.js";
-import { toPredicate } from "../optimizer/predicates.js";
-import type { Plan } from "../plan.js";
+import { readScan } from "../../formats/read-scan.js";
+import type { AggregateCall, Expression } from "../../query/expression.js";
+import { toPredicate } from "../../query/optimizer/predicates.js";
+import type { Plan } from "../../query/plan.js";
 
 interface StreamOptions {
   readonly threads: number;

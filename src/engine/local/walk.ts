@@ -1,6 +1,6 @@
 // Questions about a whole plan.
-import type { Plan } from "../plan.js";
-import { childPlans, subqueriesOf } from "../traverse.js";
+import type { Plan } from "../../query/plan.js";
+import { childPlans, subqueriesOf } from "../../query/traverse.js";
 
 export function leavesOf(plan: Plan): Plan[] {
   const children = childPlans(plan);

@@ -1,4 +1,4 @@
-import type { Chunks, PageRankSettings } from "../lineage.js";
+import type { Chunks, PageRankSettings } from "../../query/lineage.js";
 import { KeyIndex } from "./key-index.js";
 import { asPair } from "./steps.js";
 

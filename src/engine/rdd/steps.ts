@@ -3,8 +3,8 @@
 import { describeValue } from "../../columnar/coerce.js";
 import { eachItem } from "../../common/each-item.js";
 import { ValueError } from "../../common/errors.js";
+import type { Chunks, RddFunction, Step } from "../../query/lineage.js";
 import { rowWithInstants } from "../../write/phoenix/instants.js";
-import type { Chunks, RddFunction, Step } from "../lineage.js";
 import { KeyIndex } from "./key-index.js";
 
 type Callable = (...args: unknown[]) => unknown;

@@ -12,7 +12,7 @@ import { fromBlob } from "./task.js";
 let lastKey = 0;
 
 /** What a driver holds from one action to the next. */
-export class Cluster {
+export class SparkCluster {
   readonly caches = new Map<object, Promise<Kept>>();
   readonly modules = new Map<string, Promise<string>>();
 
@@ -35,7 +35,7 @@ export class Action {
   private readonly driver: Driver;
 
   constructor(
-    private readonly cluster: Cluster,
+    private readonly cluster: SparkCluster,
     readonly signal?: AbortSignal,
   ) {
     this.driver = cluster.driver;

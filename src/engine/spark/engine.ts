@@ -1,11 +1,11 @@
 import type { Batch } from "../../columnar/vector.js";
 import { sessionStopped } from "../../common/errors.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
+import type { Chunks, Lineage, RddEngine } from "../../query/lineage.js";
+import type { Plan } from "../../query/plan.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
-import type { Chunks, Lineage, RddEngine } from "../lineage.js";
-import type { Plan } from "../plan.js";
-import { Action, Cluster } from "./action.js";
+import { Action, SparkCluster } from "./action.js";
 import { Driver } from "./driver.js";
 import { FrameBuilder, layoutOf } from "./frames.js";
 import { decodeBatches } from "./layout.js";
@@ -20,7 +20,7 @@ export class SparkEngine implements Engine {
     items: (lineage, signal) => this.stream(signal, (frames, action) => itemsOf(lineage, frames, action)),
   };
   private readonly settings: DriverSettings;
-  private cluster: Cluster | undefined;
+  private cluster: SparkCluster | undefined;
   private isStopped = false;
 
   constructor(options: SparkOptions) {
@@ -77,7 +77,8 @@ export class SparkEngine implements Engine {
   private begin(signal?: AbortSignal): Action {
     signal?.throwIfAborted();
     if (this.isStopped) throw sessionStopped();
-    if (this.cluster === undefined || this.cluster.driver.ended) this.cluster = new Cluster(new Driver(this.settings));
+    if (this.cluster === undefined || this.cluster.driver.ended)
+      this.cluster = new SparkCluster(new Driver(this.settings));
     return new Action(this.cluster, signal);
   }
 }

@@ -2,8 +2,8 @@
 import { brotliCompressSync, brotliDecompressSync, constants, gzipSync } from "node:zlib";
 import { asBuffer } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { type Decompress, loadCodec } from "../../hfile/format/compression.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
+import { type Decompress, loadCodec } from "../../storage/compression.js";
 
 export type Compress = (page: Uint8Array) => Uint8Array;
 

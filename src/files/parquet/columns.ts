@@ -1,7 +1,7 @@
 // The shape of a column, and how the levels of its leaves make its lists, maps and structs.
 import { arrayType, type DataType } from "../../columnar/types.js";
 import { NO_INTS, type Vector } from "../../columnar/vector.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import { type LeafType, leafTypeOf, unknownType } from "./leaves.js";
 import type { SchemaNode } from "./schema.js";
 

@@ -1,4 +1,4 @@
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 
 /** More bytes might mend this one. */
 export class CutShort extends Malformed {

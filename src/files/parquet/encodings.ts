@@ -2,7 +2,7 @@
 import { alpDecode } from "hyparquet/src/alp.js";
 import { copySlice, viewOf } from "../../common/bytes.js";
 import { MAX_BLOCK_BYTES, tooLarge } from "../../common/limits.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import { Cursor } from "./cursor.js";
 import { readDeltas, readRuns } from "./integers.js";
 import type { SchemaNode } from "./schema.js";

@@ -2,7 +2,7 @@
 import { CompressionCodecs, ParquetTypes } from "hyparquet/src/constants.js";
 import { UnsupportedError } from "../../common/errors.js";
 import { MAX_BLOCK_BYTES, tooLarge } from "../../common/limits.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import { Cursor } from "./cursor.js";
 import type { ParquetFile } from "./file.js";
 import { readSchema, type SchemaNode } from "./schema.js";

@@ -1,5 +1,5 @@
 // Parquet's two ways to pack integers.
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import type { Cursor } from "./cursor.js";
 
 /** Up to 32 bits, lowest first, from `bit` bits after `base`. The caller has checked that they are there. */

@@ -2,7 +2,7 @@
 import { VectorBuilder } from "../../columnar/builder.js";
 import { ByteWriter } from "../../common/byte-writer.js";
 import { LimitError } from "../../common/errors.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import { loadDecompressor } from "./codecs.js";
 import type { LeafRun, Shape } from "./columns.js";
 import type { ParquetFile } from "./file.js";

@@ -5,7 +5,7 @@ import { formatDecimal } from "../../columnar/decimal.js";
 import { divideRounding } from "../../columnar/numbers.js";
 import * as types from "../../columnar/types.js";
 import { UnsupportedError, ValueError } from "../../common/errors.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import type { Values } from "./encodings.js";
 import type { Physical, SchemaNode } from "./schema.js";
 

@@ -2,8 +2,8 @@
 import { crc32 } from "@node-rs/crc32";
 import { Encodings, PageTypes } from "hyparquet/src/constants.js";
 import { LimitError, UnsupportedError } from "../../common/errors.js";
-import type { Decompress } from "../../hfile/format/compression.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
+import type { Decompress } from "../../storage/compression.js";
 import { Cursor, CutShort } from "./cursor.js";
 import { checkPageSize, readValues, type Values } from "./encodings.js";
 import type { ParquetFile } from "./file.js";

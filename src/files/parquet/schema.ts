@@ -1,7 +1,7 @@
 // A footer's schema, as a tree of plain data.
 import { ConvertedTypes, FieldRepetitionTypes, ParquetTypes } from "hyparquet/src/constants.js";
 import { LimitError } from "../../common/errors.js";
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import type { Struct } from "./thrift.js";
 
 export type Physical = (typeof ParquetTypes)[number];

@@ -1,6 +1,6 @@
 // Thrift's compact protocol, in which footers and page headers are written. No checksum covers them, so nothing is
 // allocated on the word of a length, and each field's type is checked as it is used.
-import { Malformed } from "../../hfile/format/malformed.js";
+import { Malformed } from "../../common/malformed.js";
 import type { Cursor } from "./cursor.js";
 
 type Item = boolean | number | Buffer | Struct | Item[];

@@ -1,9 +1,10 @@
 // The nodes of an HFile's block index. An entry's key is above every cell before its block, and not above any in it.
+
+import { clipRanges, type KeyRange } from "../../cells/key-range.js";
 import { compareBytes, concatBytes } from "../../common/bytes.js";
+import { checkBlockSize, Malformed } from "../../common/malformed.js";
 import { readVint, vintSize } from "../../common/vint.js";
-import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
 import { HEADER_SIZE } from "./block.js";
-import { checkBlockSize, Malformed } from "./malformed.js";
 
 export interface IndexEntry {
   readonly offset: number;

@@ -1,7 +1,7 @@
 // The envelope of every block: a header, the stored data, and a checksum for each chunk of those two.
 import { crc32, crc32c } from "@node-rs/crc32";
-import type { Decompress } from "./compression.js";
-import { Malformed } from "./malformed.js";
+import { Malformed } from "../../common/malformed.js";
+import type { Decompress } from "../../storage/compression.js";
 
 export const HEADER_SIZE = 33;
 

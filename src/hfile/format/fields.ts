@@ -1,5 +1,5 @@
 // Walks a protobuf message in a file. Unlike a general decoder it knows where each fault is, and skips nothing silently.
-import { Malformed } from "./malformed.js";
+import { Malformed } from "../../common/malformed.js";
 
 const VARINT = 0;
 const FIXED_64 = 1;

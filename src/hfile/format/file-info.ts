@@ -1,6 +1,6 @@
+import { Malformed, Refused } from "../../common/malformed.js";
 import { rowOfKey } from "./block-index.js";
 import { Fields } from "./fields.js";
-import { Malformed, Refused } from "./malformed.js";
 
 const ENCODINGS = ["NONE", "PREFIX", "DIFF", "FAST_DIFF", "ROW_INDEX_V1"] as const;
 

@@ -1,5 +1,5 @@
+import { Malformed, Refused } from "../../common/malformed.js";
 import { Fields } from "./fields.js";
-import { Malformed, Refused } from "./malformed.js";
 
 export const TRAILER_SIZE = 4096;
 const MAGIC = 'TRABLK"$';

@@ -1,9 +1,9 @@
 import { compareSlices } from "../../common/bytes.js";
+import { parsing } from "../../common/malformed.js";
+import type { StoredBytes } from "../../storage/read-ahead.js";
 import { BlockDecoder } from "../format/block-decoder.js";
 import { CellTable, LAYOUT } from "../format/cell-table.js";
-import { parsing } from "../format/malformed.js";
 import type { HFile, WantedRows } from "../hfile.js";
-import type { StoredBytes } from "../storage/read-ahead.js";
 
 const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;
 const SIGN = 0x80000000 | 0;

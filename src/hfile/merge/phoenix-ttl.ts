@@ -1,8 +1,9 @@
 // TTL as Phoenix 5.2 applies it: a row expires whole, by the age of its empty cell. In a live row, what was written
 // before a pause longer than the TTL stays gone, since the row had expired in that pause.
+
+import type { RowSink } from "../../cells/cells.js";
 import { compareSlices, NO_BYTES, printableBytes } from "../../common/bytes.js";
 import { ConfigurationError } from "../../common/errors.js";
-import type { RowSink } from "../../hbase/cells.js";
 
 export interface RowTtl {
   readonly ttlMs: number;

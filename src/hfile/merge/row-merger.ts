@@ -1,4 +1,4 @@
-import type { RowSink } from "../../hbase/cells.js";
+import type { RowSink } from "../../cells/cells.js";
 import { LAYOUT, timestampOf } from "../format/cell-table.js";
 import { compareRows, type FileScanner } from "./file-scanner.js";
 import { PhoenixTtlSink, type RowTtl } from "./phoenix-ttl.js";

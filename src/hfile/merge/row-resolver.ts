@@ -1,7 +1,8 @@
 // Which cells of a row HBase would show: the newest version of each that no delete marker or TTL hides.
+
+import type { RowSink } from "../../cells/cells.js";
 import { compareSlices, NO_BYTES, printableBytes } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
-import type { RowSink } from "../../hbase/cells.js";
 import {
   CELL_TYPES,
   type CellTable,

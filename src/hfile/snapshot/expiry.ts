@@ -1,10 +1,10 @@
 // Which TTL rule a scan follows. Every rule is reckoned at the snapshot's time.
 
+import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../cells/cells.js";
 import { bytesEqual, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, setting } from "../../common/settings/read.js";
-import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../hbase/cells.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
 import type { Snapshot } from "./snapshot.js";
 

@@ -1,13 +1,13 @@
 // A snapshot's two files. Neither has a checksum, so all that can be checked is: a lost region or file would lose rows.
 import { createHash } from "node:crypto";
+import type { TableDescriptor } from "../../cells/cells.js";
+import { containsKey, type KeyRange } from "../../cells/key-range.js";
 import { bytesEqual, compareBytes, NO_BYTES, printableBytes } from "../../common/bytes.js";
 import { asError } from "../../common/errors.js";
-import type { TableDescriptor } from "../../hbase/cells.js";
-import { containsKey, type KeyRange } from "../../hbase/key-range.js";
+import { Malformed } from "../../common/malformed.js";
 import { RegionInfo, TableSchema, toDescriptor } from "../../hbase/schema-messages.js";
 import { rowOfKey } from "../format/block-index.js";
 import { Fields } from "../format/fields.js";
-import { Malformed } from "../format/malformed.js";
 import { isStoreFileName, type StoreFile } from "./store-file.js";
 
 export interface Description {

@@ -1,14 +1,14 @@
 import { setMaxListeners } from "node:events";
+import type { CellReader } from "../../cells/cells.js";
+import { clipRanges, type KeyRange } from "../../cells/key-range.js";
 import { compareBytes, NO_BYTES } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellReader } from "../../hbase/cells.js";
-import { clipRanges, type KeyRange } from "../../hbase/key-range.js";
+import { openStorage } from "../../storage/open.js";
 import { mapConcurrently } from "../concurrently.js";
 import { entriesInRanges } from "../format/block-index.js";
 import type { HFile, WantedRows } from "../hfile.js";
 import { FileScanner } from "../merge/file-scanner.js";
 import { mergeRows } from "../merge/row-merger.js";
-import { openStorage } from "../storage/open.js";
 import type { SnapshotPartition, SnapshotSpec } from "./plan.js";
 import { bulkLoadSequenceId, openStoreFile, type StoreFile } from "./store-file.js";
 

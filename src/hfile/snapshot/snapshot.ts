@@ -5,14 +5,14 @@ import {
   CorruptDataError,
   UnsupportedError,
 } from "../../common/errors.js";
+import { Malformed, parsing } from "../../common/malformed.js";
 import { didYouMean } from "../../common/nearest.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
+import { MovableFile } from "../../storage/movable-file.js";
+import { openStorage, type StorageLocation, storageLocation } from "../../storage/open.js";
+import { type Conf, MissingFileError, type Storage } from "../../storage/storage.js";
 import { mapConcurrently } from "../concurrently.js";
-import { Malformed, parsing } from "../format/malformed.js";
-import { MovableFile } from "../storage/movable-file.js";
-import { openStorage, type StorageLocation, storageLocation } from "../storage/open.js";
-import { type Conf, MissingFileError, type Storage } from "../storage/storage.js";
 import { type Manifest, parseDescription, parseManifest } from "./manifest.js";
 import { openStoreFile } from "./store-file.js";
 

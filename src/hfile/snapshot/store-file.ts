@@ -1,8 +1,8 @@
 // From a name in a manifest to the HFile that it stands for.
-import type { KeyRange } from "../../hbase/key-range.js";
+import type { KeyRange } from "../../cells/key-range.js";
+import { MovableFile } from "../../storage/movable-file.js";
+import type { Storage } from "../../storage/storage.js";
 import { HFile } from "../hfile.js";
-import { MovableFile } from "../storage/movable-file.js";
-import type { Storage } from "../storage/storage.js";
 
 /** Plain data. */
 export interface StoreFile {

@@ -1,9 +1,10 @@
 // The rows of SYSTEM.CATALOG, grouped by the table, view or index that they describe.
 // A row's key is tenant, schema, table, column and family, joined by 00.
+
+import type { CellReader, CellSelection } from "../../cells/cells.js";
+import { type KeyRange, mergeRanges, prefixRange } from "../../cells/key-range.js";
 import { asBuffer, concatBytes, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellReader, CellSelection } from "../../hbase/cells.js";
-import { type KeyRange, mergeRanges, prefixRange } from "../../hbase/key-range.js";
 import type { TableName } from "../names.js";
 import { fullName, type ScalarName } from "../table.js";
 import { decodeValue } from "../types/decode.js";

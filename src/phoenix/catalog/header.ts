@@ -1,7 +1,7 @@
 // What an entry's header row says of its storage.
 
+import { FOREVER } from "../../cells/cells.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { FOREVER } from "../../hbase/cells.js";
 import { emptyCellOf } from "../qualifiers.js";
 import { conditionalTtl, transactionalTable } from "../refusals.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../table.js";

@@ -1,4 +1,6 @@
 // The cells with which Phoenix's coprocessors answer an aggregate: a group's key as the row, its results as the value.
+
+import type { FamilySelection, RowSink } from "../../cells/cells.js";
 import { partialType } from "../../columnar/aggregate/aggregation.js";
 import { VectorBuilder, vectorOf } from "../../columnar/builder.js";
 import { compileFilter } from "../../columnar/filter.js";
@@ -9,7 +11,6 @@ import type { Batch, Vector } from "../../columnar/vector.js";
 import { int32At, NO_BYTES, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { readVint, vintSize } from "../../common/vint.js";
-import type { FamilySelection, RowSink } from "../../hbase/cells.js";
 import type { PhoenixTable } from "../table.js";
 import type { Decoder } from "../types/codec.js";
 import { decoderFor } from "../types/decode.js";

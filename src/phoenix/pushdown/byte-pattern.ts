@@ -1,5 +1,5 @@
 // Regular expressions over bytes read as ISO 8859-1, in the syntax that Java and JavaScript share.
-import { type KeyRange, prefixRange } from "../../hbase/key-range.js";
+import { type KeyRange, prefixRange } from "../../cells/key-range.js";
 
 export const ANY_BYTE = "[\\x00-\\xff]";
 

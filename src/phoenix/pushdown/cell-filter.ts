@@ -1,6 +1,6 @@
+import { isPoint, type KeyRange } from "../../cells/key-range.js";
 import { utf8 } from "../../common/bytes.js";
 import type { Filter } from "../../hbase/filters.js";
-import { isPoint, type KeyRange } from "../../hbase/key-range.js";
 import type { PhoenixColumn, PhoenixTable } from "../table.js";
 import { ANY_BYTE, literalPattern } from "./byte-pattern.js";
 import type { Condition } from "./condition.js";

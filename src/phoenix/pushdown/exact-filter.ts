@@ -1,6 +1,7 @@
 // No worker checks the rows that a server aggregates, so there a filter has to be exact.
+
+import { isPoint, type KeyRange } from "../../cells/key-range.js";
 import type { Predicate } from "../../columnar/predicate.js";
-import { isPoint, type KeyRange } from "../../hbase/key-range.js";
 import type { PhoenixTable } from "../table.js";
 import { cellFilter } from "./cell-filter.js";
 import { type Condition, conditionOf } from "./condition.js";

@@ -1,5 +1,5 @@
+import { pointRange } from "../../cells/key-range.js";
 import type { Value } from "../../columnar/vector.js";
-import { pointRange } from "../../hbase/key-range.js";
 import { indexColumnName, unsupportedReason } from "../indexes/layout.js";
 import { keyParts } from "../row-key.js";
 import { viewConstants } from "../sql/view.js";

@@ -1,4 +1,4 @@
-import { mergeRanges } from "../../hbase/key-range.js";
+import { mergeRanges } from "../../cells/key-range.js";
 import type { PhoenixTable } from "../table.js";
 import type { Condition } from "./condition.js";
 import { type ColumnTest, intersectSets, type ValueSet, valuesPassing } from "./value-set.js";

@@ -1,6 +1,7 @@
 // Where the values of one key column lie among the row keys.
+
+import { isPoint, type KeyRange, prefixRange } from "../../cells/key-range.js";
 import { bytesEqual, compareBytes, concatBytes, NO_BYTES } from "../../common/bytes.js";
-import { isPoint, type KeyRange, prefixRange } from "../../hbase/key-range.js";
 import { keyParts } from "../row-key.js";
 import type { PhoenixTable } from "../table.js";
 import type { ValueSet } from "./value-set.js";

@@ -1,5 +1,5 @@
+import { type KeyRange, mergeRanges, pointRange } from "../../cells/key-range.js";
 import { concatBytes, NO_BYTES } from "../../common/bytes.js";
-import { type KeyRange, mergeRanges, pointRange } from "../../hbase/key-range.js";
 import { saltByte } from "../row-key.js";
 import type { PhoenixTable } from "../table.js";
 import type { KeyBox } from "./key-boxes.js";

@@ -1,5 +1,5 @@
+import { type KeyRange, prefixRange } from "../../cells/key-range.js";
 import { concatBytes } from "../../common/bytes.js";
-import { type KeyRange, prefixRange } from "../../hbase/key-range.js";
 
 /** The keys that begin with `prefix` and go on with something in `range`. */
 export function under(prefix: Uint8Array, { start, stop }: KeyRange): KeyRange {

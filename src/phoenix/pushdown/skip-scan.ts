@@ -1,7 +1,8 @@
 // Phoenix's SkipScanFilter is not used: after a part of variable width it seeks past values that extend the last one.
+
+import { clipRanges, type KeyRange, pointRange, prefixRange } from "../../cells/key-range.js";
 import { bytesEqual } from "../../common/bytes.js";
 import type { Filter } from "../../hbase/filters.js";
-import { clipRanges, type KeyRange, pointRange, prefixRange } from "../../hbase/key-range.js";
 import { ANY_BYTE, rangePattern } from "./byte-pattern.js";
 import type { PartShape } from "./key-part.js";
 import { coarsen, under } from "./ranges.js";

@@ -1,9 +1,9 @@
+import { clipRanges, containsKey, type KeyRange, mergeRanges, pointRange, prefixRange } from "../../cells/key-range.js";
 import type { Comparison, LikePattern, Predicate } from "../../columnar/predicate.js";
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import type { Value } from "../../columnar/vector.js";
 import { compareBytes, concatBytes, NO_BYTES, utf8 } from "../../common/bytes.js";
 import { ValueError } from "../../common/errors.js";
-import { clipRanges, containsKey, type KeyRange, mergeRanges, pointRange, prefixRange } from "../../hbase/key-range.js";
 import type { PhoenixColumn } from "../table.js";
 import { encodeValues } from "../types/encode.js";
 import { checkPadding } from "../types/strings.js";

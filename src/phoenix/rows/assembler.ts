@@ -1,9 +1,10 @@
 // The one place where cells become rows, for live scans and snapshots, and for Phoenix's tables and plain ones.
+
+import type { CellReader } from "../../cells/cells.js";
 import type { VectorBuilder } from "../../columnar/builder.js";
 import type { Batch } from "../../columnar/vector.js";
 import { compareBytes, compareSlices } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
-import type { CellReader } from "../../hbase/cells.js";
 import { type CellTable, LAYOUT } from "../../hfile/format/cell-table.js";
 import type { TableSink } from "../../hfile/merge/row-resolver.js";
 import type { KeySplitter } from "../row-key.js";

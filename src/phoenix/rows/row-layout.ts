@@ -1,7 +1,7 @@
+import type { FamilySelection } from "../../cells/cells.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
 import { compareBytes } from "../../common/bytes.js";
-import type { FamilySelection } from "../../hbase/cells.js";
 import type { KeySplitter } from "../row-key.js";
 import type { Decoder } from "../types/codec.js";
 import type { RunDecoder } from "../types/runs.js";

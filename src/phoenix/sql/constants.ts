@@ -6,7 +6,7 @@ import type { Value } from "../../columnar/vector.js";
 import { utf8 } from "../../common/bytes.js";
 import type { PhoenixType } from "../table.js";
 import { dataTypeOf, elementOf } from "../types/types.js";
-import type { Expression } from "./expression.js";
+import type { PhoenixExpression } from "./expression.js";
 import { parseInstant } from "./instants.js";
 
 /** We cannot be sure of Phoenix's answer. The message is a phrase, for the caller's UnsupportedError. */
@@ -24,7 +24,7 @@ export function isNumber(constant: Constant): constant is Decimal {
   return typeof constant === "object" && constant !== null && "unscaled" in constant;
 }
 
-export function evaluate(expression: Expression): Constant {
+export function evaluate(expression: PhoenixExpression): Constant {
   switch (expression.kind) {
     case "null":
       return null;

@@ -1,7 +1,7 @@
 // The syntax of CREATE TABLE, and of CREATE VIEW over an HBase table. What it means is in ddl.ts.
 import type { TableName } from "../names.js";
 import type { PhoenixType } from "../table.js";
-import { type Expression, parseExpression } from "./expression.js";
+import { type PhoenixExpression, parseExpression } from "./expression.js";
 import type { Token, Tokens } from "./tokens.js";
 import { parseType } from "./type-syntax.js";
 
@@ -23,7 +23,7 @@ export interface ColumnDefinition {
   readonly type: PhoenixType;
   /** Undefined where it says neither NULL nor NOT NULL. */
   readonly nullable?: boolean;
-  readonly defaultValue?: Expression;
+  readonly defaultValue?: PhoenixExpression;
   /** ENCODED_QUALIFIER, which SHOW CREATE TABLE prints for a table that has been altered. */
   readonly qualifier?: number;
   readonly key?: KeyDefinition;

@@ -1,12 +1,12 @@
 // A table from its CREATE TABLE text: what Phoenix, with the same settings, would put into its catalog.
 
+import type { TableDescriptor } from "../../cells/cells.js";
 import { utf8 } from "../../common/bytes.js";
 import { AnalysisError, CorruptDataError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { HonouredName } from "../../common/settings/declare.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, setting } from "../../common/settings/read.js";
-import type { TableDescriptor } from "../../hbase/cells.js";
 import { emptyCellOf, encodeQualifier, FIRST_QUALIFIER } from "../qualifiers.js";
 import { conditionalTtl, transactionalTable } from "../refusals.js";
 import { fullName, mappedColumns, type PhoenixColumn, type PhoenixTable } from "../table.js";

@@ -7,7 +7,7 @@ import { decodeValue } from "../types/decode.js";
 import { tryEncodeValue } from "../types/encode.js";
 import { typeSql } from "../types/types.js";
 import { CannotEvaluate, evaluate, refuse, toValue } from "./constants.js";
-import { type Expression, parseExpression } from "./expression.js";
+import { type PhoenixExpression, parseExpression } from "./expression.js";
 import { formatInstant, parseInstant } from "./instants.js";
 import { Tokens } from "./tokens.js";
 
@@ -37,7 +37,7 @@ export function defaultValue({ name, type, defaultValue: text, dateSetting }: Ph
  * A DEFAULT as Phoenix would write it into the catalog. It reads that text back, so what the writing loses is lost:
  * a timestamp's nanoseconds, and one level of backslashes.
  */
-export function catalogText(expression: Expression): string {
+export function catalogText(expression: PhoenixExpression): string {
   switch (expression.kind) {
     case "null":
       return " null ";

@@ -5,16 +5,16 @@ import type { PhoenixType } from "../table.js";
 import type { Tokens } from "./tokens.js";
 import { parseType } from "./type-syntax.js";
 
-export type Expression =
+export type PhoenixExpression =
   | { readonly kind: "null" }
   | { readonly kind: "boolean"; readonly value: boolean }
   | { readonly kind: "string" | "number" | "bytes"; readonly text: string }
   /** `DATE '2031-03-04'` and its kin. */
   | { readonly kind: "instant"; readonly type: string; readonly text: string }
   | { readonly kind: "column"; readonly family?: string; readonly name: string }
-  | { readonly kind: "cast"; readonly child: Expression; readonly type: PhoenixType }
+  | { readonly kind: "cast"; readonly child: PhoenixExpression; readonly type: PhoenixType }
   /** A function or an operator, such as `+`, `AND`, `IN` or `IS NULL`. `ARRAY` and `ROW` are the constructors. */
-  | { readonly kind: "call"; readonly name: string; readonly args: readonly Expression[] };
+  | { readonly kind: "call"; readonly name: string; readonly args: readonly PhoenixExpression[] };
 
 /** A chain of them is as deep as it is long. */
 const MAX_OPERATORS = 1000;
@@ -22,11 +22,11 @@ const COMPARISONS = ["=", "!=", "<>", "<", "<=", ">", ">="];
 /** From the loosest to the tightest. */
 const ARITHMETIC = [["+", "-"], ["||"], ["*", "/", "%"]];
 
-export function parseExpression(tokens: Tokens): Expression {
+export function parseExpression(tokens: Tokens): PhoenixExpression {
   return new Parser(tokens).disjunction();
 }
 
-function call(name: string, ...args: readonly Expression[]): Expression {
+function call(name: string, ...args: readonly PhoenixExpression[]): PhoenixExpression {
   return { kind: "call", name, args };
 }
 
@@ -36,7 +36,7 @@ class Parser {
 
   constructor(private readonly tokens: Tokens) {}
 
-  disjunction(): Expression {
+  disjunction(): PhoenixExpression {
     if (++this.depth > MAX_TEXT_DEPTH) throw this.beyond(`${MAX_TEXT_DEPTH} levels`);
     const result = this.joined("OR", () => this.joined("AND", () => this.negation()));
     this.depth--;
@@ -51,19 +51,19 @@ class Parser {
     return new LimitError(message);
   }
 
-  private joined(operator: string, operand: () => Expression): Expression {
+  private joined(operator: string, operand: () => PhoenixExpression): PhoenixExpression {
     const args = [operand()];
     while (this.tokens.accept(operator)) args.push(operand());
     return args.length === 1 ? args[0] : { kind: "call", name: operator, args };
   }
 
-  private negation(): Expression {
+  private negation(): PhoenixExpression {
     let negated = false;
     while (this.tokens.accept("NOT")) negated = !negated;
     return negated ? call("NOT", this.comparison()) : this.comparison();
   }
 
-  private comparison(): Expression {
+  private comparison(): PhoenixExpression {
     const { tokens } = this;
     const left = this.arithmetic(0);
     const operator = COMPARISONS.find((text) => tokens.accept(text));
@@ -76,7 +76,7 @@ class Parser {
     return call("NOT", test);
   }
 
-  private test(left: Expression): Expression | undefined {
+  private test(left: PhoenixExpression): PhoenixExpression | undefined {
     const { tokens } = this;
     const like = ["LIKE", "ILIKE"].find((text) => tokens.accept(text));
     if (like !== undefined) return call(like, left, this.arithmetic(0));
@@ -87,7 +87,7 @@ class Parser {
     return call("AND", call(">=", left, low), call("<=", left, this.arithmetic(0)));
   }
 
-  private arithmetic(level: number): Expression {
+  private arithmetic(level: number): PhoenixExpression {
     if (level === ARITHMETIC.length) return this.signed();
     let left = this.arithmetic(level + 1);
     for (;;) {
@@ -99,14 +99,14 @@ class Parser {
   }
 
   /** Phoenix has one negative literal, and multiplies by it. */
-  private signed(): Expression {
+  private signed(): PhoenixExpression {
     if (!this.tokens.accept("-")) return this.term();
     const term = this.term();
-    const minusOne: Expression = { kind: "number", text: "-1" };
+    const minusOne: PhoenixExpression = { kind: "number", text: "-1" };
     return term.kind === "number" && term.text === "1" ? minusOne : call("*", term, minusOne);
   }
 
-  private term(): Expression {
+  private term(): PhoenixExpression {
     const { tokens } = this;
     const { kind, text } = tokens.peek();
     if (kind === "string" || kind === "number" || kind === "bytes") return { kind, text: tokens.next().text };
@@ -133,7 +133,7 @@ class Parser {
     return { kind: "column", name };
   }
 
-  private listUntil(closer: string): Expression[] {
+  private listUntil(closer: string): PhoenixExpression[] {
     const items = this.tokens.list(() => this.disjunction());
     this.tokens.expect(closer);
     return items;

@@ -9,7 +9,7 @@ import { fullName, type PhoenixTable, type PhoenixType } from "../table.js";
 import { tryEncodeValue } from "../types/encode.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
 import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue } from "./constants.js";
-import { type Expression, parseExpression } from "./expression.js";
+import { type PhoenixExpression, parseExpression } from "./expression.js";
 import { Tokens } from "./tokens.js";
 
 const UNKNOWN: Predicate = { kind: "constant", value: null };
@@ -45,7 +45,7 @@ function conjuncts(predicate: Predicate): Predicate[] {
   return predicate.kind === "and" ? predicate.children.flatMap(conjuncts) : [predicate];
 }
 
-function toPredicate(table: PhoenixTable, expression: Expression): Predicate {
+function toPredicate(table: PhoenixTable, expression: PhoenixExpression): Predicate {
   if (expression.kind === "boolean") return { kind: "constant", value: expression.value };
   if (expression.kind !== "call") return compare(table, positionOf(table, expression), "=", true);
   const { name, args } = expression;
@@ -66,17 +66,17 @@ function toPredicate(table: PhoenixTable, expression: Expression): Predicate {
   }
 }
 
-function positionOf(table: PhoenixTable, expression: Expression): number {
+function positionOf(table: PhoenixTable, expression: PhoenixExpression): number {
   if (expression.kind !== "column")
     return refuse(expression.kind === "call" ? expression.name : "a test of a constant");
   return lookUpColumn(table, expression.family, expression.name) ?? refuse(`the missing column ${expression.name}`);
 }
 
-function rowValues(expression: Expression): readonly Expression[] | undefined {
+function rowValues(expression: PhoenixExpression): readonly PhoenixExpression[] | undefined {
   return expression.kind === "call" && expression.name === "ROW" ? expression.args : undefined;
 }
 
-function comparison(table: PhoenixTable, left: Expression, op: Comparison, right: Expression): Predicate {
+function comparison(table: PhoenixTable, left: PhoenixExpression, op: Comparison, right: PhoenixExpression): Predicate {
   const [lefts, rights] = [rowValues(left), rowValues(right)];
   if (op === "=" && lefts !== undefined && lefts.length === rights?.length) {
     return { kind: "and", children: lefts.map((part, i) => comparison(table, part, op, rights[i])) };
@@ -115,7 +115,7 @@ function valueBelow(number: Decimal, type: PhoenixType): Value | undefined {
   return toValue({ unscaled: number.unscaled / 10n ** BigInt(number.scale - scale), scale }, type);
 }
 
-function inList(table: PhoenixTable, left: Expression, list: readonly Expression[]): Predicate {
+function inList(table: PhoenixTable, left: PhoenixExpression, list: readonly PhoenixExpression[]): Predicate {
   const children = list.map((item) => comparison(table, left, "=", item));
   // Phoenix drops a null from the list, where SQL's NOT IN would never hold.
   if (children.includes(UNKNOWN)) refuse("a null in an IN list");

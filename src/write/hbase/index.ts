@@ -2,7 +2,7 @@
 import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
-import type { Catalog } from "../../datasource/hbase/catalog.js";
+import type { TableMapping } from "../../datasource/hbase/catalog.js";
 import { keyMappingOf } from "../../datasource/hbase/index.js";
 import { checkFamilies, hbaseOptions } from "../../datasource/hbase/options.js";
 import type { TableReference } from "../../datasource/source.js";
@@ -50,7 +50,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
 }
 
 /** A name matches as it is written, or else in any letter case. */
-function matchColumns({ table, columns, key }: Catalog, saved: readonly SavedColumn[]): number[] {
+function matchColumns({ table, columns, key }: TableMapping, saved: readonly SavedColumn[]): number[] {
   const names = columns.map(({ name }) => name);
   const positions = saved.map(({ name }) => {
     const alike = names.filter((known) => known.toLowerCase() === name.toLowerCase());

@@ -1,3 +1,4 @@
+import { MAX_KEY_LENGTH } from "../../cells/key-range.js";
 import { badValue } from "../../columnar/coerce.js";
 import { valueReader } from "../../columnar/rows.js";
 import { typeName } from "../../columnar/types.js";
@@ -5,14 +6,13 @@ import { isNull, type Vector } from "../../columnar/vector.js";
 import { ByteWriter } from "../../common/byte-writer.js";
 import { asBuffer, printableBytes, utf8 } from "../../common/bytes.js";
 import { ValueError } from "../../common/errors.js";
-import type { Catalog, CatalogColumn } from "../../datasource/hbase/catalog.js";
+import type { CatalogColumn, TableMapping } from "../../datasource/hbase/catalog.js";
 import { codecOf } from "../../datasource/hbase/java-bytes.js";
 import type { ColumnName, Mutator } from "../../hbase/client.js";
-import { MAX_KEY_LENGTH } from "../../hbase/key-range.js";
 
 /** Plain data. */
 export interface RowPlan {
-  readonly catalog: Catalog;
+  readonly catalog: TableMapping;
   /** The catalog's column for each saved one. */
   readonly positions: readonly number[];
   /** All those of the table. */

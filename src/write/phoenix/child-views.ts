@@ -1,4 +1,6 @@
 // A view's indexes are kept up only by writes through that view. Rows saved to its parent must not belong to it.
+
+import { mergeRanges, prefixRange } from "../../cells/key-range.js";
 import { vectorOf } from "../../columnar/builder.js";
 import { coerceValue } from "../../columnar/coerce.js";
 import { compileFilter } from "../../columnar/filter.js";
@@ -8,7 +10,6 @@ import { asBuffer, utf8 } from "../../common/bytes.js";
 import { UnsupportedError } from "../../common/errors.js";
 import type { SystemTables } from "../../datasource/phoenix/system-tables.js";
 import { tenantValue } from "../../datasource/phoenix/tenant.js";
-import { mergeRanges, prefixRange } from "../../hbase/key-range.js";
 import { LINK } from "../../phoenix/catalog/entries.js";
 import { maintainedIndexes } from "../../phoenix/indexes/layout.js";
 import { defaultValue } from "../../phoenix/sql/defaults.js";

@@ -1,7 +1,7 @@
 // What a save will write, worked out and checked before any row moves.
 import type { Value } from "../../columnar/vector.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
-import type { PhoenixOptions } from "../../datasource/phoenix/options.js";
+import type { PhoenixTableOptions } from "../../datasource/phoenix/options.js";
 import { tenantTable } from "../../datasource/phoenix/tenant.js";
 import { dataColumn } from "../../phoenix/indexes/layout.js";
 import { columnName, errorFieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
@@ -23,7 +23,7 @@ export interface Upsert {
   readonly stampsRows: boolean;
 }
 
-export function planUpsert(table: PhoenixTable, names: readonly string[], options: PhoenixOptions): Upsert {
+export function planUpsert(table: PhoenixTable, names: readonly string[], options: PhoenixTableOptions): Upsert {
   checkWritable(table);
   const positions = findColumns(table, names, options);
   const constants = fixedValues(table);
@@ -81,7 +81,7 @@ function readOnly(view: PhoenixTable): UnsupportedError {
   );
 }
 
-function findColumns(table: PhoenixTable, names: readonly string[], options: PhoenixOptions): number[] {
+function findColumns(table: PhoenixTable, names: readonly string[], options: PhoenixTableOptions): number[] {
   const visible = visibleColumns(table, options.tenantId);
   const positions = names.map((name) => findColumn(table, name, options));
   for (const [i, position] of positions.entries()) {

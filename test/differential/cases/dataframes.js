@@ -1,5 +1,5 @@
 // The DataFrame API, and the text of show() and printSchema().
-import { printed } from "#test/quick/sql/support.js";
+import { printed } from "#test/quick/query/support.js";
 
 /** Where PySpark spells a call in another way than the Java API does. */
 const PYTHON = [

@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { before, describe, it } from "node:test";
 import { col } from "phoenix-frames";
-import { openSource } from "#dist/datasource/formats.js";
 import { readsWhatItWrites } from "#dist/engine/local/self-save.js";
-import { planSave } from "#dist/write/save.js";
+import { planSave } from "#dist/formats/save.js";
+import { openSource } from "#dist/formats/sources.js";
 import { clientOf } from "#test/support/hbase.js";
 import {
   asTenant,

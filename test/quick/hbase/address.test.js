@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, beforeEach, describe, test } from "node:test";
+import { siteConf } from "#dist/common/settings/site.js";
 import { describeServer, resolveAddress } from "#dist/hbase/address.js";
-import { siteConf } from "#dist/hbase/site.js";
 import { parsePhoenixUrl } from "#dist/hbase/url.js";
 
 const summary = (options) => {

@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { ALL_KEYS } from "#dist/cells/key-range.js";
 import { resolveAddress } from "#dist/hbase/address.js";
 import { RetryableError } from "#dist/hbase/exceptions.js";
-import { ALL_KEYS } from "#dist/hbase/key-range.js";
 import { LateWrites } from "#dist/hbase/late-writes.js";
 import { mutateTable } from "#dist/hbase/mutator.js";
 import { MultiRequest, MultiResponse } from "#dist/hbase/rpc-messages.js";

@@ -4,9 +4,9 @@ import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { test } from "node:test";
 import { CorruptDataError, LimitError, UnsupportedError } from "#dist/common/errors.js";
-import { loadCodec } from "#dist/hfile/format/compression.js";
-import { Malformed } from "#dist/hfile/format/malformed.js";
+import { Malformed } from "#dist/common/malformed.js";
 import { parseDescription, parseManifest } from "#dist/hfile/snapshot/manifest.js";
+import { loadCodec } from "#dist/storage/compression.js";
 import { seededRandom } from "#test/support/random.js";
 import {
   copyOfFixture,

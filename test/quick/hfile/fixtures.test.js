@@ -5,9 +5,9 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { listSnapshots, SparkSession } from "phoenix-frames";
-import { ALL_KEYS, containsKey, pointRange } from "#dist/hbase/key-range.js";
-import { loadCodec } from "#dist/hfile/format/compression.js";
+import { ALL_KEYS, containsKey, pointRange } from "#dist/cells/key-range.js";
 import { openSnapshot, planSnapshotScan, storageCounters } from "#dist/hfile/index.js";
+import { loadCodec } from "#dist/storage/compression.js";
 import {
   copyOfFixture,
   expectedFixture,

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { it } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { threadCount } from "#dist/datasource/thread-pool.js";
-import { ALL_KEYS } from "#dist/hbase/key-range.js";
+import { ALL_KEYS } from "#dist/cells/key-range.js";
+import { threadCount } from "#dist/formats/thread-pool.js";
 import { breakConnections, bytes, clientOf, readRows } from "#test/support/hbase.js";
 import { needsPython } from "#test/support/python.js";
 import { MASTER, SPARK_TIMEOUT, sparkEnv } from "#test/support/spark.js";

@@ -1,9 +1,9 @@
 import { childTypes, type DataType, STRING, TIMESTAMP } from "../../../columnar/types.js";
-import { convert, sparkType, type Term } from "./term.js";
 import { castSql, typeSql } from "./text.js";
+import { convert, sparkType, type TypedSql } from "./typed-sql.js";
 
 /** Spark's cast, with the local engine's meaning for a date that has a time of day. */
-export function castTerm(term: Term, to: DataType, orNull: boolean): Term {
+export function castTerm(term: TypedSql, to: DataType, orNull: boolean): TypedSql {
   const from = term.type;
   const cast = (sql: string, type: DataType): string => `${orNull ? "TRY_" : ""}${castSql(sql, type)}`;
   if (from.kind === "date" && from.timeOfDay) {

@@ -2,14 +2,21 @@ import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
 import type { DataType } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
 import { UnsupportedError } from "../../../common/errors.js";
-import { MOVES_VALUES } from "../../carriers/calls.js";
-import type { AggregateCall, Attribute, Expression, SortOrder, WindowCall, WindowFrame } from "../../expression.js";
-import type { Plan } from "../../plan.js";
-import { measuresDistance } from "../../traverse.js";
+import { MOVES_VALUES } from "../../../query/carriers/calls.js";
+import type {
+  AggregateCall,
+  Attribute,
+  Expression,
+  SortOrder,
+  WindowCall,
+  WindowFrame,
+} from "../../../query/expression.js";
+import type { Plan } from "../../../query/plan.js";
+import { measuresDistance } from "../../../query/traverse.js";
 import { castTerm } from "./cast.js";
 import { callSql, IGNORES_TIME_OF_DAY, SHIFTS_DATE } from "./functions.js";
-import { anyTimeOfDay, convert, sparkType, type Term, withTimeOfDay } from "./term.js";
 import { literalSql } from "./text.js";
+import { anyTimeOfDay, convert, sparkType, type TypedSql, withTimeOfDay } from "./typed-sql.js";
 
 export function columnName({ id }: Pick<Attribute, "id">): string {
   return `c${id}`;
@@ -35,7 +42,7 @@ export class ExpressionPrinter {
     return `${key} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
   }
 
-  term(expression: Expression): Term {
+  term(expression: Expression): TypedSql {
     const { type } = expression;
     switch (expression.kind) {
       case "attribute": {
@@ -100,7 +107,7 @@ export class ExpressionPrinter {
     return { sql, timeOfDay };
   }
 
-  private call(name: string, args: readonly Expression[], type: DataType, print: (args: string[]) => string): Term {
+  private call(name: string, args: readonly Expression[], type: DataType, print: (args: string[]) => string): TypedSql {
     if (MOVES_VALUES.has(name)) {
       const { sql, timeOfDay } = this.together(args);
       return { sql: print(sql), type: withTimeOfDay(type, timeOfDay) };
@@ -115,7 +122,7 @@ export class ExpressionPrinter {
     return { sql: print(sql), type: sparkType(type) };
   }
 
-  private aggregate(call: AggregateCall, type: DataType, over: string): Term {
+  private aggregate(call: AggregateCall, type: DataType, over: string): TypedSql {
     if (!/^\w+$/.test(call.name)) throw new UnsupportedError(`Spark has no function ${call.name}.`);
     const nulls = call.ignoreNulls ? " IGNORE NULLS" : "";
     const filter = call.filter ? ` FILTER (WHERE ${this.native(call.filter)})` : "";

@@ -1,11 +1,11 @@
 // A plan as one Spark SQL query, with a subquery for each node. Columns are named by their ids.
 import { childTypes, type DataType, INT } from "../../../columnar/types.js";
-import { withCarriers } from "../../carriers/rewrite.js";
-import type { Attribute, Expression } from "../../expression.js";
-import type { Plan } from "../../plan.js";
+import { withCarriers } from "../../../query/carriers/rewrite.js";
+import type { Attribute, Expression } from "../../../query/expression.js";
+import type { Plan } from "../../../query/plan.js";
 import { columnName, ExpressionPrinter } from "./expression.js";
-import { convert, type Term } from "./term.js";
 import { castSql } from "./text.js";
+import { convert, type TypedSql } from "./typed-sql.js";
 
 /** The nodes that SQL cannot say. The query reads each from a view with the node's columns. */
 export type Leaf = Extract<Plan, { kind: (typeof LEAVES)[number] }>;
@@ -39,7 +39,7 @@ function define(column: Attribute, sql: string): string {
   return `${sql === columnName(column) ? sql : castSql(sql, column.type)} AS ${columnName(column)}`;
 }
 
-function termOf(column: Attribute): Term {
+function termOf(column: Attribute): TypedSql {
   return { sql: columnName(column), type: column.type, column: column.name };
 }
 

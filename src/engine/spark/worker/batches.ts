@@ -1,9 +1,9 @@
 import { selectColumns } from "../../../columnar/select.js";
 import { type Batch, valueBytes } from "../../../columnar/vector.js";
 import { NO_PROGRESS, type Progress } from "../../../common/job.js";
-import { readPartition } from "../../../datasource/formats.js";
 import type { Partition } from "../../../datasource/source.js";
-import { runSave } from "../../../write/save.js";
+import { runSave } from "../../../formats/save.js";
+import { readPartition } from "../../../formats/sources.js";
 import { decodeBatches, encodeBatch } from "../layout.js";
 import { type BatchSink, type BatchSource, fromBlob, toBlob } from "../task.js";
 

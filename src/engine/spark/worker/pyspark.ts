@@ -2,12 +2,12 @@
 import { arrayType, type DataType, decimalType, type Field, typeName } from "../../../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../../../common/errors.js";
 import { didYouMean } from "../../../common/nearest.js";
-import { openSource } from "../../../datasource/formats.js";
 import type { Source, TableReference } from "../../../datasource/source.js";
-import { planSave } from "../../../write/save.js";
+import { planSave } from "../../../formats/save.js";
+import { openSource } from "../../../formats/sources.js";
 import { scanTasks } from "../scan-tasks.js";
-import { sparkType } from "../sql/term.js";
 import { quoteName, typeSql } from "../sql/text.js";
+import { sparkType } from "../sql/typed-sql.js";
 import { type Task, toBlob } from "../task.js";
 import { type SparkFilter, toPredicate } from "./pyspark-filters.js";
 

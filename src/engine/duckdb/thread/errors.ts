@@ -1,0 +1,43 @@
+import { asError, ExecutionError, PhoenixFramesError, UnsupportedError, ValueError } from "../../../common/errors.js";
+import { tooDeep } from "../../../common/limits.js";
+import { MEMORY_LIMIT, SPILL_FOLDER } from "../settings.js";
+
+const DISK_FULL =
+  /failed to offload data block|No space left on device|Disk quota exceeded|not enough space on the disk/;
+
+/** DuckDB's error as one of ours, without the SQL, which the user never wrote. */
+export function translateError(thrown: unknown): Error {
+  if (thrown instanceof PhoenixFramesError) return thrown;
+  const { message } = asError(thrown);
+  const [, kind = "", text = message] =
+    /^([\w ]+) Error: (.*?)(?: when casting from source.*|\n\n.*)?$/s.exec(message) ?? [];
+  if (text.startsWith("More than one row")) {
+    return new ValueError("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row.");
+  }
+  if (text.startsWith("Max expression depth")) return tooDeep("The query", thrown);
+  // DuckDB stops short of filling the disk, and calls that a lack of memory.
+  if (kind !== "Invalid Input" && kind !== "Conversion" && DISK_FULL.test(message)) {
+    return new ExecutionError(`The disk that the engine spills to is full. Free some of it, or set ${SPILL_FOLDER}.`, {
+      option: SPILL_FOLDER,
+    });
+  }
+  switch (kind) {
+    case "Out of Range":
+    case "Conversion":
+      return new ValueError(`${/overflow|out of range for/i.test(text) ? "[ARITHMETIC_OVERFLOW] " : ""}${text}`);
+    case "Invalid Input":
+      return new ValueError(text);
+    case "Out of Memory":
+      return new ExecutionError(`The engine ran out of memory: ${text.split("\n")[0]}. Raise ${MEMORY_LIMIT}.`, {
+        option: MEMORY_LIMIT,
+      });
+    case "IO":
+      return new ExecutionError(`The engine could not spill to disk: ${text}. See ${SPILL_FOLDER}.`, {
+        option: SPILL_FOLDER,
+      });
+    case "Not implemented":
+      return new UnsupportedError(`The local engine does not support this query: ${text}`);
+    default:
+      return new ExecutionError(`The local engine could not run this query: ${kind} ${text}`, { cause: thrown });
+  }
+}
