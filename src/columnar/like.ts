@@ -4,6 +4,22 @@ import type { LikePattern } from "./predicate.js";
 const ANY_TEXT = -1;
 const ONE_CHARACTER = -2;
 
+/** A LIKE pattern's parts; undefined if the escape character stands before anything but itself, `%` or `_`. */
+export function parseLike(pattern: string, escaper = "\\"): LikePattern | undefined {
+  const parts: ({ text: string } | "%" | "_")[] = [];
+  for (let i = 0; i < pattern.length; i++) {
+    const escaped = pattern[i] === escaper;
+    const character = pattern[escaped ? ++i : i];
+    const wildcard = character === "%" || character === "_";
+    if (escaped && !wildcard && character !== escaper) return undefined;
+    const last = parts.at(-1);
+    if (wildcard && !escaped) parts.push(character);
+    else if (typeof last === "object") last.text += character;
+    else parts.push({ text: character });
+  }
+  return parts;
+}
+
 /** Matches UTF-8 bytes. It goes back only to the last `%`, so no pattern takes exponential time. */
 export function likeMatcher(pattern: LikePattern): (text: Uint8Array, start: number, end: number) => boolean {
   const steps = Int16Array.from(

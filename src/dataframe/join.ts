@@ -1,6 +1,6 @@
 import { AnalysisError } from "../common/errors.js";
 import { didYouMean } from "../common/nearest.js";
-import type { JoinType } from "../query/plan.js";
+import type { JoinType } from "../plan/plan.js";
 import { call } from "../query/sql/terms.js";
 import type { Relation } from "../query/sql/tree.js";
 import { type ColumnOrName, toColumnTerms } from "./column.js";

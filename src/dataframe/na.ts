@@ -1,6 +1,6 @@
 import { type DataType, isNumeric } from "../columnar/types.js";
 import { AnalysisError } from "../common/errors.js";
-import { isFloating } from "../query/functions/coercion.js";
+import { isFloating } from "../functions/coercion.js";
 import { alias, balanced, call, cast, columnTerm, literal, literalType, position, select } from "../query/sql/terms.js";
 import type { DerivedInput, Relation, Term } from "../query/sql/tree.js";
 import type { DataFrame } from "./dataframe.js";

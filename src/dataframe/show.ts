@@ -1,7 +1,7 @@
 // The text of Spark's `show`.
 import type { DataType, Field } from "../columnar/types.js";
 import type { Value } from "../columnar/vector.js";
-import { formatValue } from "../query/functions/index.js";
+import { formatValue } from "../functions/index.js";
 
 interface Layout {
   readonly numRows: number;

@@ -1,4 +1,4 @@
-import type { WindowFrame } from "../query/expression.js";
+import type { WindowFrame } from "../plan/expression.js";
 import type { WindowDefinition } from "../query/sql/tree.js";
 import { type Columns, toColumnTerms } from "./column.js";
 

@@ -5,7 +5,7 @@ import { type ActionOptions, jobOf, runJob, streamJob } from "../common/job.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
 import { forWriting } from "../files/settings.js";
-import type { Plan } from "../query/plan.js";
+import type { Plan } from "../plan/plan.js";
 import type { Relation } from "../query/sql/tree.js";
 import type { SessionState } from "../runtime/state.js";
 

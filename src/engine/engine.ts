@@ -1,7 +1,7 @@
 import type { Batch } from "../columnar/vector.js";
 import type { FileOutput, PartFile } from "../files/parts.js";
-import type { RddEngine } from "../query/lineage.js";
-import type { Plan } from "../query/plan.js";
+import type { RddEngine } from "../plan/lineage.js";
+import type { Plan } from "../plan/plan.js";
 import type { Save } from "../write/sink.js";
 
 /** Runs plans: in this process, or on Apache Spark. An idle engine does not keep the process alive. */

@@ -1,7 +1,8 @@
 // A plan as text, for people.
-import type { Expression, SortOrder } from "./expression.js";
-import { formatValue } from "./functions/index.js";
-import type { Plan } from "./plan.js";
+
+import { formatValue } from "../functions/index.js";
+import type { Expression, SortOrder } from "../plan/expression.js";
+import type { Plan } from "../plan/plan.js";
 import { childExpressions, childPlans, subqueriesOf } from "./traverse.js";
 
 const LISTED = 12;

@@ -1,9 +1,9 @@
 // Walking and rewriting analysed expressions and plans.
 import { isDeepStrictEqual } from "node:util";
-import type { AggregateCall, Attribute, Expression, SortOrder, WindowFrame } from "./expression.js";
-import { isNested } from "./functions/coercion.js";
-import { isDeterministic, sameType } from "./functions/index.js";
-import type { Plan } from "./plan.js";
+import { isNested } from "../functions/coercion.js";
+import { isDeterministic, sameType } from "../functions/index.js";
+import type { AggregateCall, Attribute, Expression, SortOrder, WindowFrame } from "../plan/expression.js";
+import type { Plan } from "../plan/plan.js";
 
 type Rewrite = (expression: Expression) => Expression;
 

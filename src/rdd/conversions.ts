@@ -7,8 +7,8 @@ import { inferFields, namesOnly, SAMPLED_ROWS, type SchemaLike } from "../datafr
 import { rowKeys } from "../dataframe/rows.js";
 import { collectChunks } from "../engine/rdd/steps.js";
 import { planSave } from "../formats/save.js";
-import type { Chunks, Lineage } from "../query/lineage.js";
-import type { ExternalRows } from "../query/plan.js";
+import type { Chunks, Lineage } from "../plan/lineage.js";
+import type { ExternalRows } from "../plan/plan.js";
 import type { Relation } from "../query/sql/tree.js";
 import type { Settings } from "../runtime/settings.js";
 import type { SessionState } from "../runtime/state.js";

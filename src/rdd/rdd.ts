@@ -9,7 +9,7 @@ import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import { toStream } from "../dataframe/to-stream.js";
 import { applyStep, collectChunks } from "../engine/rdd/steps.js";
-import type { Chunks, Lineage, RddFunction, Step } from "../query/lineage.js";
+import type { Chunks, Lineage, RddFunction, Step } from "../plan/lineage.js";
 import type { SessionState } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import { checkPartitions, itemsOf, rddRelation, saveRdd } from "./conversions.js";

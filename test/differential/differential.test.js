@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { SparkSession, UnsupportedError } from "phoenix-frames";
-import { functionKind, functionNames } from "#dist/query/functions/index.js";
+import { functionKind, functionNames } from "#dist/functions/index.js";
 import { needsPython } from "#test/support/python.js";
 import { files as fileFormats } from "./files.js";
 import { loadCaseFiles } from "./harness/cases.js";

@@ -6,7 +6,7 @@ import type { Batch } from "../../columnar/vector.js";
 import { abortable, onAbort } from "../../common/abort.js";
 import { ConfigurationError, ExecutionError, fromPortableError, sessionStopped } from "../../common/errors.js";
 import { withinStack } from "../../common/limits.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import type { LocalEngineOptions } from "../local/engine.js";
 import { cachesOf } from "../local/walk.js";
 import { Feeder } from "./feeder.js";

@@ -1,5 +1,5 @@
 import type { Batch } from "../../columnar/vector.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import type { LocalEngineOptions } from "../local/engine.js";
 import { cachesOf, readsExternalRows } from "../local/walk.js";
 import { Database } from "./database.js";

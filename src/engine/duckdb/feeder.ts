@@ -1,7 +1,7 @@
 import { type Batch, buffersOf } from "../../columnar/vector.js";
 import { controllerWithin } from "../../common/job.js";
 import type { Scan } from "../../datasource/source.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { childPlans } from "../../query/traverse.js";
 import { streamPlan } from "../local/stream.js";
 import { leavesOf } from "../local/walk.js";

@@ -2,7 +2,7 @@ import type { Batch } from "../../columnar/vector.js";
 import { withinStack } from "../../common/limits.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
 import { runSave } from "../../formats/save.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Save } from "../../write/sink.js";
 import type { Databases } from "../duckdb/databases.js";
 import type { Engine } from "../engine.js";

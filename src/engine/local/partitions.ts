@@ -3,9 +3,9 @@ import { selectColumns } from "../../columnar/select.js";
 import { INT } from "../../columnar/types.js";
 import type { Batch } from "../../columnar/vector.js";
 import { readScanByPartition } from "../../formats/read-scan.js";
-import type { Attribute } from "../../query/expression.js";
-import { castTo, literal, resolveCall } from "../../query/functions/index.js";
-import type { Plan } from "../../query/plan.js";
+import { castTo, literal, resolveCall } from "../../functions/index.js";
+import type { Attribute } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { referenceTo } from "../../query/traverse.js";
 import { batchStep, sliceRows, streams } from "./stream.js";
 

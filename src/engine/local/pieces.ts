@@ -3,7 +3,7 @@
 import { type Batch, byteSize } from "../../columnar/vector.js";
 import { onAbort, untilAborted } from "../../common/abort.js";
 import { controllerWithin } from "../../common/job.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { childPlans, expressionsOf, hasSubquery, hasWindow, isVolatile, mapChildPlans } from "../../query/traverse.js";
 import { streams } from "./stream.js";
 import { readsExternalRows } from "./walk.js";

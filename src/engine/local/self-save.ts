@@ -1,4 +1,4 @@
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { childPlans, subqueriesOf } from "../../query/traverse.js";
 import type { Save } from "../../write/sink.js";
 

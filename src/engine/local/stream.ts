@@ -8,9 +8,9 @@ import { BIGINT } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
 import type { Scan } from "../../datasource/source.js";
 import { readScan } from "../../formats/read-scan.js";
-import type { AggregateCall, Expression } from "../../query/expression.js";
+import type { AggregateCall, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { toPredicate } from "../../query/optimizer/predicates.js";
-import type { Plan } from "../../query/plan.js";
 
 interface StreamOptions {
   readonly threads: number;

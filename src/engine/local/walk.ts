@@ -1,5 +1,5 @@
 // Questions about a whole plan.
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { childPlans, subqueriesOf } from "../../query/traverse.js";
 
 export function leavesOf(plan: Plan): Plan[] {

@@ -1,8 +1,8 @@
 // Runs RDDs in this process. Users' functions run on the application's thread, which is why closures work.
 import { rowChunker } from "../../columnar/rows.js";
 import { onAbort } from "../../common/abort.js";
-import type { Chunks, Lineage, RddEngine, RddFunction } from "../../query/lineage.js";
-import type { Plan } from "../../query/plan.js";
+import type { Chunks, Lineage, RddEngine, RddFunction } from "../../plan/lineage.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Partitions } from "../local/partitions.js";
 import { pageRank } from "./page-rank.js";
 import { applyStep, inChunks, reduceByKey, sliceOf } from "./steps.js";

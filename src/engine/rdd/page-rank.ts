@@ -1,4 +1,4 @@
-import type { Chunks, PageRankSettings } from "../../query/lineage.js";
+import type { Chunks, PageRankSettings } from "../../plan/lineage.js";
 import { KeyIndex } from "./key-index.js";
 import { asPair } from "./steps.js";
 

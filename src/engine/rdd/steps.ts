@@ -3,7 +3,7 @@
 import { describeValue } from "../../columnar/coerce.js";
 import { eachItem } from "../../common/each-item.js";
 import { ValueError } from "../../common/errors.js";
-import type { Chunks, RddFunction, Step } from "../../query/lineage.js";
+import type { Chunks, RddFunction, Step } from "../../plan/lineage.js";
 import { rowWithInstants } from "../../write/phoenix/instants.js";
 import { KeyIndex } from "./key-index.js";
 

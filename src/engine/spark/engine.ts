@@ -1,8 +1,8 @@
 import type { Batch } from "../../columnar/vector.js";
 import { sessionStopped } from "../../common/errors.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
-import type { Chunks, Lineage, RddEngine } from "../../query/lineage.js";
-import type { Plan } from "../../query/plan.js";
+import type { Chunks, Lineage, RddEngine } from "../../plan/lineage.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Save } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import { Action, SparkCluster } from "./action.js";

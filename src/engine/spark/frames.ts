@@ -2,7 +2,7 @@
 import { batchOf } from "../../columnar/builder.js";
 import type { Batch } from "../../columnar/vector.js";
 import { withinStack } from "../../common/limits.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { type Action, itemsOf } from "./action.js";
 import type { Blobs, Frame, Piped } from "./dataset.js";
 import { encodeBatch, type Layout, wireTypes } from "./layout.js";

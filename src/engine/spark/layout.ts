@@ -2,9 +2,9 @@ import { arrowDecoder } from "../../columnar/arrow/decode.js";
 import { encodeArrow } from "../../columnar/arrow/encode.js";
 import { type DataType, TIMESTAMP, VOID } from "../../columnar/types.js";
 import { type Batch, NO_INTS, type Vector } from "../../columnar/vector.js";
-import { carrierType, mapLeaves } from "../../query/carriers/types.js";
+import { hasTimeOfDay } from "../../functions/coercion.js";
+import { carrierType, mapLeaves } from "../../plan/carriers.js";
 import { fromCarrier, toCarrier } from "../../query/carriers/vectors.js";
-import { hasTimeOfDay } from "../../query/functions/coercion.js";
 
 /** The columns of rows on their way into or out of Spark. */
 export interface Layout {

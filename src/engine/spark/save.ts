@@ -1,7 +1,7 @@
 import { addFields, PhoenixFramesError } from "../../common/errors.js";
 import { lanesFor } from "../../common/pacer.js";
 import type { FileOutput, PartFile } from "../../files/parts.js";
-import type { Plan } from "../../query/plan.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Save } from "../../write/sink.js";
 import type { Action } from "./action.js";
 import { type FrameBuilder, layoutOf } from "./frames.js";

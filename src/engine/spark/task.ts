@@ -4,7 +4,7 @@ import type { Field } from "../../columnar/types.js";
 import { asBuffer } from "../../common/bytes.js";
 import type { Scan } from "../../datasource/source.js";
 import type { FileOutput } from "../../files/parts.js";
-import type { RddFunction, Step } from "../../query/lineage.js";
+import type { RddFunction, Step } from "../../plan/lineage.js";
 import type { Save } from "../../write/sink.js";
 import type { Layout } from "./layout.js";
 import type { PageRankTask } from "./rdd/page-rank-blocks.js";

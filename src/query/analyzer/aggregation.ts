@@ -1,8 +1,8 @@
 import { BIGINT, INT, TINYINT } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
-import type { Attribute, Expression } from "../expression.js";
-import { castTo, literal, resolveAggregate, resolveCall } from "../functions/index.js";
-import type { Plan } from "../plan.js";
+import { castTo, literal, resolveAggregate, resolveCall } from "../../functions/index.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { fingerprint, mapChildren, referenceTo, sameExpression, substitute } from "../traverse.js";
 import { isGroupLevel } from "./bind-call.js";
 import { type Context, newAttribute } from "./context.js";

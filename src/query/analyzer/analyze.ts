@@ -3,9 +3,9 @@
 import { isIntegral } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import { remember } from "../../common/remember.js";
-import { constantOf, functionKind } from "../functions/index.js";
+import { constantOf, functionKind } from "../../functions/index.js";
+import type { Plan } from "../../plan/plan.js";
 import { foldConstants } from "../optimizer/fold.js";
-import type { Plan } from "../plan.js";
 import { checkExtent } from "../sql/depth.js";
 import { call, childTerms, ONE_ROW } from "../sql/terms.js";
 import type { DerivedInput, Relation, RelationOf, Select, Term, TermOf } from "../sql/tree.js";

@@ -1,6 +1,6 @@
 import { INT, isNumeric, typeName } from "../../columnar/types.js";
-import type { Expression, SortOrder, WindowCall, WindowFrame } from "../expression.js";
-import { functionKind, literal, resolveAggregate, resolveCall, resolveCase } from "../functions/index.js";
+import { functionKind, literal, resolveAggregate, resolveCall, resolveCase } from "../../functions/index.js";
+import type { Expression, SortOrder, WindowCall, WindowFrame } from "../../plan/expression.js";
 import type { TermOf } from "../sql/tree.js";
 import { childExpressions, hasWindow } from "../traverse.js";
 import { at, bind, bindOrder, comparable, mistake, type Site } from "./bind.js";

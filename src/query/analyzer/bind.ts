@@ -2,8 +2,8 @@
 import { BOOLEAN, STRING, typeName } from "../../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
-import type { Expression, SortOrder } from "../expression.js";
-import * as functions from "../functions/index.js";
+import * as functions from "../../functions/index.js";
+import type { Expression, SortOrder } from "../../plan/expression.js";
 import { checkExtent } from "../sql/depth.js";
 import { type Place, pointAt } from "../sql/place.js";
 import { call } from "../sql/terms.js";

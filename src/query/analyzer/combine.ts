@@ -2,9 +2,9 @@
 import { type DataType, type Field, typeName, VOID } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
-import type { Attribute, Expression } from "../expression.js";
-import { literal, resolveCall, widerType } from "../functions/index.js";
-import type { Plan } from "../plan.js";
+import { literal, resolveCall, widerType } from "../../functions/index.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { balanced } from "../sql/terms.js";
 import type { Relation, RelationOf } from "../sql/tree.js";
 import { bindCondition, comparable, computed, siteIn } from "./bind.js";

@@ -1,7 +1,7 @@
 import type { Field } from "../../columnar/types.js";
 import type { Batch, Value } from "../../columnar/vector.js";
-import type { Attribute } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Attribute } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import type { SqlSettings } from "../sql/settings.js";
 import type { Relation } from "../sql/tree.js";
 import type { StepCounter } from "./growth.js";

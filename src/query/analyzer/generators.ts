@@ -1,8 +1,8 @@
 // `explode` and its kin, which turn one row into many.
 import { type Field, INT, STRING, typeName } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
-import { literal, resolveCall } from "../functions/index.js";
-import type { Plan } from "../plan.js";
+import { literal, resolveCall } from "../../functions/index.js";
+import type { Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Term, TermOf } from "../sql/tree.js";
 import { referenceTo } from "../traverse.js";
 import { bind, computed, mistake, type Site } from "./bind.js";

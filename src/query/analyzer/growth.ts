@@ -2,7 +2,7 @@
 // refuse it before anything walks it.
 import { LimitError } from "../../common/errors.js";
 import { MAX_REPEATED_STEPS, MAX_REPEATED_TERMS } from "../../common/limits.js";
-import type { Expression } from "../expression.js";
+import type { Expression } from "../../plan/expression.js";
 import { termsIn } from "../sql/depth.js";
 import type { Relation, Term } from "../sql/tree.js";
 import { sizeOf } from "../traverse.js";

@@ -1,9 +1,9 @@
 // The names that Spark gives to columns that have no alias.
 import { type DataType, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import type { WindowFrame } from "../expression.js";
-import { isNested } from "../functions/coercion.js";
-import { formatValue, functionKind } from "../functions/index.js";
+import { isNested } from "../../functions/coercion.js";
+import { formatValue, functionKind } from "../../functions/index.js";
+import type { WindowFrame } from "../../plan/expression.js";
 import { foldTerms } from "../sql/depth.js";
 import { cast } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";

@@ -1,6 +1,6 @@
-import type { Expression } from "../expression.js";
-import { isNested, sameType } from "../functions/coercion.js";
-import { resolveCall } from "../functions/index.js";
+import { isNested, sameType } from "../../functions/coercion.js";
+import { resolveCall } from "../../functions/index.js";
+import type { Expression } from "../../plan/expression.js";
 
 /** A shorter chain costs little, and `explain()` shows it as it was written. */
 const FEWEST_OPERANDS = 16;

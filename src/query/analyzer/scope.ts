@@ -1,8 +1,8 @@
 // What names mean at one point of a query.
 import type { Field } from "../../columnar/types.js";
-import type { Attribute, Expression } from "../expression.js";
-import { castTo } from "../functions/index.js";
-import type { Plan } from "../plan.js";
+import { castTo } from "../../functions/index.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import type { Relation } from "../sql/tree.js";
 import { idsOf, type Reference, referenceTo } from "../traverse.js";
 import { type Context, newAttribute } from "./context.js";

@@ -1,7 +1,7 @@
 // One SELECT: its items, grouping, HAVING, DISTINCT and ORDER BY, which all see one another's names.
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
-import type { Attribute, Expression } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { pointAt } from "../sql/place.js";
 import type { Grouping, Select, Term, TermOf } from "../sql/tree.js";
 import * as traverse from "../traverse.js";

@@ -1,6 +1,6 @@
 // Finds the terms and steps whose answers Spark's settings would change. The words are those of spark-refused.ts.
 import { type DataType, holds, isIntegral } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
+import type { Expression } from "../../plan/expression.js";
 import type { Relation, Select, Term, TermOf } from "../sql/tree.js";
 import { childExpressions, isVolatile } from "../traverse.js";
 import type { Site } from "./bind.js";

@@ -1,7 +1,7 @@
 // `* EXCEPT (a, s.b)`: the columns, and the fields of structs, that a star leaves out.
 import { STRING } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
-import { literal, resolveCall } from "../functions/index.js";
+import { literal, resolveCall } from "../../functions/index.js";
+import type { Expression } from "../../plan/expression.js";
 import type { TermOf } from "../sql/tree.js";
 import { at, mistake } from "./bind.js";
 import type { Context } from "./context.js";

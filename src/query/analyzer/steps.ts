@@ -1,6 +1,6 @@
 // Plan nodes that keep their input's columns.
-import type { Attribute, Expression, SortOrder } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Attribute, Expression, SortOrder } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { hasWindow, mapOrder, referenceTo } from "../traverse.js";
 import { type Context, newAttribute } from "./context.js";
 import { projectMore } from "./scope.js";

@@ -1,9 +1,9 @@
 // Expressions that the rewrite adds. Their arguments already have the right types, so nothing is resolved.
 import { arrayType, BOOLEAN, childTypes, type DataType, INT, STRING } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
-import { literal } from "../functions/index.js";
+import { literal } from "../../functions/index.js";
+import { structOf } from "../../plan/carriers.js";
+import type { Expression } from "../../plan/expression.js";
 import { newId } from "../traverse.js";
-import { structOf } from "./types.js";
 
 type Struct = DataType & { kind: "struct" };
 

@@ -1,11 +1,19 @@
 // Which functions can do without the digits that an engine cannot hold, or can keep them.
 import { BIGINT, type DataType, INT, STRING, TIMESTAMP } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
-import { constantOf, literal } from "../functions/index.js";
-import { each } from "../functions/signature.js";
+import { constantOf, literal } from "../../functions/index.js";
+import { each } from "../../functions/signature.js";
+import {
+  EXACT,
+  isCarrier,
+  NANO_TIMESTAMP,
+  NOMINAL_DECIMAL,
+  nativeType,
+  typeBeside,
+  WIDE_DECIMAL,
+} from "../../plan/carriers.js";
+import type { Expression } from "../../plan/expression.js";
 import { call, cast, choose, field, once, structUnlessNull, test, text } from "./build.js";
 import { convert, isInexact, native, nearValue, type Operand, withNanoDigits } from "./convert.js";
-import { EXACT, isCarrier, NANO_TIMESTAMP, NOMINAL_DECIMAL, nativeType, typeBeside, WIDE_DECIMAL } from "./types.js";
 import { RANK_CHARACTERS } from "./vectors.js";
 
 /** Functions that only pass values on, count them, compare them or put them in order. */

@@ -1,7 +1,16 @@
 // Casts of values that may be in their carriers.
 import { childTypes, type DataType, STRING } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
-import { isFloating, isNested } from "../functions/coercion.js";
+import { isFloating, isNested } from "../../functions/coercion.js";
+import {
+  holds,
+  isCarrier,
+  isFloatingDecimal,
+  isNominal,
+  NANO_TIMESTAMP,
+  nativeType,
+  WIDE_DECIMAL,
+} from "../../plan/carriers.js";
+import type { Expression } from "../../plan/expression.js";
 import { cast, choose, field, mapMembers, once } from "./build.js";
 import {
   hasNanos,
@@ -14,7 +23,6 @@ import {
   withNanoDigits,
   withoutTrailingZeros,
 } from "./convert.js";
-import { holds, isCarrier, isFloatingDecimal, isNominal, NANO_TIMESTAMP, nativeType, WIDE_DECIMAL } from "./types.js";
 
 type Options = Pick<Expression & { kind: "cast" }, "orNull" | "implicit">;
 

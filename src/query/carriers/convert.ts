@@ -14,9 +14,7 @@ import {
   typeName,
 } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import type { Expression } from "../expression.js";
-import { literal } from "../functions/index.js";
-import { call, cast, choose, field, mapMembers, once, structUnlessNull, test, text } from "./build.js";
+import { literal } from "../../functions/index.js";
 import {
   carrierType,
   EXACT,
@@ -27,7 +25,9 @@ import {
   NOMINAL_DECIMAL,
   nativeType,
   WIDE_DECIMAL,
-} from "./types.js";
+} from "../../plan/carriers.js";
+import type { Expression } from "../../plan/expression.js";
+import { call, cast, choose, field, mapMembers, once, structUnlessNull, test, text } from "./build.js";
 import { toCarrier } from "./vectors.js";
 
 /** A rewritten expression, with what the user knows it as. */

@@ -1,8 +1,9 @@
 // Rewrites a plan so that an engine meets only values that its own types hold. A value stays in its carrier for as long
 // as it is only moved or compared, and what is computed stays out of one until it must meet such a value.
 import { childTypes, type DataType, INT } from "../../columnar/types.js";
-import type { AggregateCall, Attribute, Expression, WindowCall } from "../expression.js";
-import type { Plan } from "../plan.js";
+import { carrierType, holds, isCarrier, typeBeside } from "../../plan/carriers.js";
+import type { AggregateCall, Attribute, Expression, WindowCall } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import {
   descendants,
   mapChildPlans,
@@ -15,7 +16,6 @@ import {
 import { callOperands, signatureOf, together } from "./calls.js";
 import { castOperand } from "./casts.js";
 import { constant, convert, native, type Operand } from "./convert.js";
-import { carrierType, holds, isCarrier, typeBeside } from "./types.js";
 
 export interface CarriedPlan {
   /** Its leaves give, and it gives, columns of `carrierType`. */

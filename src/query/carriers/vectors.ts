@@ -3,7 +3,14 @@ import { vectorOf } from "../../columnar/builder.js";
 import { valueReader } from "../../columnar/rows.js";
 import { childTypes, type DataType, SMALLINT, STRING, TIMESTAMP } from "../../columnar/types.js";
 import { NO_INTS, type Vector } from "../../columnar/vector.js";
-import { carrierType, EXACT, LARGEST_NOMINAL, NANO_TIMESTAMP, NOMINAL_DECIMAL, WIDE_DECIMAL } from "./types.js";
+import {
+  carrierType,
+  EXACT,
+  LARGEST_NOMINAL,
+  NANO_TIMESTAMP,
+  NOMINAL_DECIMAL,
+  WIDE_DECIMAL,
+} from "../../plan/carriers.js";
 
 const { precision, scale: PLACES } = NOMINAL_DECIMAL;
 const WHOLE_DIGITS = precision - PLACES;

@@ -1,5 +1,5 @@
 // A loop of `df.union` makes a tree as deep as it is long, and every row and every walk would pay for that depth.
-import type { Plan } from "../plan.js";
+import type { Plan } from "../../plan/plan.js";
 import { balanced } from "../sql/terms.js";
 import { mapChildPlans } from "../traverse.js";
 

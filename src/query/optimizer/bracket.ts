@@ -6,7 +6,7 @@ import { type Decimal, formatDecimal, parseDecimal } from "../../columnar/decima
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { type DataType, isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import { asDecimal, isExact } from "../functions/coercion.js";
+import { asDecimal, isExact } from "../../functions/coercion.js";
 
 /** Where a constant lies among the values that a column can hold. */
 export type Bracket =

@@ -7,9 +7,9 @@ import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
 import { nanosOfMilli } from "../../columnar/timestamp.js";
 import { isIntegral } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import type { Expression } from "../expression.js";
-import { microsOf, timestampOfMicros } from "../functions/cast-value.js";
-import { constantOf, literal } from "../functions/index.js";
+import { microsOf, timestampOfMicros } from "../../functions/cast-value.js";
+import { constantOf, literal } from "../../functions/index.js";
+import type { Expression } from "../../plan/expression.js";
 import { mapChildren } from "../traverse.js";
 
 /** What would fail, such as an overflow, is left for the engine to report. */

@@ -1,6 +1,6 @@
 // The optimiser reads less, and leaves join order and the like to the engines.
-import type { Expression } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import { hasWindow, mapChildPlans, mapChildren, mapExpressions } from "../traverse.js";
 import { balanceUnions } from "./balance-unions.js";
 import { foldConstants } from "./fold.js";

@@ -1,9 +1,10 @@
 // Conditions become the predicates that sources take, with the same three-valued answers.
+import { parseLike } from "../../columnar/like.js";
 import { type Comparison, type LikePattern, MIRRORED, type Predicate } from "../../columnar/predicate.js";
 import type { DataType } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
-import type { Expression } from "../expression.js";
-import { isFloating, isNested } from "../functions/coercion.js";
+import { isFloating, isNested } from "../../functions/coercion.js";
+import type { Expression } from "../../plan/expression.js";
 import { bracket, isWidening } from "./bracket.js";
 
 /** The position in the source of the attribute with this id, if it is the source's. */
@@ -113,22 +114,6 @@ function likePattern(name: string, [text, escaper]: readonly string[]): LikePatt
   if (name === "like") return parseLike(text, escaper);
   if (text === "") return ["%"];
   return name === "startswith" ? [{ text }, "%"] : name === "endswith" ? ["%", { text }] : ["%", { text }, "%"];
-}
-
-/** A LIKE pattern's parts; undefined if the escape character stands before anything but itself, `%` or `_`. */
-export function parseLike(pattern: string, escaper = "\\"): LikePattern | undefined {
-  const parts: ({ text: string } | "%" | "_")[] = [];
-  for (let i = 0; i < pattern.length; i++) {
-    const escaped = pattern[i] === escaper;
-    const character = pattern[escaped ? ++i : i];
-    const wildcard = character === "%" || character === "_";
-    if (escaped && !wildcard && character !== escaper) return undefined;
-    const last = parts.at(-1);
-    if (wildcard && !escaped) parts.push(character);
-    else if (typeof last === "object") last.text += character;
-    else parts.push({ text: character });
-  }
-  return parts;
 }
 
 function isNull(column: number): Predicate {

@@ -1,7 +1,7 @@
 // Drops the columns that nothing reads, and the projections that then do nothing.
 import { selectColumns } from "../../columnar/select.js";
-import type { Attribute, Expression } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import * as traverse from "../traverse.js";
 
 /** The same output, in the same order. */

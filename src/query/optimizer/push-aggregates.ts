@@ -1,7 +1,7 @@
 // Splits an aggregate over a scan in two: the source makes partial rows, and the engine merges them.
 import { canGroupBy, type PartialAggregate, partialType, sumKinds } from "../../columnar/aggregate/aggregation.js";
-import type { Attribute, Expression } from "../expression.js";
-import type { Plan } from "../plan.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import * as traverse from "../traverse.js";
 
 type ScanPlan = Plan & { readonly kind: "scan" };

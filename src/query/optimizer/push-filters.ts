@@ -1,9 +1,9 @@
 // Moves conditions as near to the sources as they can go, and into the scans where they are predicates.
 import { isDeepStrictEqual } from "node:util";
 import type { Predicate } from "../../columnar/predicate.js";
-import type { Attribute, Expression } from "../expression.js";
-import { resolveCall, sameType } from "../functions/index.js";
-import type { JoinType, Plan } from "../plan.js";
+import { resolveCall, sameType } from "../../functions/index.js";
+import type { Attribute, Expression } from "../../plan/expression.js";
+import type { JoinType, Plan } from "../../plan/plan.js";
 import { balanced } from "../sql/terms.js";
 import * as traverse from "../traverse.js";
 import { foldConstants } from "./fold.js";

@@ -1,9 +1,10 @@
 // A random number, a UUID or a sample is drawn for each row in turn, from a seed. A relation that is used twice, or by
 // two actions, gives each row the same draw only if its rows come in the same order. Joins, groups and windows promise
 // no order, so their rows are sorted first. This must precede pruning, after which two uses have different columns.
-import type { Attribute, Expression, SortOrder } from "../expression.js";
-import { constantOf, isDeterministic, isOrderable } from "../functions/index.js";
-import type { Plan } from "../plan.js";
+
+import { constantOf, isDeterministic, isOrderable } from "../../functions/index.js";
+import type { Attribute, Expression, SortOrder } from "../../plan/expression.js";
+import type { Plan } from "../../plan/plan.js";
 import * as traverse from "../traverse.js";
 
 /** Whether this node itself draws for the rows of its input. */

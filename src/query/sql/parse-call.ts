@@ -1,5 +1,5 @@
 // Function calls, with the forms that have keywords between their arguments, and OVER.
-import type { WindowFrame } from "../expression.js";
+import type { WindowFrame } from "../../plan/expression.js";
 import { parseLiteral } from "./parse-literal.js";
 import { parseNamedTerm, parseOrder, parseTerm, parseValue } from "./parse-term.js";
 import { dataType } from "./parse-type.js";

@@ -1,6 +1,6 @@
 // The FROM clause.
 import { randomInt } from "node:crypto";
-import type { JoinType } from "../plan.js";
+import type { JoinType } from "../../plan/plan.js";
 import { parseCall } from "./parse-call.js";
 import { parseQuery, seesQuery } from "./parse-query.js";
 import { parseAlias, parseNamedTerm, parseNames, parseTerm } from "./parse-term.js";

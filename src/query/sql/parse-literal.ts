@@ -1,7 +1,7 @@
 import { tryCoerceValue } from "../../columnar/coerce.js";
 import { parseDecimal, rescale } from "../../columnar/decimal.js";
 import * as types from "../../columnar/types.js";
-import { castValue } from "../functions/cast-value.js";
+import { castValue } from "../../functions/cast-value.js";
 import type { Cursor } from "./cursor.js";
 import type { Token } from "./lexer.js";
 import { decimalLiteral, literal } from "./terms.js";

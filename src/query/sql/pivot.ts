@@ -1,7 +1,7 @@
 // A pivot, as an aggregation with one filtered aggregate for each value.
 import { isNumeric } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
-import { formatValue, functionKind } from "../functions/index.js";
+import { formatValue, functionKind } from "../../functions/index.js";
 import { alias, call, cast, childTerms, literal, position, select } from "./terms.js";
 import type { DerivedInput, Relation, Term } from "./tree.js";
 

@@ -2,8 +2,8 @@
 import type { DataType, Field } from "../../columnar/types.js";
 import type { Batch, Value } from "../../columnar/vector.js";
 import type { TableReference } from "../../datasource/source.js";
-import type { WindowFrame } from "../expression.js";
-import type { ExternalRows, JoinType } from "../plan.js";
+import type { WindowFrame } from "../../plan/expression.js";
+import type { ExternalRows, JoinType } from "../../plan/plan.js";
 import type { Place } from "./place.js";
 
 /** An expression as it was written. */

@@ -6,7 +6,7 @@ import { Timestamp, ValueError } from "phoenix-frames";
 import { coerceValue } from "#dist/columnar/coerce.js";
 import * as T from "#dist/columnar/types.js";
 import { LocalEngine } from "#dist/engine/local/engine.js";
-import { literal, resolveCall, resolveCast } from "#dist/query/functions/index.js";
+import { literal, resolveCall, resolveCast } from "#dist/functions/index.js";
 import { referenceTo } from "#dist/query/traverse.js";
 import { cached, localPlan, projected, rowsOf, sortedBy } from "#test/support/plans.js";
 import { seededRandom } from "#test/support/random.js";

@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { after, test } from "node:test";
 import { promisify } from "node:util";
 import { col, functions, rand, SparkSession, Timestamp } from "phoenix-frames";
-import { functionKind, functionNames } from "#dist/query/functions/index.js";
+import { functionKind, functionNames } from "#dist/functions/index.js";
 import { fileOf } from "#test/support/files.js";
 import { ORDERS, ORDERS_OPTIONS, printed, readOrders } from "./support.js";
 

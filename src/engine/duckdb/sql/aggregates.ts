@@ -1,9 +1,9 @@
 // Aggregate and window functions.
 import { arrayType, BIGINT, type DataType, type DecimalType, decimalType, STRING } from "../../../columnar/types.js";
-import { isNested, isOrderable } from "../../../query/functions/coercion.js";
-import { each } from "../../../query/functions/signature.js";
+import { isNested, isOrderable } from "../../../functions/coercion.js";
+import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType, typed } from "../../../functions/duckdb-text.js";
+import { each } from "../../../functions/signature.js";
 import type { CallScalar } from "./casts.js";
-import { groupingKey, sortKey, sqlLiteral, sqlStruct, sqlType, typed } from "./text.js";
 
 export interface Aggregation {
   readonly name: string;

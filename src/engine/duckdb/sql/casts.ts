@@ -1,7 +1,7 @@
 import { childTypes, type DataType, isIntegral, isNumeric } from "../../../columnar/types.js";
-import { INTEGER_BITS } from "../../../query/functions/cast-value.js";
-import { castMayGiveNull, hasTimeOfDay, isDatetime, isFloating, isNested } from "../../../query/functions/coercion.js";
-import { fill, sqlStruct, sqlType, typed } from "./text.js";
+import { INTEGER_BITS } from "../../../functions/cast-value.js";
+import { castMayGiveNull, hasTimeOfDay, isDatetime, isFloating, isNested } from "../../../functions/coercion.js";
+import { fill, sqlStruct, sqlType, typed } from "../../../functions/duckdb-text.js";
 
 /** Calls a function of scalars/. */
 export type CallScalar = (name: string, args: readonly string[], types: readonly DataType[], type: DataType) => string;

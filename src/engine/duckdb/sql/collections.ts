@@ -1,8 +1,8 @@
 // Arrays, maps and structs. `list_position` finds a null, as Spark's set operations do, and `list_contains` does not.
 import { childTypes, type DataType } from "../../../columnar/types.js";
-import { isNested } from "../../../query/functions/coercion.js";
-import { each } from "../../../query/functions/signature.js";
-import { fail, sortKey, sqlStruct, sqlType } from "./text.js";
+import { isNested } from "../../../functions/coercion.js";
+import { fail, sortKey, sqlStruct, sqlType } from "../../../functions/duckdb-text.js";
+import { each } from "../../../functions/signature.js";
 import { type Call, strict, type Translators } from "./translator.js";
 
 const hasNull = (list: string): string => `list_count(${list}) < len(${list})`;

@@ -1,5 +1,5 @@
-import { hasTimeOfDay } from "../../../query/functions/coercion.js";
-import { each } from "../../../query/functions/signature.js";
+import { hasTimeOfDay } from "../../../functions/coercion.js";
+import { each } from "../../../functions/signature.js";
 import type { Call, Translators } from "./translator.js";
 
 const DATE_LEVELS = { year: "YEAR YYYY YY", quarter: "QUARTER", month: "MONTH MON MM", week: "WEEK" };

@@ -1,10 +1,19 @@
 import { type DataType, isIntegral } from "../../../columnar/types.js";
 import { LimitError } from "../../../common/errors.js";
 import { MAX_REPEATED_TERMS } from "../../../common/limits.js";
-import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../query/expression.js";
-import { castMayGiveNull } from "../../../query/functions/coercion.js";
-import { constantOf, isDeterministic } from "../../../query/functions/index.js";
-import type { Plan } from "../../../query/plan.js";
+import { castMayGiveNull } from "../../../functions/coercion.js";
+import {
+  columnName,
+  fill,
+  groupingKey,
+  isVolatile,
+  sortKey,
+  sqlLiteral,
+  typed,
+} from "../../../functions/duckdb-text.js";
+import { constantOf, isDeterministic } from "../../../functions/index.js";
+import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../plan/expression.js";
+import type { Plan } from "../../../plan/plan.js";
 import { measuresDistance, sizeOf } from "../../../query/traverse.js";
 import { aggregates } from "./aggregates.js";
 import { type CallScalar, castSql } from "./casts.js";
@@ -14,7 +23,6 @@ import { maths } from "./maths.js";
 import { operators } from "./operators.js";
 import { withSizeCheck } from "./sizes.js";
 import { strings } from "./strings.js";
-import { columnName, fill, groupingKey, isVolatile, sortKey, sqlLiteral, typed } from "./text.js";
 import type { Translator } from "./translator.js";
 
 /** What an expression needs from the query around it. */

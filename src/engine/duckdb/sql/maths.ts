@@ -1,4 +1,4 @@
-import { each } from "../../../query/functions/signature.js";
+import { each } from "../../../functions/signature.js";
 import type { Call, Translators } from "./translator.js";
 
 const NAN = "CAST('NaN' AS DOUBLE)";

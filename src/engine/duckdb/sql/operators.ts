@@ -1,7 +1,7 @@
 import { type DecimalType, isIntegral } from "../../../columnar/types.js";
-import { isFloating, isNested } from "../../../query/functions/coercion.js";
-import { each } from "../../../query/functions/signature.js";
-import { fail, sortKey, sqlType, typed } from "./text.js";
+import { isFloating, isNested } from "../../../functions/coercion.js";
+import { fail, sortKey, sqlType, typed } from "../../../functions/duckdb-text.js";
+import { each } from "../../../functions/signature.js";
 import type { Call, Translators } from "./translator.js";
 
 const BY_ZERO = fail("DIVIDE_BY_ZERO", "Division by zero. Use try_divide or try_mod to get NULL instead.");

@@ -1,10 +1,10 @@
 import { BIGINT, DOUBLE, INT } from "../../../columnar/types.js";
-import type { Attribute, Expression } from "../../../query/expression.js";
+import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "../../../functions/duckdb-text.js";
+import type { Attribute, Expression } from "../../../plan/expression.js";
+import type { Plan } from "../../../plan/plan.js";
 import { draws } from "../../../query/optimizer/settle-order.js";
-import type { Plan } from "../../../query/plan.js";
 import { hasSubquery, idsOf, referencesOf, subqueriesOf } from "../../../query/traverse.js";
 import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
-import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "./text.js";
 
 export interface PlanScope extends Scope {
   /** A query over the plan's rows, if they are cached, or computed outside DuckDB. */

@@ -1,9 +1,9 @@
 // DuckDB's limit on memory does not cover the values that functions make. Those that a count can make huge ask first.
 import { type DataType, DOUBLE, INT, STRING } from "../../../columnar/types.js";
-import { isNested } from "../../../query/functions/coercion.js";
+import { isNested } from "../../../functions/coercion.js";
+import { sqlString } from "../../../functions/duckdb-text.js";
 import { RESERVE } from "../protocol.js";
 import type { CallScalar } from "./casts.js";
-import { sqlString } from "./text.js";
 
 /** A whole chunk of values of this many bytes is still small. */
 const UNCHECKED_BYTES = 2048;

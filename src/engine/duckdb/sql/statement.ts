@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
+import { columnName, sqlType, toWire, typed } from "../../../functions/duckdb-text.js";
+import { isDeterministic } from "../../../functions/index.js";
+import type { Plan } from "../../../plan/plan.js";
 import { withCarriers } from "../../../query/carriers/rewrite.js";
-import { isDeterministic } from "../../../query/functions/index.js";
-import type { Plan } from "../../../query/plan.js";
 import { streams } from "../../local/stream.js";
 import { leavesOf } from "../../local/walk.js";
 import type { CallSite, Column, Statement } from "../protocol.js";
 import { type PlanScope, planSql, select } from "./plan.js";
-import { columnName, sqlType, toWire, typed } from "./text.js";
 
 export interface Translation extends Omit<Statement, "inputs"> {
   readonly inputs: readonly {

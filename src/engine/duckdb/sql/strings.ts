@@ -1,6 +1,6 @@
-import { each } from "../../../query/functions/signature.js";
-import { parseLike } from "../../../query/optimizer/predicates.js";
-import { fail, sqlString } from "./text.js";
+import { parseLike } from "../../../columnar/like.js";
+import { fail, sqlString } from "../../../functions/duckdb-text.js";
+import { each } from "../../../functions/signature.js";
 import { type Call, strict, type Translators } from "./translator.js";
 
 const IS_ASCII = "strlen($0) = length($0)";

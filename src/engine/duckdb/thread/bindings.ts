@@ -1,6 +1,6 @@
 import duckdb from "@duckdb/node-bindings";
 import { childTypes, type DataType } from "../../../columnar/types.js";
-import { sqlType } from "../sql/text.js";
+import { sqlType } from "../../../functions/duckdb-text.js";
 
 export { duckdb };
 

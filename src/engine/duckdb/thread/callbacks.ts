@@ -2,7 +2,7 @@
 import { valueReader } from "../../../columnar/rows.js";
 import { BOOLEAN, INT } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
-import { carrierType } from "../../../query/carriers/types.js";
+import { carrierType } from "../../../plan/carriers.js";
 import type { CallSite } from "../protocol.js";
 import { duckdb, logicalType } from "./bindings.js";
 import { computeChunk } from "./compute.js";

@@ -4,8 +4,8 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "
 import { VectorBuilder } from "../../../columnar/builder.js";
 import type { Value, Vector } from "../../../columnar/vector.js";
 import { fromPortableError, LimitError, type PortableError } from "../../../common/errors.js";
+import { regularExpressions } from "../../../functions/scalars/regular-expressions.js";
 import { type CallSite, RESERVE } from "../protocol.js";
-import { regularExpressions } from "../scalars/regular-expressions.js";
 import { MEMORY_LIMIT } from "../settings.js";
 import type { Host } from "./callbacks.js";
 import type { Query } from "./query.js";

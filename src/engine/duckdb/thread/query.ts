@@ -1,13 +1,13 @@
 import { BOOLEAN } from "../../../columnar/types.js";
 import { type Batch, buffersOf } from "../../../columnar/vector.js";
 import { asError, ExecutionError, toPortableError } from "../../../common/errors.js";
-import { carrierType } from "../../../query/carriers/types.js";
+import { sqlType } from "../../../functions/duckdb-text.js";
+import { type Compute, instantiate } from "../../../functions/scalars/index.js";
+import { carrierType } from "../../../plan/carriers.js";
 import { fromCarrier } from "../../../query/carriers/vectors.js";
 import { inTurn } from "../pool.js";
 import type { Column, Reply, Request, Statement } from "../protocol.js";
-import { type Compute, instantiate } from "../scalars/index.js";
 import { MEMORY_LIMIT } from "../settings.js";
-import { sqlType } from "../sql/text.js";
 import { duckdb, logicalType } from "./bindings.js";
 import { translateError } from "./errors.js";
 import { InputStream } from "./input-stream.js";

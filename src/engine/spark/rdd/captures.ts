@@ -1,7 +1,7 @@
 // Finds the variables that a function takes from around it, by asking V8 through the inspector, within this thread.
 import { type Runtime, Session } from "node:inspector";
 import { UnsupportedError } from "../../../common/errors.js";
-import type { RddFunction } from "../../../query/lineage.js";
+import type { RddFunction } from "../../../plan/lineage.js";
 
 const BRIDGE = "phoenix-frames.captures";
 const IDENTIFIER = /[\p{ID_Start}$_][\p{ID_Continue}$]*/gu;

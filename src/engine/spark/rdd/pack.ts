@@ -1,7 +1,7 @@
 // RDD functions, and the broadcasts that they use, as plain data. revive.ts rebuilds them on an executor.
 import { Timestamp } from "../../../columnar/timestamp.js";
 import { UnsupportedError } from "../../../common/errors.js";
-import type { RddFunction } from "../../../query/lineage.js";
+import type { RddFunction } from "../../../plan/lineage.js";
 import { Broadcast } from "../../rdd/broadcast.js";
 import { capturesOf } from "./captures.js";
 import { notSent, type PackedFunction, type PackedValue } from "./revive.js";

@@ -4,7 +4,7 @@
 // target in a slot, and sends each partition its run of slots. Everything is put in order of key and of sender, so a
 // block that Spark computes again comes out the same, and fits the blocks that were kept.
 import { deserialize } from "../../../columnar/serialize.js";
-import type { Chunks, PageRankSettings } from "../../../query/lineage.js";
+import type { Chunks, PageRankSettings } from "../../../plan/lineage.js";
 import { KeyIndex } from "../../rdd/key-index.js";
 import { send, toAdjacency } from "../../rdd/page-rank.js";
 import { inChunks } from "../../rdd/steps.js";

@@ -1,5 +1,5 @@
 // Drives PageRank's rounds. Each is one Spark stage, whose work is in page-rank-blocks.ts.
-import type { PageRankSettings } from "../../../query/lineage.js";
+import type { PageRankSettings } from "../../../plan/lineage.js";
 import type { Action } from "../action.js";
 import type { Blobs, Kept } from "../dataset.js";
 import { fromBlob, type ItemSource, toBlob } from "../task.js";

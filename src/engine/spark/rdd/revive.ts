@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Timestamp } from "../../../columnar/timestamp.js";
 import { AnalysisError } from "../../../common/errors.js";
-import type { RddFunction } from "../../../query/lineage.js";
+import type { RddFunction } from "../../../plan/lineage.js";
 
 export interface PackedFunction {
   readonly source: string;

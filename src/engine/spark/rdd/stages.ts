@@ -1,6 +1,6 @@
 // Cuts an RDD's lineage into stages, each of which is one task for the workers.
-import type { Lineage } from "../../../query/lineage.js";
-import type { Plan } from "../../../query/plan.js";
+import type { Lineage } from "../../../plan/lineage.js";
+import type { Plan } from "../../../plan/plan.js";
 import { sliceOf } from "../../rdd/steps.js";
 import { type Action, itemsOf } from "../action.js";
 import type { Blobs, Piped } from "../dataset.js";

@@ -2,7 +2,6 @@ import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
 import type { DataType } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
 import { UnsupportedError } from "../../../common/errors.js";
-import { MOVES_VALUES } from "../../../query/carriers/calls.js";
 import type {
   AggregateCall,
   Attribute,
@@ -10,8 +9,9 @@ import type {
   SortOrder,
   WindowCall,
   WindowFrame,
-} from "../../../query/expression.js";
-import type { Plan } from "../../../query/plan.js";
+} from "../../../plan/expression.js";
+import type { Plan } from "../../../plan/plan.js";
+import { MOVES_VALUES } from "../../../query/carriers/calls.js";
 import { measuresDistance } from "../../../query/traverse.js";
 import { castTerm } from "./cast.js";
 import { callSql, IGNORES_TIME_OF_DAY, SHIFTS_DATE } from "./functions.js";

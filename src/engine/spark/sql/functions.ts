@@ -1,7 +1,7 @@
 // How Spark SQL spells each call, and which functions can work on a date's time of day.
 import { UnsupportedError } from "../../../common/errors.js";
-import type { Expression } from "../../../query/expression.js";
-import { constantOf } from "../../../query/functions/index.js";
+import { constantOf } from "../../../functions/index.js";
+import type { Expression } from "../../../plan/expression.js";
 import { quoteName } from "./text.js";
 
 const names = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));

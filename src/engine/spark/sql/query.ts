@@ -1,8 +1,8 @@
 // A plan as one Spark SQL query, with a subquery for each node. Columns are named by their ids.
 import { childTypes, type DataType, INT } from "../../../columnar/types.js";
+import type { Attribute, Expression } from "../../../plan/expression.js";
+import type { Plan } from "../../../plan/plan.js";
 import { withCarriers } from "../../../query/carriers/rewrite.js";
-import type { Attribute, Expression } from "../../../query/expression.js";
-import type { Plan } from "../../../query/plan.js";
 import { columnName, ExpressionPrinter } from "./expression.js";
 import { castSql } from "./text.js";
 import { convert, type TypedSql } from "./typed-sql.js";

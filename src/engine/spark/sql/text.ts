@@ -1,8 +1,8 @@
 // Names, types and values as Spark SQL. Whatever a user typed passes through here, and stays text.
 import { type DataType, typeName } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
-import { microsOf } from "../../../query/functions/cast-value.js";
-import { hasTimeOfDay } from "../../../query/functions/coercion.js";
+import { microsOf } from "../../../functions/cast-value.js";
+import { hasTimeOfDay } from "../../../functions/coercion.js";
 
 export function quoteName(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;

@@ -1,7 +1,7 @@
 // Spark's dates have no time of day, so a date that has one is a timestamp there. Dropping it unasked is an error.
 import { childTypes, type DataType, typeName } from "../../../columnar/types.js";
-import { holds, mapLeaves } from "../../../query/carriers/types.js";
-import { hasTimeOfDay } from "../../../query/functions/coercion.js";
+import { hasTimeOfDay } from "../../../functions/coercion.js";
+import { holds, mapLeaves } from "../../../plan/carriers.js";
 import { castSql, quoteName, quoteText, typeSql } from "./text.js";
 
 /** SQL whose value is of `typeSql(type)`. */

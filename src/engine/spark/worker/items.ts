@@ -2,7 +2,7 @@
 
 import { chunksToBatches } from "../../../columnar/from-rows.js";
 import { rowConverter } from "../../../columnar/rows.js";
-import type { Chunks } from "../../../query/lineage.js";
+import type { Chunks } from "../../../plan/lineage.js";
 import { keyText } from "../../rdd/key-index.js";
 import { applyStep, asPair, inChunks, reduceByKey } from "../../rdd/steps.js";
 import { rankedVertices } from "../rdd/page-rank-blocks.js";

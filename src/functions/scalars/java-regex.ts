@@ -1,5 +1,5 @@
 // Java's regular expressions as JavaScript's. Both backtrack alike; what differs is spelling, and a few classes.
-import { UnsupportedError, ValueError } from "../../../common/errors.js";
+import { UnsupportedError, ValueError } from "../../common/errors.js";
 
 const LINE_ENDS = String.raw`\n\r\x85\u2028\u2029`;
 /** What `\b` takes for part of a word, on Java 17. */

@@ -1,6 +1,6 @@
-import { arrayType, BIGINT, BINARY, BOOLEAN, type DataType, INT, isNumeric, STRING } from "../../columnar/types.js";
-import { AnalysisError } from "../../common/errors.js";
-import type { Expression } from "../expression.js";
+import { arrayType, BIGINT, BINARY, BOOLEAN, type DataType, INT, isNumeric, STRING } from "../columnar/types.js";
+import { AnalysisError } from "../common/errors.js";
+import type { Expression } from "../plan/expression.js";
 import { castTo, literal } from "./casts.js";
 import { isNested } from "./coercion.js";
 import {

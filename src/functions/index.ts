@@ -1,8 +1,8 @@
 // Spark's operators and functions, as the analyser needs them: names, implicit casts, result types and nullability.
-import { type DataType, STRING, typeName } from "../../columnar/types.js";
-import { AnalysisError, UnsupportedError } from "../../common/errors.js";
-import { didYouMean } from "../../common/nearest.js";
-import type { AggregateCall, Expression } from "../expression.js";
+import { type DataType, STRING, typeName } from "../columnar/types.js";
+import { AnalysisError, UnsupportedError } from "../common/errors.js";
+import { didYouMean } from "../common/nearest.js";
+import type { AggregateCall, Expression } from "../plan/expression.js";
 import { aggregates, windowFunctions } from "./aggregates.js";
 import { literal, resolveCast } from "./casts.js";
 import { collections } from "./collections.js";

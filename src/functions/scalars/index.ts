@@ -1,5 +1,5 @@
 // The functions whose answers DuckDB has no way to match, computed a chunk at a time on its thread.
-import type { Value } from "../../../columnar/vector.js";
+import type { Value } from "../../columnar/vector.js";
 import { bytes } from "./bytes.js";
 import { casts } from "./casts.js";
 import { dates } from "./dates.js";

@@ -1,8 +1,8 @@
 // The words in which the families of functions state their arguments and results.
-import { BIGINT, type DataType, DOUBLE, INT, isIntegral, isNumeric, typeName } from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
-import { AnalysisError } from "../../common/errors.js";
-import type { Expression } from "../expression.js";
+import { BIGINT, type DataType, DOUBLE, INT, isIntegral, isNumeric, typeName } from "../columnar/types.js";
+import type { Value } from "../columnar/vector.js";
+import { AnalysisError } from "../common/errors.js";
+import type { Expression } from "../plan/expression.js";
 import { castTo, constantOf } from "./casts.js";
 import { canCastImplicitly, hasTimeOfDay, isOrderable, widerType } from "./coercion.js";
 

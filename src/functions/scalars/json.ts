@@ -1,7 +1,7 @@
 // `get_json_object`.
 
-import { isJsonNull, type Json, parseJson, printJson } from "../../../columnar/json.js";
-import { UnsupportedError } from "../../../common/errors.js";
+import { isJsonNull, type Json, parseJson, printJson } from "../../columnar/json.js";
+import { UnsupportedError } from "../../common/errors.js";
 import { remembering, type Scalars } from "./scalar.js";
 
 /** The keys and indexes of a path such as `$.a['b c'][0]`; undefined if it is not one. */

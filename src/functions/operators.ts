@@ -1,5 +1,5 @@
-import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
-import { tryCoerceValue } from "../../columnar/coerce.js";
+import { MILLIS_PER_DAY } from "../columnar/calendar.js";
+import { tryCoerceValue } from "../columnar/coerce.js";
 import {
   BIGINT,
   BOOLEAN,
@@ -10,9 +10,9 @@ import {
   INT,
   isIntegral,
   isNumeric,
-} from "../../columnar/types.js";
-import { AnalysisError, UnsupportedError } from "../../common/errors.js";
-import type { CaseBranch, Expression } from "../expression.js";
+} from "../columnar/types.js";
+import { AnalysisError, UnsupportedError } from "../common/errors.js";
+import type { CaseBranch, Expression } from "../plan/expression.js";
 import { castTo, constantOf, literal } from "./casts.js";
 import { asDecimal, hasTimeOfDay, isDatetime, isExact, isFloating, isOrderable } from "./coercion.js";
 import { bind, call, each, type Family, firstType, mismatch, type Resolver, signature, unify } from "./signature.js";

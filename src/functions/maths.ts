@@ -1,5 +1,5 @@
-import { BIGINT, type DataType, DOUBLE, decimalType, INT, STRING } from "../../columnar/types.js";
-import type { Expression } from "../expression.js";
+import { BIGINT, type DataType, DOUBLE, decimalType, INT, STRING } from "../columnar/types.js";
+import type { Expression } from "../plan/expression.js";
 import { castTo, literal } from "./casts.js";
 import { asDecimal, boundedDecimal, isFloating } from "./coercion.js";
 import { bind, call, each, type Family, firstType, type Resolver, requireConstant, signature } from "./signature.js";

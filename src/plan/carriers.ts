@@ -1,6 +1,6 @@
 // Phoenix holds more than two of the engines' types do. Inside an engine such values travel in a carrier: a struct that
 // loses nothing, and that is equal, and sorts, as its value does.
-import { childTypes, type DataType, decimalType, SMALLINT, STRING, TIMESTAMP } from "../../columnar/types.js";
+import { childTypes, type DataType, decimalType, SMALLINT, STRING, TIMESTAMP } from "../columnar/types.js";
 
 export function structOf(fields: readonly (readonly [string, DataType])[]): DataType {
   return { kind: "struct", fields: fields.map(([name, type]) => ({ name, type, nullable: true })) };

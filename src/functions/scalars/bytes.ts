@@ -1,5 +1,5 @@
 // The functions of text that Spark also has for bytes.
-import { asBuffer } from "../../../common/bytes.js";
+import { asBuffer } from "../../common/bytes.js";
 import type { Scalars } from "./scalar.js";
 
 export function padBytes(onLeft: boolean, bytes: Uint8Array, length: number, filler: Uint8Array): Uint8Array {

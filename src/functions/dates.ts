@@ -1,6 +1,6 @@
-import { BIGINT, DATE, DOUBLE, decimalType, INT, STRING, TIMESTAMP } from "../../columnar/types.js";
-import { AnalysisError } from "../../common/errors.js";
-import type { Expression } from "../expression.js";
+import { BIGINT, DATE, DOUBLE, decimalType, INT, STRING, TIMESTAMP } from "../columnar/types.js";
+import { AnalysisError } from "../common/errors.js";
+import type { Expression } from "../plan/expression.js";
 import { literal, resolveCast } from "./casts.js";
 import { isDatetime } from "./coercion.js";
 import {

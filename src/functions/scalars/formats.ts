@@ -1,11 +1,11 @@
 // `format_number`, and the everyday part of Java's `String.format`.
-import { formatDecimal } from "../../../columnar/decimal.js";
-import { decimalOf, roundDecimal } from "../../../columnar/numbers.js";
-import { type DataType, isIntegral, typeName } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
-import { UnsupportedError, ValueError } from "../../../common/errors.js";
-import { formatValue, INTEGER_BITS } from "../../../query/functions/cast-value.js";
-import { isDatetime, isFloating, isNested } from "../../../query/functions/coercion.js";
+import { formatDecimal } from "../../columnar/decimal.js";
+import { decimalOf, roundDecimal } from "../../columnar/numbers.js";
+import { type DataType, isIntegral, typeName } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { UnsupportedError, ValueError } from "../../common/errors.js";
+import { formatValue, INTEGER_BITS } from "../cast-value.js";
+import { isDatetime, isFloating, isNested } from "../coercion.js";
 import { type Scalars, takingNulls } from "./scalar.js";
 
 const grouped = (digits: string): string => digits.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));

@@ -1,9 +1,8 @@
 // Positions count code points, from 1.
-import { likeMatcher } from "../../../columnar/like.js";
-import { utf8 } from "../../../common/bytes.js";
-import { AnalysisError, ValueError } from "../../../common/errors.js";
-import { each } from "../../../query/functions/signature.js";
-import { parseLike } from "../../../query/optimizer/predicates.js";
+import { likeMatcher, parseLike } from "../../columnar/like.js";
+import { utf8 } from "../../common/bytes.js";
+import { AnalysisError, ValueError } from "../../common/errors.js";
+import { each } from "../signature.js";
 import { padBytes } from "./bytes.js";
 import { remembering, type Scalar, type Scalars, takingNulls } from "./scalar.js";
 

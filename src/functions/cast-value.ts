@@ -7,8 +7,8 @@ import {
   parseDate,
   parseTimestamp,
   startOfDay,
-} from "../../columnar/calendar.js";
-import { type Decimal, parseDecimal } from "../../columnar/decimal.js";
+} from "../columnar/calendar.js";
+import { type Decimal, parseDecimal } from "../columnar/decimal.js";
 import {
   decimalOf,
   divideRounding,
@@ -16,12 +16,12 @@ import {
   formatDouble,
   roundDecimal,
   shortestFloat,
-} from "../../columnar/numbers.js";
-import { nanosOfMilli, Timestamp, timestampOf } from "../../columnar/timestamp.js";
-import { type DataType, typeName } from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
-import { asBuffer, utf8 } from "../../common/bytes.js";
-import { ValueError } from "../../common/errors.js";
+} from "../columnar/numbers.js";
+import { nanosOfMilli, Timestamp, timestampOf } from "../columnar/timestamp.js";
+import { type DataType, typeName } from "../columnar/types.js";
+import type { Value } from "../columnar/vector.js";
+import { asBuffer, utf8 } from "../common/bytes.js";
+import { ValueError } from "../common/errors.js";
 
 export const INTEGER_BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 

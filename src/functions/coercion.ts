@@ -10,7 +10,7 @@ import {
   isIntegral,
   isNumeric,
   TIMESTAMP,
-} from "../../columnar/types.js";
+} from "../columnar/types.js";
 
 const INTEGER_DIGITS: Readonly<Record<string, number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 

@@ -10,10 +10,10 @@ import {
   isNumeric,
   STRING,
   VOID,
-} from "../../columnar/types.js";
-import { AnalysisError } from "../../common/errors.js";
-import { didYouMean } from "../../common/nearest.js";
-import type { Expression } from "../expression.js";
+} from "../columnar/types.js";
+import { AnalysisError } from "../common/errors.js";
+import { didYouMean } from "../common/nearest.js";
+import type { Expression } from "../plan/expression.js";
 import { castTo, literal } from "./casts.js";
 import { isOrderable, widerOfTwo } from "./coercion.js";
 import {

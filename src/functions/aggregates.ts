@@ -1,7 +1,7 @@
 // Aggregate functions, and the functions that exist only over a window.
-import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral } from "../../columnar/types.js";
-import { AnalysisError } from "../../common/errors.js";
-import type { Expression } from "../expression.js";
+import { arrayType, BIGINT, BOOLEAN, type DataType, DOUBLE, INT, isIntegral } from "../columnar/types.js";
+import { AnalysisError } from "../common/errors.js";
+import type { Expression } from "../plan/expression.js";
 import { castTo, literal } from "./casts.js";
 import { boundedDecimal } from "./coercion.js";
 import { bind, call, each, type Family, firstType, type Resolver, requireConstant, signature } from "./signature.js";

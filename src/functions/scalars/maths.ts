@@ -1,4 +1,4 @@
-import { type Decimal, formatDecimal } from "../../../columnar/decimal.js";
+import { type Decimal, formatDecimal } from "../../columnar/decimal.js";
 import {
   decimalOf,
   divideRounding,
@@ -6,12 +6,12 @@ import {
   powerOfTen,
   type Rounding,
   roundDecimal,
-} from "../../../columnar/numbers.js";
-import { BIGINT, type DataType, DOUBLE, typeName } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
-import { ValueError } from "../../../common/errors.js";
-import { castValue, fitInteger, INTEGER_BITS } from "../../../query/functions/cast-value.js";
-import { each } from "../../../query/functions/signature.js";
+} from "../../columnar/numbers.js";
+import { BIGINT, type DataType, DOUBLE, typeName } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { ValueError } from "../../common/errors.js";
+import { castValue, fitInteger, INTEGER_BITS } from "../cast-value.js";
+import { each } from "../signature.js";
 import type { Scalar, Scalars } from "./scalar.js";
 
 /** A decimal as a value of an integral or decimal type, or undefined if it does not fit. */

@@ -1,12 +1,12 @@
 // Hashes, and the random numbers that Spark seeds with one.
 import { createCipheriv, createHash } from "node:crypto";
 import { crc32 } from "@node-rs/crc32";
-import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
-import { decimalOf, roundDecimal } from "../../../columnar/numbers.js";
-import type { DataType } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
-import { asBuffer } from "../../../common/bytes.js";
-import { microsOf } from "../../../query/functions/cast-value.js";
+import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
+import { decimalOf, roundDecimal } from "../../columnar/numbers.js";
+import type { DataType } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { asBuffer } from "../../common/bytes.js";
+import { microsOf } from "../cast-value.js";
 import { type Scalar, type Scalars, takingNulls } from "./scalar.js";
 
 const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));

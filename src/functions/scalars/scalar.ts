@@ -1,5 +1,5 @@
-import type { DataType } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
+import type { DataType } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
 
 export interface Signature {
   readonly name: string;

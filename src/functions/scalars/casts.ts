@@ -1,7 +1,7 @@
-import type { Value } from "../../../columnar/vector.js";
-import { ValueError } from "../../../common/errors.js";
-import { castError, castValue } from "../../../query/functions/cast-value.js";
-import { each } from "../../../query/functions/signature.js";
+import type { Value } from "../../columnar/vector.js";
+import { ValueError } from "../../common/errors.js";
+import { castError, castValue } from "../cast-value.js";
+import { each } from "../signature.js";
 import type { Scalar, Scalars } from "./scalar.js";
 
 export const casts: Scalars = {

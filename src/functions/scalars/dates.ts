@@ -1,11 +1,11 @@
-import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../../columnar/calendar.js";
-import { dateFormatter, dateParser, WEEKDAYS } from "../../../columnar/date-pattern.js";
-import { nanosOfMilli, timestampOf } from "../../../columnar/timestamp.js";
-import { TIMESTAMP } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
-import { ValueError } from "../../../common/errors.js";
-import { castError, castValue, microsOf } from "../../../query/functions/cast-value.js";
-import { each } from "../../../query/functions/signature.js";
+import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../columnar/calendar.js";
+import { dateFormatter, dateParser, WEEKDAYS } from "../../columnar/date-pattern.js";
+import { nanosOfMilli, timestampOf } from "../../columnar/timestamp.js";
+import { TIMESTAMP } from "../../columnar/types.js";
+import type { Value } from "../../columnar/vector.js";
+import { ValueError } from "../../common/errors.js";
+import { castError, castValue, microsOf } from "../cast-value.js";
+import { each } from "../signature.js";
 import { remembering, type Scalar, type Scalars } from "./scalar.js";
 
 const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";

@@ -1,5 +1,5 @@
-import type { Value } from "../../../columnar/vector.js";
-import { ValueError } from "../../../common/errors.js";
+import type { Value } from "../../columnar/vector.js";
+import { ValueError } from "../../common/errors.js";
 import { javaRegex } from "./java-regex.js";
 import { remembering, type Scalar, type Scalars } from "./scalar.js";
 

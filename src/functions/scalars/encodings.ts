@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { asBuffer } from "../../../common/bytes.js";
-import { UnsupportedError, ValueError } from "../../../common/errors.js";
+import { asBuffer } from "../../common/bytes.js";
+import { UnsupportedError, ValueError } from "../../common/errors.js";
 import type { Scalars } from "./scalar.js";
 
 const CHARSETS: Readonly<Record<string, BufferEncoding>> = {

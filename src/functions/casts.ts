@@ -1,9 +1,9 @@
-import { tryCoerceValue } from "../../columnar/coerce.js";
-import { type DataType, isIntegral, typeName } from "../../columnar/types.js";
-import type { Value } from "../../columnar/vector.js";
-import { AnalysisError } from "../../common/errors.js";
-import { holds, isFloatingDecimal } from "../carriers/types.js";
-import type { Expression } from "../expression.js";
+import { tryCoerceValue } from "../columnar/coerce.js";
+import { type DataType, isIntegral, typeName } from "../columnar/types.js";
+import type { Value } from "../columnar/vector.js";
+import { AnalysisError } from "../common/errors.js";
+import { holds, isFloatingDecimal } from "../plan/carriers.js";
+import type { Expression } from "../plan/expression.js";
 import { castValue } from "./cast-value.js";
 import { canCast, castMayGiveNull, isNested, sameType } from "./coercion.js";
 

@@ -1,12 +1,12 @@
 // Types and values as DuckDB's SQL. No name of the user's appears in it: columns go by id, and fields by position.
 
-import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
-import { childTypes, type DataType } from "../../../columnar/types.js";
-import type { Value } from "../../../columnar/vector.js";
-import { asBuffer } from "../../../common/bytes.js";
-import { isCarrier } from "../../../query/carriers/types.js";
-import { microsOf } from "../../../query/functions/cast-value.js";
-import { isFloating, isNested, isOrderable } from "../../../query/functions/coercion.js";
+import { MILLIS_PER_DAY } from "../columnar/calendar.js";
+import { childTypes, type DataType } from "../columnar/types.js";
+import type { Value } from "../columnar/vector.js";
+import { asBuffer } from "../common/bytes.js";
+import { isCarrier } from "../plan/carriers.js";
+import { microsOf } from "./cast-value.js";
+import { isFloating, isNested, isOrderable } from "./coercion.js";
 
 export const columnName = (id: number): string => (id < 0 ? `n${-id}` : `c${id}`);
 
