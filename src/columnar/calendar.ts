@@ -16,6 +16,34 @@ export function midnightOf(year: number, month: number, day: number): number | u
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
 
+/** A time of day on the clock of 24 hours or, with `half`, on that of 12. A field that is absent is 0. */
+export interface TimeFields {
+  readonly hour?: number | string;
+  readonly minute?: number | string;
+  readonly second?: number | string;
+  /** Whether the hour counts from noon, or from midnight. Its 12 is its 0. */
+  readonly half?: "am" | "pm";
+}
+
+export const halfOf = (mark = "am"): "am" | "pm" => (/^p/i.test(mark) ? "pm" : "am");
+
+/** The time that the letters of a Java pattern found. `k` runs from 1 to 24, `K` from 0 to 11, and `h` to 12. */
+export function timeOfLetters({ a, H, k, K, h, m, s }: Readonly<Record<string, string | undefined>>): TimeFields {
+  if (H ?? k) return { hour: H ?? (Number(k) === 24 ? 0 : k), minute: m, second: s };
+  return { hour: h ?? (Number(K) > 11 ? Number.POSITIVE_INFINITY : K), minute: m, second: s, half: halfOf(a) };
+}
+
+/** The milliseconds of a time on the day of `midnight`, or undefined if there is no such day or no such time. */
+export function timeOn(
+  midnight: number | undefined,
+  { hour = 0, minute = 0, second = 0, half }: TimeFields,
+): number | undefined {
+  const [h, m, s] = [Number(hour), Number(minute), Number(second)];
+  if (midnight === undefined || Math.min(h, m, s) < 0 || h > (half ? 12 : 23) || m > 59 || s > 59) return undefined;
+  const hours = half ? (h % 12) + (half === "pm" ? 12 : 0) : h;
+  return midnight + ((hours * 60 + m) * 60 + s) * 1000;
+}
+
 /** How a date and a time of day in some text become an instant. Each gives undefined for what never was. */
 export interface Clock {
   midnightOf(year: number, month: number, day: number): number | undefined;
@@ -54,11 +82,10 @@ export function parseTimestamp(text: string): Timestamp | undefined {
   const timeOnly = /^(T\d|\d\d?:)/.test(text);
   const match = TIMESTAMP_TEXT.exec(timeOnly ? `${formatDate(new Date())} ${text.replace(/^T/, "")}` : text);
   if (match === null) return undefined;
-  const [, year, month = 1, day = 1, hour = 0, minute = 0, second = 0, fraction = "", zone] = match;
-  const midnight = midnightOf(Number(year), Number(month), Number(day));
-  if (midnight === undefined || Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59) return undefined;
+  const [, year, month = 1, day = 1, hour, minute, second, fraction = "", zone] = match;
+  const local = timeOn(midnightOf(Number(year), Number(month), Number(day)), { hour, minute, second });
+  if (local === undefined) return undefined;
   const micros = Number(fraction.slice(0, 6).padEnd(6, "0"));
-  const local = midnight + ((Number(hour) * 60 + Number(minute)) * 60 + Number(second)) * 1000;
   const instant = zone === undefined ? local : zoneNamed(zone)?.toInstant(local);
   return instant === undefined ? undefined : timestampOf(instant + Math.floor(micros / 1000), (micros % 1000) * 1000);
 }

@@ -1,7 +1,16 @@
 // Spark's datetime patterns, such as `yyyy-MM-dd HH:mm:ss`, in English and UTC.
 
 import { UnsupportedError } from "../common/errors.js";
-import { type Clock, MILLIS_PER_DAY, midnightOf, padded, UTC_CLOCK, zoneNamed } from "./calendar.js";
+import {
+  type Clock,
+  MILLIS_PER_DAY,
+  midnightOf,
+  padded,
+  timeOfLetters,
+  timeOn,
+  UTC_CLOCK,
+  zoneNamed,
+} from "./calendar.js";
 import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
 export const MONTHS = "January February March April May June July August September October November December".split(
@@ -166,7 +175,7 @@ function instantOf(
   digits: number,
   clock: Clock,
 ): Timestamp | undefined {
-  const { y = 1970, L = "1", M = L, d = 1, D, a, H, h, K, k, m = 0, s = 0, S = "", X, x = X, Z = x, z = Z } = found;
+  const { y = 1970, L = "1", M = L, d = 1, D, S = "", X, x = X, Z = x, z = Z } = found;
   const month = /\d/.test(M)
     ? Number(M)
     : MONTHS.findIndex((name) => name.toLowerCase().startsWith(M.toLowerCase())) + 1;
@@ -177,18 +186,9 @@ function instantOf(
     midnight = first + (Number(D) - 1) * MILLIS_PER_DAY;
     if (last === undefined || midnight > last) return undefined;
   }
-  const ranges = [
-    [H, 0, 23],
-    [h, 1, 12],
-    [K, 0, 11],
-    [k, 1, 24],
-    [m, 0, 59],
-    [s, 0, 59],
-  ] as const;
-  if (midnight === undefined || ranges.some(([value, low, high]) => Number(value) < low || Number(value) > high))
-    return undefined;
-  const hour = (H ?? k) ? Number(H ?? k) % 24 : (Number(h ?? K ?? 0) % 12) + (a?.toUpperCase() === "PM" ? 12 : 0);
-  const local = midnight + ((hour * 60 + Number(m)) * 60 + Number(s)) * 1000;
+  const local = timeOn(midnight, timeOfLetters(found));
+  // Unlike SimpleDateFormat, Spark's parser takes no 0 for an hour that counts from 1.
+  if (local === undefined || Number(found.h) === 0 || Number(found.k) === 0) return undefined;
   const instant = z === undefined ? clock.toInstant(local) : zoneNamed(z === "z" ? "Z" : z)?.toInstant(local);
   const nanos = Number(S.slice(0, digits).padEnd(9, "0"));
   return instant === undefined ? undefined : timestampOf(instant + Math.floor(nanos / 1e6), nanos % 1e6);

@@ -154,7 +154,17 @@ export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
       return { ...plan, collection: rewrite(plan.collection) };
     case "repartition":
       return { ...plan, by: all(plan.by) };
-    default:
+    case "scan":
+    case "local":
+    case "range":
+    case "external":
+    case "union":
+    case "intersect":
+    case "except":
+    case "deduplicate":
+    case "limit":
+    case "sample":
+    case "cache":
       return plan;
   }
 }

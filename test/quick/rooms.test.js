@@ -59,3 +59,21 @@ test("no room holds more than a fifth of the source", () => {
   const isLarge = (room) => lines(files.filter((file) => file.room === room)) > lines(files) / 5;
   assert.deepEqual(floors.flat().filter(isLarge), []);
 });
+
+test("a switch over a plan's kinds has no default, so that a new kind fails to compile where it is not handled", () => {
+  const switches = files.flatMap(({ file, text }) =>
+    [...text.matchAll(/^( *)switch \((?:plan|node)\.kind\) \{$.*?^\1\}$/gms)].map(([body, indent]) => ({
+      file,
+      body,
+      indent,
+    })),
+  );
+  const hasDefault = ({ body, indent }) =>
+    new RegExp(`^${indent}  default:(?!\\s+\\w+ satisfies never)`, "m").test(body);
+  const overPlans = switches.filter(({ body }) => /case "(scan|project|join)"/.test(body));
+  assert.ok(overPlans.length >= 11);
+  assert.deepEqual(
+    overPlans.filter(hasDefault).map(({ file }) => file),
+    [],
+  );
+});

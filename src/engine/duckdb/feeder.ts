@@ -76,8 +76,22 @@ export class Feeder {
         return Math.abs(Number((plan.end - plan.start) / plan.step));
       case "limit":
         return Math.min(below, plan.limit ?? below);
-      default:
-        return plan.kind === "aggregate" ? 1 : below;
+      case "aggregate":
+        return 1;
+      case "external":
+      case "project":
+      case "filter":
+      case "join":
+      case "union":
+      case "intersect":
+      case "except":
+      case "deduplicate":
+      case "sort":
+      case "generate":
+      case "sample":
+      case "repartition":
+      case "cache":
+        return below;
     }
   }
 }

@@ -46,7 +46,14 @@ export function streams(plan: Plan): boolean {
       return plan.all && streams(plan.left) && streams(plan.right);
     case "aggregate":
       return plan.keys.length === 0 && !plan.groupingSets && plan.aggregates.every(isCount) && streams(plan.child);
-    default:
+    case "join":
+    case "intersect":
+    case "except":
+    case "deduplicate":
+    case "sort":
+    case "generate":
+    case "sample":
+    case "cache":
       return false;
   }
 }
@@ -140,8 +147,17 @@ async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Ba
       yield batchOf(types, [counts]);
       return;
     }
-    default:
+    case "join":
+    case "intersect":
+    case "except":
+    case "deduplicate":
+    case "sort":
+    case "generate":
+    case "sample":
+    case "cache":
       throw new TypeError(`A ${plan.kind} node does not stream.`);
+    default:
+      plan satisfies never;
   }
 }
 

@@ -1,5 +1,5 @@
 // From a cell's text to a value of its column's type, or an error. Nothing is rounded or cut.
-import { type Clock, MILLIS_PER_DAY, UTC_CLOCK, zoneNamed } from "../../columnar/calendar.js";
+import { type Clock, halfOf, MILLIS_PER_DAY, timeOn, UTC_CLOCK, zoneNamed } from "../../columnar/calendar.js";
 import { badValue, coerceValue } from "../../columnar/coerce.js";
 import { dateParser } from "../../columnar/date-pattern.js";
 import { type Timestamp, timestampOf } from "../../columnar/timestamp.js";
@@ -173,13 +173,10 @@ const INSTANT =
 export function parseInstant(text: string, clock = UTC_CLOCK): Timestamp | undefined {
   const match = INSTANT.exec(text);
   if (match === null) return undefined;
-  const [, year, month, day, hours = 0, minute = 0, second = 0, fraction = "", half, zone] = match;
+  const [, year, month, day, hour, minute, second, fraction = "", half, zone] = match;
   const midnight = clock.midnightOf(Number(year), Number(month), Number(day));
-  if (midnight === undefined || Number(hours) > (half ? 12 : 23) || Number(minute) > 59 || Number(second) > 59) {
-    return undefined;
-  }
-  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
-  const local = midnight + ((hour * 60 + Number(minute)) * 60 + Number(second)) * 1000;
+  const local = timeOn(midnight, { hour, minute, second, half: half === undefined ? undefined : halfOf(half) });
+  if (local === undefined) return undefined;
   const millis = zone === undefined ? clock.toInstant(local) : zone === "Z" ? local : zoneNamed(zone)?.toInstant(local);
   const nanos = fraction === "" ? 0 : Number(fraction.padEnd(9, "0"));
   return millis === undefined ? undefined : timestampOf(millis + Math.floor(nanos / 1e6), nanos % 1e6);

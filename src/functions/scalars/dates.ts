@@ -1,4 +1,4 @@
-import { MILLIS_PER_DAY, midnightOf, startOfDay, zoneNamed } from "../../columnar/calendar.js";
+import { MILLIS_PER_DAY, midnightOf, startOfDay, timeOn, zoneNamed } from "../../columnar/calendar.js";
 import { dateFormatter, dateParser, WEEKDAYS } from "../../columnar/date-pattern.js";
 import { nanosOfMilli, timestampOf } from "../../columnar/timestamp.js";
 import { TIMESTAMP } from "../../columnar/types.js";
@@ -51,14 +51,14 @@ function nextDay(date: Date, name: string): Date {
 }
 
 function makeTimestamp(year: number, month: number, day: number, hour: number, minute: number, second: string): Date {
-  const midnight = midnightOf(year, month, day);
+  const start = timeOn(midnightOf(year, month, day), { hour, minute });
   const micros = Math.round(Number(second) * 1e6);
-  if (midnight === undefined || hour < 0 || hour > 23 || minute < 0 || minute > 59 || micros < 0 || micros > 60e6) {
+  if (start === undefined || micros < 0 || micros > 60e6) {
     throw new ValueError(
       `[DATETIME_FIELD_OUT_OF_BOUNDS] ${year}-${month}-${day} ${hour}:${minute}:${second} is not a time.`,
     );
   }
-  return timestampOf(midnight + (hour * 60 + minute) * 60_000 + Math.floor(micros / 1000), (micros % 1000) * 1000);
+  return timestampOf(start + Math.floor(micros / 1000), (micros % 1000) * 1000);
 }
 
 const shiftZone: Scalar = ({ name }) => {

@@ -1,5 +1,5 @@
 // Dates in Phoenix's text, which are Julian before 1582-10-15, and in GMT unless they name an offset.
-import { type Clock, padded } from "../../columnar/calendar.js";
+import { type Clock, padded, timeOn } from "../../columnar/calendar.js";
 import { hybridDate, hybridMidnight } from "../../columnar/julian.js";
 import { Timestamp } from "../../columnar/timestamp.js";
 import { simpleDateParser } from "./simple-date-format.js";
@@ -23,11 +23,11 @@ export function parseInstant(text: string, pattern?: string): Timestamp | undefi
 function parseIso(text: string): Timestamp | undefined {
   const fields = ISO.exec(text)?.groups;
   if (fields === undefined) return undefined;
-  const { y, M = "1", d = "1", H = "0", m = "0", s = "0", S = "", zone = "+00", zoneMinutes = "0" } = fields;
-  const midnight = hybridMidnight(Number(y), Number(M), Number(d));
-  if (midnight === undefined || Number(H) > 23 || Number(m) > 59 || Number(s) > 59) return undefined;
-  const minutes = (Number(H) - Number(zone)) * 60 + Number(m) - Number(zone[0] + zoneMinutes);
-  return new Timestamp(midnight + (minutes * 60 + Number(s)) * 1000, Number(S.padEnd(9, "0")));
+  const { y, M = "1", d = "1", H, m, s, S = "", zone = "+00", zoneMinutes = "0" } = fields;
+  const local = timeOn(hybridMidnight(Number(y), Number(M), Number(d)), { hour: H, minute: m, second: s });
+  if (local === undefined) return undefined;
+  const minutesAhead = Number(zone) * 60 + Number(zone[0] + zoneMinutes);
+  return new Timestamp(local - minutesAhead * 60_000, Number(S.padEnd(9, "0")));
 }
 
 /** As Phoenix prints it, to the millisecond. */

@@ -1,5 +1,5 @@
 // The patterns of java.text.SimpleDateFormat, in English. They look like Spark's, but widths, S and yy mean other things.
-import { type Clock, zoneNamed } from "../../columnar/calendar.js";
+import { type Clock, timeOfLetters, timeOn, zoneNamed } from "../../columnar/calendar.js";
 import { MONTHS, WEEKDAYS } from "../../columnar/date-pattern.js";
 import { Timestamp } from "../../columnar/timestamp.js";
 
@@ -59,12 +59,10 @@ function inCentury(found: Found, clock: Clock): number | undefined {
 }
 
 function millisOf(found: Found, clock: Clock): number | undefined {
-  const { y = 1970, M = "1", d = 1, a, H, k, K, h, m = 0, s = 0, S = 0, X, Z = X, z = Z } = found;
+  const { y = 1970, M = "1", d = 1, S = 0, X, Z = X, z = Z } = found;
   const named = MONTHS.findIndex((name) => name.toLowerCase().startsWith(M.toLowerCase())) + 1;
   const midnight = clock.midnightOf(Number(y), named || Number(M), Number(d));
-  const limits = [23, 24, 11, 12, 59, 59, 999];
-  if (midnight === undefined || [H, k, K, h, m, s, S].some((value, i) => Number(value) > limits[i])) return undefined;
-  const hour = (H ?? k) ? Number(H ?? k) % 24 : (Number(h ?? K ?? 0) % 12) + (a?.toUpperCase() === "PM" ? 12 : 0);
-  const local = midnight + ((hour * 60 + Number(m)) * 60 + Number(s)) * 1000 + Number(S);
-  return (z === undefined ? clock : zoneNamed(z.toUpperCase()))?.toInstant(local);
+  const local = timeOn(midnight, timeOfLetters(found));
+  if (local === undefined || Number(S) > 999) return undefined;
+  return (z === undefined ? clock : zoneNamed(z.toUpperCase()))?.toInstant(local + Number(S));
 }

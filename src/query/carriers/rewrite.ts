@@ -72,7 +72,18 @@ class Rewriter {
           types,
         );
       }
-      default:
+      case "scan":
+      case "local":
+      case "range":
+      case "external":
+      case "filter":
+      case "join":
+      case "deduplicate":
+      case "sort":
+      case "limit":
+      case "sample":
+      case "repartition":
+      case "cache":
         return this.retyped(
           node,
           node.output.map(({ id, type }) => this.columns.get(id)?.type ?? type),

@@ -43,7 +43,19 @@ function pushLimits(plan: Plan, wanted?: number): Plan {
         left: pushLimits(plan.left, plan.joinType === "left" ? wanted : undefined),
         right: pushLimits(plan.right),
       };
-    default:
+    case "local":
+    case "range":
+    case "external":
+    case "filter":
+    case "aggregate":
+    case "intersect":
+    case "except":
+    case "deduplicate":
+    case "sort":
+    case "generate":
+    case "sample":
+    case "repartition":
+    case "cache":
       return withChildren();
   }
 }

@@ -62,7 +62,11 @@ function prune(plan: Plan, wanted: ReadonlySet<number>): Plan {
       const child = narrow(plan.child, new Set([...wanted, ...plan.keys]));
       return { ...plan, child, output: child.output };
     }
-    default: {
+    case "filter":
+    case "sort":
+    case "limit":
+    case "sample":
+    case "repartition": {
       const child = (plan.kind === "sort" || plan.kind === "repartition" ? narrow : prune)(plan.child, wantedBelow());
       return { ...plan, child, output: child.output };
     }

@@ -54,7 +54,12 @@ export function pushFilters(plan: Plan, conditions: Conditions = []): Plan {
       };
       return traverse.mapChildPlans(plan, push);
     }
-    default:
+    case "local":
+    case "range":
+    case "external":
+    case "limit":
+    case "sample":
+    case "cache":
       return where(
         traverse.mapChildPlans(plan, (child) => pushFilters(child)),
         conditions,

@@ -91,7 +91,14 @@ function settled(plan: Plan, isRepeated: boolean): Plan {
     case "intersect":
     case "except":
       return sortedBy(plan, plan.output);
-    default:
+    case "scan":
+    case "local":
+    case "range":
+    case "external":
+    case "limit":
+    case "generate":
+    case "sample":
+    case "repartition":
       return beneath();
   }
 }

@@ -105,7 +105,11 @@ function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
     }
     case "repartition":
       return planSql(plan.child, scope, ordered);
-    default:
+    case "scan":
+    case "local":
+    case "range":
+    case "external":
+    case "cache":
       throw new TypeError(`A ${plan.kind} node is always a leaf.`);
   }
 }

@@ -34,7 +34,8 @@ export class RddBuilder {
         return lineage.partitions ?? this.partitionCount(lineage.child);
       case "pageRank":
         return Math.min(await this.partitionCount(lineage.child), MOST_GRAPH_PARTITIONS);
-      default:
+      case "parallelize":
+      case "rows":
         return (await this.counted(await this.stage(lineage))).partitions;
     }
   }
