@@ -45,7 +45,15 @@ export class Aggregation {
     return key && referenceTo(key);
   }
 
-  readonly lift = (expression: Expression): Expression => {
+  readonly lift = (expression: Expression): Expression =>
+    this.lifted(expression, this.keys.length === 0 ? "MISSING_GROUP_BY" : "MISSING_AGGREGATION");
+
+  /** To Spark, the rows' columns are gone by the time that the groups are sorted. */
+  liftSortKey(expression: Expression): Expression {
+    return this.lifted(expression, "UNRESOLVED_COLUMN");
+  }
+
+  private lifted(expression: Expression, condition: string): Expression {
     if (expression.kind === "literal" && !this.keys.includes(expression)) return expression;
     const key = this.keyReference(expression);
     if (key !== undefined) return key;
@@ -53,13 +61,14 @@ export class Aggregation {
     if (expression.kind === "call" && isGroupLevel(expression)) return this.grouping(expression.name, expression.args);
     if (expression.kind === "attribute" && this.inputNames.has(expression.id)) {
       throw new AnalysisError(
-        `[MISSING_AGGREGATION] Column "${this.inputNames.get(expression.id)}" is neither a key of the grouping nor ` +
+        `[${condition}] Column "${this.inputNames.get(expression.id)}" is neither a key of the grouping nor ` +
           "inside an aggregate. Group by it, or use first() or any_value().",
       );
     }
-    const lifted = mapChildren(expression, this.lift);
-    return "plan" in lifted ? substitute(lifted, this.lift) : lifted;
-  };
+    const inner = (child: Expression): Expression => this.lifted(child, condition);
+    const lifted = mapChildren(expression, inner);
+    return "plan" in lifted ? substitute(lifted, inner) : lifted;
+  }
 
   /** Call it once every expression is lifted. */
   plan(): Plan {

@@ -184,7 +184,9 @@ function renamed(
   context: Context,
 ): Scope {
   if (names !== undefined && names.length !== columns.length) {
-    throw new AnalysisError(`There are ${columns.length} columns, but ${names.length} names: ${names.join(", ")}.`);
+    throw new AnalysisError(
+      `[ASSIGNMENT_ARITY_MISMATCH] There are ${columns.length} columns, but ${names.length} names: ${names.join(", ")}.`,
+    );
   }
   const rename = (i: number): object | undefined => names && { name: names[i], identity: context.nextId() };
   return scopeOf(

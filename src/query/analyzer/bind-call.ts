@@ -56,7 +56,10 @@ export async function bindAggregateCall(term: Call, site: Site): Promise<Express
   const { name, args, distinct, ignoreNulls, place } = term;
   const countsRows = name === "count" && args.length === 1 && args[0].kind === "star" && !distinct;
   if (countsRows && (args[0] as TermOf<"star">).qualifier.length > 0) {
-    throw mistake("count(t.*) is not allowed. Write count(*), or count a column.", term);
+    throw mistake(
+      "[INVALID_USAGE_OF_STAR_WITH_TABLE_IDENTIFIER_IN_COUNT] count(t.*) is not allowed. Write count(*), or count a column.",
+      term,
+    );
   }
   const bound = countsRows ? [literal(1, INT)] : await bindArguments(args, site);
   const filter = term.filter && (await bind(term.filter, site));
@@ -64,8 +67,16 @@ export async function bindAggregateCall(term: Call, site: Site): Promise<Express
 }
 
 function insideAggregate(term: Call, site: Site): Site {
-  if (!site.allowsAggregates) throw mistake(`The aggregate ${term.name} cannot be used in ${site.clause}.`, term);
   const clause = "the arguments of an aggregate";
+  if (!site.allowsAggregates) {
+    const conditions = {
+      WHERE: "INVALID_WHERE_CONDITION",
+      "GROUP BY": "GROUP_BY_AGGREGATE",
+      [clause]: "NESTED_AGGREGATE_FUNCTION",
+    };
+    const condition = conditions[site.clause as keyof typeof conditions] ?? "UNSUPPORTED_EXPR_FOR_OPERATOR";
+    throw mistake(`[${condition}] The aggregate ${term.name} cannot be used in ${site.clause}.`, term);
+  }
   return { ...site, clause, layers: ownLayers(site.input), allowsAggregates: false, allowsWindows: false };
 }
 

@@ -9,7 +9,8 @@ import { mapInTurn } from "./context.js";
 
 export async function bindWindow(term: TermOf<"window">, site: Site): Promise<Expression> {
   const { call: written, spec } = term;
-  if (!site.allowsWindows) throw mistake(`A window function cannot be used in ${site.clause}.`, term);
+  if (!site.allowsWindows)
+    throw mistake(`[WINDOW_FUNCTION_NOT_ALLOWED_IN_CLAUSE] A window function cannot be used in ${site.clause}.`, term);
   const kind = written.kind === "call" ? at(term.place, () => functionKind(written.name)) : "scalar";
   if (written.kind !== "call" || kind === "scalar") {
     throw mistake("[UNSUPPORTED_EXPR_FOR_WINDOW] Only an aggregate or a window function can go over a window.", term);
@@ -19,7 +20,8 @@ export async function bindWindow(term: TermOf<"window">, site: Site): Promise<Ex
   const call = await bindAggregateCall(written, site);
   const partitionBy = await mapInTurn(spec.partitionBy, async (key) => comparable(await bind(key, site), "a key", key));
   const orderBy = await bindOrder(spec.orderBy, (key) => bind(key, site));
-  if (kind === "window" && orderBy.length === 0) throw mistake(`${call.name} needs a window with an ORDER BY.`, term);
+  if (kind === "window" && orderBy.length === 0)
+    throw mistake(`[WINDOW_FUNCTION_FRAME_NOT_ORDERED] ${call.name} needs a window with an ORDER BY.`, term);
   const takesFrame = kind === "aggregate" || call.name === "nth_value";
   const problem = spec.frame && frameProblem(spec.frame, orderBy, takesFrame || call.name);
   if (problem) throw mistake(`[DATATYPE_MISMATCH] The window's frame is wrong: ${problem}.`, term);

@@ -175,9 +175,8 @@ export function bindOrder(
 
 export function comparable(expression: Expression, verb: string, term?: Term): Expression {
   if (functions.isOrderable(expression.type)) return expression;
-  throw new AnalysisError(
-    `[DATATYPE_MISMATCH] A ${typeName(expression.type)} cannot be ${verb}.${pointAt(term?.place)}`,
-  );
+  const condition = verb.startsWith("compared ") ? "UNSUPPORTED_FEATURE" : "DATATYPE_MISMATCH";
+  throw new AnalysisError(`[${condition}] A ${typeName(expression.type)} cannot be ${verb}.${pointAt(term?.place)}`);
 }
 
 /** The column that a number means in ORDER BY or GROUP BY, if the term is a number. */
@@ -185,7 +184,8 @@ export function ordinal(term: Term, columns: Layer, clause: string): Expression 
   if (term.kind !== "literal" || term.type.kind !== "int" || term.value === null) return undefined;
   const column = columns[Number(term.value) - 1];
   if (column !== undefined) return column.expression;
-  throw mistake(`${clause} ${term.value} is not a position from 1 to ${columns.length}.`, term);
+  const condition = `${clause.replace(" ", "_")}_POS_OUT_OF_RANGE`;
+  throw mistake(`[${condition}] ${clause} ${term.value} is not a position from 1 to ${columns.length}.`, term);
 }
 
 /** As an item of a SELECT, Spark's IN or NOT IN over a subquery is false where the standard's is null. */
@@ -211,7 +211,11 @@ async function bindSubquery(term: TermOf<"scalarSubquery" | "exists" | "inSubque
     return { kind: "exists", plan: projectOnly(context, plan, columns), type: BOOLEAN, nullable: false };
   }
   const wanted = term.kind === "inSubquery" ? term.values.length : 1;
-  if (columns.length !== wanted) throw mistake(`The subquery has ${columns.length} columns, not ${wanted}.`, term);
+  if (columns.length !== wanted)
+    throw mistake(
+      `[${term.kind === "inSubquery" ? "DATATYPE_MISMATCH" : "INVALID_SUBQUERY_EXPRESSION"}] The subquery has ${columns.length} columns, not ${wanted}.`,
+      term,
+    );
   if (term.kind !== "inSubquery") {
     const { type } = columns[0].expression;
     return { kind: "scalarSubquery", plan: projectOnly(context, plan, columns), type, nullable: true };

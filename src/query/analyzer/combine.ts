@@ -140,7 +140,9 @@ function alignByName(left: readonly Named[], right: readonly Named[], pad: boole
         name,
         side.map((column) => column.name),
       );
-      throw new AnalysisError(`[UNRESOLVED_COLUMN] One side of unionByName has no column "${name}".${hint}`);
+      throw new AnalysisError(
+        `[UNRESOLVED_COLUMN_AMONG_FIELD_NAMES] One side of unionByName has no column "${name}".${hint}`,
+      );
     }),
   );
 }

@@ -79,7 +79,8 @@ export async function analyzeSelect(select: Select, context: Context): Promise<S
   const orderSite = { ...site, clause: "ORDER BY", layers: orderLayers, allowsAggregates: isGrouped };
   const order = await bindOrder(select.order ?? [], async (key) => {
     const written = ordinal(key, items, "ORDER BY") ?? (await bind(key, orderSite));
-    return lift(aggregation?.keyReference(written) && !select.distinct ? written : toColumn(written));
+    const sortKey = aggregation?.keyReference(written) && !select.distinct ? written : toColumn(written);
+    return aggregation?.liftSortKey(sortKey) ?? sortKey;
   });
 
   const collections = generators.map((generator) => lift(generator.collection));
@@ -167,7 +168,8 @@ async function bindKeys({ keys, refersToItems }: Grouping, items: readonly Item[
     const item = items.find((one) => one.term === term)?.expression;
     const key = item ?? (refersToItems ? ordinal(term, items, "GROUP BY") : undefined) ?? (await bind(term, keySite));
     if (!isPlain(key)) {
-      throw mistake("[GROUP_BY_AGGREGATE] A key of a grouping cannot hold an aggregate or a window function.", term);
+      const condition = term.kind === "literal" ? "GROUP_BY_POS_AGGREGATE" : "GROUP_BY_AGGREGATE";
+      throw mistake(`[${condition}] A key of a grouping cannot hold an aggregate or a window function.`, term);
     }
     return key;
   });

@@ -5,6 +5,16 @@ import { MEMORY_LIMIT, SPILL_FOLDER } from "../settings.js";
 const DISK_FULL =
   /failed to offload data block|No space left on device|Disk quota exceeded|not enough space on the disk/;
 
+/** Spark's names for DuckDB's own errors. The first that matches counts. */
+const CONDITIONS: readonly (readonly [RegExp, string])[] = [
+  [/^Map keys must be unique/, "DUPLICATED_MAP_KEY"],
+  [/^Map keys can not be NULL/, "NULL_MAP_KEY"],
+  [/^Date out of range/, "DATETIME_FIELD_OUT_OF_BOUNDS"],
+  [/^Overflow in \w+ of DECIMAL/, "NUMERIC_VALUE_OUT_OF_RANGE"],
+  [/^Overflow in (addition|subtraction|multiplication) of INT(8|16) /, "BINARY_ARITHMETIC_OVERFLOW"],
+  [/^(?!\[).*(overflow|out of range for)/i, "ARITHMETIC_OVERFLOW"],
+];
+
 /** DuckDB's error as one of ours, without the SQL, which the user never wrote. */
 export function translateError(thrown: unknown): Error {
   if (thrown instanceof PhoenixFramesError) return thrown;
@@ -24,9 +34,10 @@ export function translateError(thrown: unknown): Error {
   switch (kind) {
     case "Out of Range":
     case "Conversion":
-      return new ValueError(`${/overflow|out of range for/i.test(text) ? "[ARITHMETIC_OVERFLOW] " : ""}${text}`);
-    case "Invalid Input":
-      return new ValueError(text);
+    case "Invalid Input": {
+      const condition = CONDITIONS.find(([pattern]) => pattern.test(text))?.[1];
+      return new ValueError(condition === undefined ? text : `[${condition}] ${text}`);
+    }
     case "Out of Memory":
       return new ExecutionError(`The engine ran out of memory: ${text.split("\n")[0]}. Raise ${MEMORY_LIMIT}.`, {
         option: MEMORY_LIMIT,
