@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import pyarrow as pa
@@ -41,8 +42,8 @@ class PhoenixDataSource(DataSource):
         return _Reader(self.launch, to_arrow_schema(schema, timezone="UTC"), plan)
 
     def writer(self, schema: StructType, overwrite: bool) -> DataSourceArrowWriter:
-        [task] = self._ask("save", schema=schema.jsonValue())
-        return _Writer(self.launch, to_arrow_schema(schema, timezone="UTC"), task)
+        tasks = self._ask("save", schema=schema.jsonValue())
+        return _Writer(self.launch, to_arrow_schema(schema, timezone="UTC"), *tasks)
 
     def _ask(self, question: str, **details: object) -> list[bytes]:
         table = {"format": "phoenix", "options": dict(self.options), "conf": self.conf}
@@ -82,14 +83,27 @@ class _Reader(DataSourceReader):
             self.pushFilters([])
 
 
+@dataclass
+class _Written(WriterCommitMessage):
+    blob: bytes
+
+
 class _Writer(DataSourceArrowWriter):
-    def __init__(self, launch: Launch, schema: pa.Schema, task: bytes) -> None:
+    def __init__(self, launch: Launch, schema: pa.Schema, write: bytes, commit: bytes, abort: bytes) -> None:
         self._launch = launch
         self._schema = schema
-        self._task = task
+        self._write = write
+        self._commit = commit
+        self._abort = abort
 
     def write(self, iterator: Iterator[pa.RecordBatch]) -> WriterCommitMessage:
         # The session may have asked for Arrow's 64-bit offsets, which the worker does not expect.
         batches = (pa.RecordBatch.from_arrays(batch.columns, schema=self._schema) for batch in iterator)
-        list(run_task(self._launch, self._task, (memoryview(batch.serialize()) for batch in batches)))
-        return WriterCommitMessage()
+        [blob] = run_task(self._launch, self._write, (memoryview(batch.serialize()) for batch in batches))
+        return _Written(bytes(blob))
+
+    def commit(self, messages: list[WriterCommitMessage | None]) -> None:
+        list(run_task(self._launch, self._commit, [each.blob for each in messages if isinstance(each, _Written)]))
+
+    def abort(self, messages: list[WriterCommitMessage | None]) -> None:
+        list(run_task(self._launch, self._abort, []))

@@ -1,19 +1,21 @@
 import { Readable } from "node:stream";
-import { type DataType, isNumeric, typeName } from "../columnar/types.js";
+import { typeName } from "../columnar/types.js";
 import { AnalysisError, UnsupportedError } from "../common/errors.js";
-import { type ActionOptions, runJob } from "../common/job.js";
+import { type ActionOptions, jobOf, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
-import { planSave } from "../formats/save.js";
+import { performSave, planSave } from "../formats/save.js";
 import { formatName } from "../formats/sources.js";
 import { parseTableName } from "../query/sql/parse-statement.js";
 import { sqlSettings } from "../query/sql/settings.js";
 import { alias, cast, position, select } from "../query/sql/terms.js";
-import type { DerivedInput, Relation, Term } from "../query/sql/tree.js";
+import type { DerivedInput, Relation } from "../query/sql/tree.js";
 import type { SessionState } from "../runtime/state.js";
 import { FormatOptions } from "../session/format-options.js";
-import { fileBytes, saveToFiles } from "./write-files.js";
+import { assignmentOf } from "../write/assign.js";
+import type { Placement } from "../write/sink.js";
+import { fileBytes } from "./write-files.js";
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
 export const SaveMode = {
@@ -74,12 +76,10 @@ export class DataFrameWriter extends FormatOptions {
     const [path, options] = typeof first === "string" ? [{ path: first }, second] : [undefined, first];
     const table = this.reference(undefined, path);
     if (isFileFormat(formatName(table.format))) {
-      return saveToFiles(
-        this.state,
-        this.#relation,
-        { table, mode: this.#mode, partitionBy: this.#partitionBy },
-        options,
-      );
+      return saveRelation(this.state, this.#relation, table, options, {
+        mode: this.#mode,
+        partitionBy: this.#partitionBy,
+      });
     }
     if (this.#partitionBy.length > 0) throw new UnsupportedError("partitionBy is for files. Leave it out.");
     if (!/^(overwrite|append)$/i.test(this.#mode)) {
@@ -97,20 +97,37 @@ export class DataFrameWriter extends FormatOptions {
 }
 
 /** @internal */
-export function saveRelation(
+export async function saveRelation(
   state: SessionState,
-  relation: Relation,
+  child: Relation,
   table: TableReference,
   options?: ActionOptions,
+  placement?: Placement,
 ): Promise<number> {
-  return runJob(options, async (signal) => {
-    const plan = await state.planAction(relation, signal);
-    const save = await planSave(
-      table,
-      plan.output.map(({ name, type }) => ({ name, type })),
-    );
-    return (await state.engine()).save(plan, save, signal);
-  });
+  // Sorted, the rows need only one open file at a time.
+  const order = placement?.partitionBy.map((name) => ({ kind: "column", parts: [name] }) as const) ?? [];
+  const relation: Relation = order.length > 0 ? { kind: "sort", child, order } : child;
+  let staged: Promise<number> | undefined;
+  try {
+    return await runJob(options, async (signal) => {
+      const plan = await state.planAction(relation, signal);
+      const columns = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
+      const save = await planSave(table, columns, placement);
+      const engine = await state.engine(signal);
+      signal?.throwIfAborted();
+      const saved = performSave(save, (begun) => engine.write(plan, begun, signal), signal);
+      if (save.isStaged) {
+        staged = saved;
+        jobOf(signal)?.waitFor(saved);
+      }
+      return saved;
+    });
+  } catch (error) {
+    // An abort, or an onProgress that throws, may come too late to stop the commit.
+    const rows = await staged?.catch(() => undefined);
+    if (rows === undefined) throw error;
+    return rows;
+  }
 }
 
 /** @internal SQL's INSERT. */
@@ -137,7 +154,10 @@ export function insertInto(
     }
     return select(
       query,
-      fields.map(({ name, type }, i) => alias(assigned(position(i), given[i].type, type), name)),
+      fields.map(({ name, type }, i) => {
+        const isCast = assignmentOf(given[i].type, type, { casts: true }) === "cast";
+        return alias(isCast ? cast(position(i), type) : position(i), name);
+      }),
     );
   };
   // The names are now the table's own, in their exact letter case.
@@ -158,13 +178,4 @@ function storedTable(relation: Relation): TableReference {
   if (relation.table !== undefined) return relation.table;
   const { name, views } = relation as Relation & { kind: "table" };
   throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] There is no table "${name}".${didYouMean(name, views)}`);
-}
-
-/** Spark's casts on assignment, but for those that would round: the save checks each of those values instead. */
-function assigned(value: Term, from: DataType, to: DataType): Term {
-  if (from.kind === "array" && to.kind === "array") {
-    return assigned(value, from.element, to.element) === value ? value : cast(value, to);
-  }
-  const toText = to.kind === "string" && !["array", "map", "struct", "binary"].includes(from.kind);
-  return toText || (isNumeric(from) && (to.kind === "double" || to.kind === "float")) ? cast(value, to) : value;
 }

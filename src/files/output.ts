@@ -1,4 +1,4 @@
-// Saves to a folder of part files: plan, let tasks write parts (parts.ts), and then commit or abort.
+// The sink for a folder of part files. Tasks write them to a staging folder (parts.ts), and the commit moves them.
 import { realpath } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join, sep } from "node:path";
@@ -8,6 +8,7 @@ import { FILE_OPTIONS } from "../common/settings/file-options.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import type { Placement, Save, SavedColumn, Sink } from "../write/sink.js";
 import { commit } from "./commit/commit.js";
 import { isUnborn, type Journal, newSaveId, savesIn, stagingOf } from "./commit/journal.js";
 import { namesIn, recover } from "./commit/recover.js";
@@ -16,15 +17,9 @@ import { fileError } from "./errors.js";
 import { FILE_FORMATS, type FileFormatName, type Options } from "./format.js";
 import { findField } from "./names.js";
 import { splitOptions } from "./options.js";
-import { type FileOutput, type PartFile, writerOf } from "./parts.js";
+import { type FileOutput, type PartFile, writeParts, writerOf } from "./parts.js";
 import { localPath, statOrNothing } from "./paths.js";
-
-export interface FileSave {
-  readonly table: TableReference;
-  readonly mode: string;
-  readonly fields: readonly Field[];
-  readonly partitionBy: readonly string[];
-}
+import { forWriting } from "./settings.js";
 
 const MARKS_SUCCESS = "mapreduce.fileoutputcommitter.marksuccessfuljobs";
 
@@ -37,37 +32,42 @@ interface SavePlan {
   /** Its folder is `path`; or, if that is a file, a hidden one beside it which then takes its place. */
   readonly journal: Journal;
   readonly output: FileOutput;
+  /** The outermost folder that the save made. */
+  readonly made?: string;
 }
 
-/**
- * Resolves to the count of rows. `write` runs the query into parts, in the order of its partitions.
- * If it rejects it has changed nothing, and once it has committed it resolves, whatever the signal says.
- */
-export async function saveFiles(
-  save: FileSave,
-  write: (output: FileOutput) => Promise<PartFile[]>,
-  signal?: AbortSignal,
-): Promise<number> {
-  const plan = await planSave(save);
-  if (plan === undefined) return 0;
-  let made: string | undefined;
-  try {
-    made = await store.makeFolder(plan.output.staging);
-    return await commitSave(plan, await write(plan.output), signal);
-  } catch (error) {
-    await abortSave(plan, made);
-    throw fileError(error, plan.path, "written");
+export const sink: Sink<SavePlan, PartFile[]> = {
+  plan: planSave,
+  async begin(save) {
+    const made = await store.makeFolder(save.spec.output.staging).catch(failureOf(save.spec));
+    return { ...save, spec: { ...save.spec, made } };
+  },
+  write: ({ spec }, task) => writeParts(spec.output, task),
+  commit: ({ spec }, parts, signal) => commitSave(spec, parts.flat(), signal).catch(failureOf(spec)),
+  abort: ({ spec }) => abortSave(spec),
+};
+
+function failureOf({ path }: SavePlan): (error: unknown) => never {
+  return (error) => {
+    throw fileError(error, path, "written");
+  };
+}
+
+async function planSave(
+  given: TableReference,
+  columns: readonly SavedColumn[],
+  placement?: Placement,
+): Promise<Save<SavePlan>> {
+  if (placement === undefined) {
+    throw new UnsupportedError(`INSERT into files is not supported. Use df.write.${given.format.toLowerCase()}(path).`);
   }
-}
-
-/** Undefined if the mode says to write nothing. */
-async function planSave(save: FileSave): Promise<SavePlan | undefined> {
-  const { table, fields } = save;
+  const fields = columns.map(({ name, type = { kind: "void" }, nullable = true }): Field => ({ name, type, nullable }));
+  const table = forWriting(given, fields);
   const { shared, own } = splitOptions(table.format.toLowerCase(), table.options, "saving files");
   const { format, options } = await formatOf(table, own);
   if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`, { option: "path" });
-  const [path, mode, conf] = [localPath(shared.path), modeOf(save.mode), table.conf ?? {}];
-  const folderColumns = findFolderColumns(save);
+  const [path, mode, conf] = [localPath(shared.path), modeOf(placement.mode), table.conf ?? {}];
+  const folderColumns = findFolderColumns(fields, placement.partitionBy);
   const isDynamic =
     mode === "overwrite" &&
     folderColumns.length > 0 &&
@@ -87,15 +87,18 @@ async function planSave(save: FileSave): Promise<SavePlan | undefined> {
     rowsPerFile: Math.max(mostRows, 0),
   };
   await writerOf(output);
+  let isSkipped = false;
   if (existing !== undefined) {
     if (mode === "error" || mode === "ignore") {
-      if (replacesFile || (await isTaken(path))) return declined(path, mode);
+      isSkipped = replacesFile || (await isTaken(path));
+      if (isSkipped) decline(path, mode);
     } else if (replacesFile && (mode === "append" || isDynamic || !existing.isFile())) {
       throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`, { file: path });
     } else if (mode === "overwrite" && !isDynamic) await checkReplaceable(path);
   }
   const marksSuccess = shared[MARKS_SUCCESS] ?? setting(FILE_OPTIONS, conf, MARKS_SUCCESS) ?? true;
-  return { path, mode, isDynamic, marksSuccess, journal, output };
+  const spec = { path, mode, isDynamic, marksSuccess, journal, output };
+  return { writer: "files", table: "", fields, isStaged: true, isSkipped, spec };
 }
 
 /** A folder that only an unfinished save has made is still free. While a commit is under way, ours will tell. */
@@ -108,14 +111,14 @@ async function isTaken(path: string): Promise<boolean> {
   }
 }
 
-function declined(path: string, mode: string): undefined {
-  if (mode === "ignore") return undefined;
+function decline(path: string, mode: string): false {
+  if (mode === "ignore") return false;
   throw new AnalysisError(`[PATH_ALREADY_EXISTS] ${path} exists. Use mode("overwrite") or mode("append").`, {
     file: path,
   });
 }
 
-async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?: AbortSignal): Promise<number> {
+async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?: AbortSignal): Promise<boolean> {
   const { path, mode, isDynamic, journal, output } = plan;
   const writer = await writerOf(output);
   const parts = [...written];
@@ -141,13 +144,12 @@ async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?:
     ifEmpty: mode === "error" || mode === "ignore",
   };
   await recover(journal.folder);
-  if (!(await commit(journal, request, signal))) return declined(path, mode) ?? 0;
+  if (!(await commit(journal, request, signal))) return decline(path, mode);
   if (journal.folder !== path) await store.replaceFileByFolder(path, journal.folder);
-  return parts.reduce((sum, { rows }) => sum + rows, 0);
+  return true;
 }
 
-/** @param made the outermost folder that the save made */
-async function abortSave({ path, journal, output }: SavePlan, made = output.staging): Promise<void> {
+async function abortSave({ path, journal, output, made = output.staging }: SavePlan): Promise<void> {
   await store.removeAll(journal.folder === path ? output.staging : journal.folder).catch(() => {});
   if (journal.folder !== path) return;
   // Only while empty, since another save may be writing there.
@@ -172,7 +174,7 @@ function modeOf(given: string): string {
   throw new ConfigurationError(`There is no save mode "${given}": use overwrite, append, ignore or errorifexists.`);
 }
 
-function findFolderColumns({ fields, partitionBy }: FileSave): number[] {
+function findFolderColumns(fields: readonly Field[], partitionBy: readonly string[]): number[] {
   const columns = partitionBy.map((name) => {
     const column = findField(fields, name);
     if (column < 0) throw new AnalysisError(`There is no column ${name} to partition by.`, { column: name });

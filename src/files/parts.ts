@@ -6,9 +6,8 @@ import { valueReader } from "../columnar/rows.js";
 import { selectColumns, selectRows } from "../columnar/select.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
-import { untilAborted } from "../common/abort.js";
 import { ExecutionError } from "../common/errors.js";
-import { jobOf } from "../common/job.js";
+import type { WriteTask } from "../write/sink.js";
 import { fileError } from "./errors.js";
 import { FILE_FORMATS, type FileEncoder, type FileFormatName, type FileWriter, type Options } from "./format.js";
 import { folderNamer } from "./partition-folders.js";
@@ -39,8 +38,8 @@ export async function writerOf({ format, options, fields, folderColumns }: FileO
   return (await FILE_FORMATS[format]()).writer(options, stored);
 }
 
-/** Writes no file if there is no row. An undefined batch ends a partition, and so a file. */
-export async function writeParts(output: FileOutput, batches: AsyncIterable<Batch | undefined>, signal?: AbortSignal) {
+/** Writes no file if there is no row. */
+export async function writeParts(output: FileOutput, { batches, acknowledge }: WriteTask): Promise<PartFile[]> {
   const { staging, folderColumns } = output;
   if ((await statOrNothing(staging)) === undefined) {
     throw new ExecutionError(`An executor does not see ${dirname(staging)}. Save to a folder that all share.`);
@@ -56,11 +55,7 @@ export async function writeParts(output: FileOutput, batches: AsyncIterable<Batc
     current = undefined;
   };
   try {
-    for await (const batch of untilAborted(batches, signal)) {
-      if (batch === undefined) {
-        await finish();
-        continue;
-      }
+    for await (const batch of batches) {
       const folderOf = folderReader(output, batch);
       const rows = selectColumns(batch, stored);
       for (let start = 0, end = 0; start < batch.length; start = end) {
@@ -83,7 +78,7 @@ export async function writeParts(output: FileOutput, batches: AsyncIterable<Batc
               );
         await current.file.writeFile(current.encoder.encode(run));
         current.part.rows += length;
-        jobOf(signal)?.advance({ rowsWritten: length });
+        acknowledge(length);
       }
     }
     await finish();

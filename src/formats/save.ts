@@ -1,36 +1,40 @@
-import { VectorBuilder } from "../columnar/builder.js";
-import { coerceValue } from "../columnar/coerce.js";
-import { valueReader } from "../columnar/rows.js";
-import { type DataType, type Field, isNumeric, typeName } from "../columnar/types.js";
-import type { Batch, Vector } from "../columnar/vector.js";
+// Runs a save through its sink. See write/sink.ts.
+import { typeName } from "../columnar/types.js";
+import type { Batch } from "../columnar/vector.js";
 import { untilAborted } from "../common/abort.js";
 import { AnalysisError, addFields, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
 import { jobOf } from "../common/job.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
-import { isInstant, mayMeanInstant, toInstant } from "../write/phoenix/instants.js";
-import type { Save, SavedColumn, SinkFormat } from "../write/sink.js";
+import { assignBatch, assignmentOf } from "../write/assign.js";
+import type { Placement, Save, SavedColumn, Sink, Written } from "../write/sink.js";
 import { formatName } from "./sources.js";
 
-const SINKS: Record<Save["writer"], () => Promise<SinkFormat>> = {
+const SINKS: Record<Save["writer"], () => Promise<{ sink: Sink }>> = {
   phoenix: () => import("../write/phoenix/index.js"),
   hbase: () => import("../write/hbase/index.js"),
+  files: () => import("../files/output.js"),
   noop: () => import("../write/noop.js"),
 };
 
+async function sinkOf(writer: Save["writer"]): Promise<Sink> {
+  return (await SINKS[writer]()).sink;
+}
+
 /** Checks the table, the names and the types, and writes nothing. */
-export async function planSave(table: TableReference, columns: readonly SavedColumn[]): Promise<Save> {
+export async function planSave(
+  table: TableReference,
+  columns: readonly SavedColumn[],
+  placement?: Placement,
+): Promise<Save> {
   const format = formatName(table.format);
   if (format === "jdbc") {
     throw new UnsupportedError('Saving through format "jdbc" is not supported. For Phoenix, use format "phoenix".');
   }
-  if (isFileFormat(format))
-    throw new UnsupportedError(`INSERT into files is not supported. Use df.write.${format}(path).`);
-  const save = await (await SINKS[format]()).planSave(table, columns);
+  const save = await (await sinkOf(isFileFormat(format) ? "files" : format)).plan(table, columns, placement);
   for (const [i, { name, type }] of columns.entries()) {
     const target = save.fields[i];
-    if (type === undefined || mayFit(type, target.type)) continue;
-    if (parsesInstants(save, target) && mayMeanInstant(type)) continue;
+    if (type === undefined || assignmentOf(type, target.type, save.leeway) !== "refuse") continue;
     throw new AnalysisError(
       `Column ${name} is ${typeName(type)}, but the table's ${target.name} is ${typeName(target.type)}. Cast it first.`,
       { table: save.name, column: target.name },
@@ -39,26 +43,70 @@ export async function planSave(table: TableReference, columns: readonly SavedCol
   return save;
 }
 
-/** Writes the batches, and resolves to the count of rows. An error's `rowsWritten` counts those acknowledged. */
-export async function runSave(save: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<number> {
-  const sink = await SINKS[save.writer]();
-  let written = 0;
+/**
+ * Begins a save, has `runTasks` call `writeTask` for each share of the rows, and commits. It resolves to their count.
+ * If a staged save rejects it has changed nothing, and once it has committed it resolves, whatever the signal says.
+ */
+export async function performSave(
+  planned: Save,
+  runTasks: (save: Save) => Promise<readonly Written[]>,
+  signal?: AbortSignal,
+): Promise<number> {
+  if (planned.isSkipped) return 0;
+  let save = planned;
+  try {
+    save = await beginSave(planned);
+    return await commitSave(save, await runTasks(save), signal);
+  } catch (error) {
+    await abortSave(save);
+    throw error;
+  }
+}
+
+/** A whole save, of one task in this process. */
+export function runSave(planned: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<number> {
+  return performSave(planned, async (save) => [await writeTask(save, batches, signal)], signal);
+}
+
+export async function beginSave(save: Save): Promise<Save> {
+  return (await sinkOf(save.writer)).begin?.(save) ?? save;
+}
+
+/** Resolves to the count of rows saved. */
+export async function commitSave(save: Save, written: readonly Written[], signal?: AbortSignal): Promise<number> {
+  const results = written.map(({ result }) => result);
+  const isKept = (await (await sinkOf(save.writer)).commit?.(save, results, signal)) ?? true;
+  return isKept ? countRows(written) : 0;
+}
+
+export async function abortSave(save: Save): Promise<void> {
+  await (await sinkOf(save.writer)).abort?.(save);
+}
+
+export function countRows(written: readonly Written[]): number {
+  return written.reduce((sum, { rows }) => sum + rows, 0);
+}
+
+/** Writes one task's batches. Unless the save is staged, an error's `rowsWritten` counts the rows acknowledged. */
+export async function writeTask(save: Save, batches: AsyncIterable<Batch>, signal?: AbortSignal): Promise<Written> {
+  const sink = await sinkOf(save.writer);
+  let rows = 0;
   const job = jobOf(signal);
-  const acknowledge = (rows: number): void => {
-    written += rows;
-    job?.advance({ rowsWritten: rows });
+  const acknowledge = (more: number): void => {
+    rows += more;
+    job?.advance({ rowsWritten: more });
   };
   try {
     signal?.throwIfAborted();
-    const converted = convertBatches(untilAborted(batches, signal), save);
-    const writes = sink.writeBatches(save as Save<never>, converted, acknowledge, signal);
+    const writes = sink.write(save, { batches: assigned(untilAborted(batches, signal), save), acknowledge, signal });
     job?.waitFor(writes);
-    await writes;
+    const result = await writes;
+    return { rows, result };
   } catch (error) {
+    if (save.isStaged) throw error;
     const isReason = error === signal?.reason;
-    throw withRowsWritten(isReason ? error : addFields(error, { table: save.name }), written, isReason);
+    throw withRowsWritten(isReason ? error : addFields(error, { table: save.name }), rows, isReason);
   }
-  return written;
 }
 
 /** An error that is not ours keeps its message. A signal's reason may end several saves, and counts for them all. */
@@ -70,33 +118,6 @@ function withRowsWritten(error: unknown, written: number, isReason: boolean): un
   return Object.assign(error, { message, stack: error.stack?.replace(error.message, () => message) });
 }
 
-/** Whether values of one type can belong in the other. Each is still checked as it is written. */
-function mayFit(from: DataType, to: DataType): boolean {
-  if (from.kind === "void") return true;
-  if (from.kind === "array" && to.kind === "array") return mayFit(from.element, to.element);
-  if (from.kind === "map" && to.kind === "map") return mayFit(from.key, to.key) && mayFit(from.value, to.value);
-  // A decimal is a string in JavaScript.
-  if (from.kind === "string" && to.kind === "decimal") return true;
-  return from.kind === to.kind || (isNumeric(from) && isNumeric(to)) || (isInstant(from) && isInstant(to));
-}
-
-/** Whether a column takes text and milliseconds, as Phoenix's dates and times do. */
-function parsesInstants({ writer }: Save, { type }: Field): boolean {
-  return writer === "phoenix" && isInstant(type);
-}
-
-async function* convertBatches(batches: AsyncIterable<Batch>, save: Save): AsyncGenerator<Batch> {
-  for await (const { length, columns } of batches) {
-    if (length > 0) yield { length, columns: columns.map((vector, i) => convertVector(vector, save, save.fields[i])) };
-  }
-}
-
-function convertVector(vector: Vector, save: Save, field: Field): Vector {
-  const { name, type } = field;
-  if (JSON.stringify(vector.type) === JSON.stringify(type)) return vector;
-  const given = valueReader(vector);
-  const read = parsesInstants(save, field) ? (row: number) => toInstant(given(row), field, vector.type) : given;
-  const builder = new VectorBuilder(type, vector.length);
-  for (let row = 0; row < vector.length; row++) builder.append(coerceValue(read(row), type, name, vector.type));
-  return builder.finish();
+async function* assigned(batches: AsyncIterable<Batch>, { fields, leeway }: Save): AsyncGenerator<Batch> {
+  for await (const batch of batches) if (batch.length > 0) yield leeway ? assignBatch(batch, fields, leeway) : batch;
 }

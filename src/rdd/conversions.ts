@@ -6,14 +6,14 @@ import { ValueError } from "../common/errors.js";
 import { inferFields, namesOnly, SAMPLED_ROWS, type SchemaLike } from "../dataframe/local-rows.js";
 import { rowKeys } from "../dataframe/rows.js";
 import { collectChunks } from "../engine/rdd/steps.js";
-import { planSave } from "../formats/save.js";
+import { performSave, planSave } from "../formats/save.js";
 import type { Chunks, Lineage } from "../plan/lineage.js";
 import type { ExternalRows } from "../plan/plan.js";
 import type { Relation } from "../query/sql/tree.js";
 import type { Settings } from "../runtime/settings.js";
 import type { SessionState } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
-import { isInstant } from "../write/phoenix/instants.js";
+import { isInstant } from "../write/assign.js";
 
 export async function* itemsOf(state: SessionState, lineage: Lineage, signal?: AbortSignal): Chunks {
   yield* (await state.engine(signal)).rdds.items(lineage, signal);
@@ -65,7 +65,8 @@ export async function saveRdd(state: SessionState, lineage: Lineage, request: Sa
   const step = { kind: "instants", fields } as const;
   const hasInstants = fields.some(({ type }) => isInstant(type));
   const rows = externalRows(state, hasInstants ? { kind: "step", child: lineage, step } : lineage, fields);
-  return (await state.engine()).save({ kind: "external", rows, output }, save, signal);
+  const engine = await state.engine(signal);
+  return performSave(save, (begun) => engine.write({ kind: "external", rows, output }, begun, signal), signal);
 }
 
 function externalRows(state: SessionState, lineage: Lineage, fields: readonly Field[]): ExternalRows {

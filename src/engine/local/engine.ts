@@ -1,9 +1,9 @@
 import type { Batch } from "../../columnar/vector.js";
+import { untilAborted } from "../../common/abort.js";
 import { withinStack } from "../../common/limits.js";
-import type { FileOutput, PartFile } from "../../files/parts.js";
-import { runSave } from "../../formats/save.js";
+import { writeTask } from "../../formats/save.js";
 import type { Plan } from "../../plan/plan.js";
-import type { Save } from "../../write/sink.js";
+import type { Save, Written } from "../../write/sink.js";
 import type { Databases } from "../duckdb/databases.js";
 import type { Engine } from "../engine.js";
 import { LocalRddEngine } from "../rdd/local.js";
@@ -31,24 +31,10 @@ export class LocalEngine implements Engine {
     return this.batches(this.inPieces(plan, true), true, signal);
   }
 
-  async save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    // A stream may be reading the table, so what is computed from one is all stored before a row is written.
-    const storesFirst = this.inPieces(plan, false) !== plan || (await readsWhatItWrites(plan, save, signal));
-    if (!storesFirst) return runSave(save, this.batches(plan, false, signal), signal);
-    const key = {};
-    try {
-      return await runSave(save, this.run({ kind: "cache", child: plan, key, output: plan.output }, signal), signal);
-    } finally {
-      await this.uncache(key);
-    }
-  }
-
-  /** One part, unless the plan ends by asking for partitions. */
-  async writeFiles(plan: Plan, output: FileOutput, signal?: AbortSignal): Promise<PartFile[]> {
-    const { writeParts } = await import("../../files/parts.js");
-    if (plan.kind !== "repartition") return writeParts(output, this.run(plan, signal), signal);
-    const steps = (await this.partitions(plan, signal)).steps();
-    return writeParts(output, batchesOf(steps), signal);
+  async write(plan: Plan, save: Save, signal?: AbortSignal): Promise<Written[]> {
+    const written: Written[] = [];
+    for await (const batches of this.tasks(plan, save, signal)) written.push(await writeTask(save, batches, signal));
+    return written;
   }
 
   partitions(plan: Plan, signal?: AbortSignal): Promise<Partitions> {
@@ -61,6 +47,24 @@ export class LocalEngine implements Engine {
 
   async stop(): Promise<void> {
     await this.databases?.stop();
+  }
+
+  /** The rows of each task. They run one after another, and most saves have only one. */
+  private async *tasks(plan: Plan, save: Save, signal?: AbortSignal): AsyncGenerator<AsyncIterable<Batch>> {
+    if (save.isStaged) {
+      if (plan.kind === "repartition") yield* eachPartition(await this.partitions(plan, signal), signal);
+      else yield this.run(plan, signal);
+      return;
+    }
+    // A stream may be reading the table, so what is computed from one is all stored before a row is written.
+    const storesFirst = this.inPieces(plan, false) !== plan || (await readsWhatItWrites(plan, save, signal));
+    if (!storesFirst) return yield this.batches(plan, false, signal);
+    const key = {};
+    try {
+      yield this.run({ kind: "cache", child: plan, key, output: plan.output }, signal);
+    } finally {
+      await this.uncache(key);
+    }
   }
 
   private inPieces(plan: Plan, mayLeave: boolean): Plan {
@@ -77,6 +81,19 @@ export class LocalEngine implements Engine {
   }
 }
 
-async function* batchesOf(steps: AsyncIterable<{ batch?: Batch }>): AsyncGenerator<Batch | undefined> {
-  for await (const { batch } of steps) yield batch;
+/** Each must be read to its end before the next is asked for. */
+async function* eachPartition(
+  { count, steps }: Partitions,
+  signal?: AbortSignal,
+): AsyncGenerator<AsyncIterable<Batch>> {
+  const iterator = untilAborted(steps(), signal);
+  async function* next(): AsyncGenerator<Batch> {
+    for (let step = await iterator.next(); step.value?.batch; step = await iterator.next()) yield step.value.batch;
+  }
+  try {
+    for (let partition = 0; partition < count; partition++) yield next();
+    await iterator.next();
+  } finally {
+    await iterator.return(undefined);
+  }
 }

@@ -4,7 +4,7 @@ import { describeValue } from "../../columnar/coerce.js";
 import { eachItem } from "../../common/each-item.js";
 import { ValueError } from "../../common/errors.js";
 import type { Chunks, RddFunction, Step } from "../../plan/lineage.js";
-import { rowWithInstants } from "../../write/phoenix/instants.js";
+import { rowWithInstants } from "../../write/assign.js";
 import { KeyIndex } from "./key-index.js";
 
 type Callable = (...args: unknown[]) => unknown;

@@ -1,15 +1,14 @@
 import type { Batch } from "../../columnar/vector.js";
 import { sessionStopped } from "../../common/errors.js";
-import type { FileOutput, PartFile } from "../../files/parts.js";
 import type { Chunks, Lineage, RddEngine } from "../../plan/lineage.js";
 import type { Plan } from "../../plan/plan.js";
-import type { Save } from "../../write/sink.js";
+import type { Save, Written } from "../../write/sink.js";
 import type { Engine } from "../engine.js";
 import { Action, SparkCluster } from "./action.js";
 import { Driver } from "./driver.js";
 import { FrameBuilder, layoutOf } from "./frames.js";
 import { decodeBatches } from "./layout.js";
-import { saveOnSpark, writeFilesOnSpark } from "./save.js";
+import { writeOnSpark } from "./save.js";
 import { type DriverSettings, driverSettings, type SparkOptions } from "./settings.js";
 import { fromBlob } from "./task.js";
 
@@ -33,12 +32,8 @@ export class SparkEngine implements Engine {
     });
   }
 
-  save(plan: Plan, save: Save, signal?: AbortSignal): Promise<number> {
-    return this.perform(signal, (frames, action) => saveOnSpark(plan, save, frames, action));
-  }
-
-  writeFiles(plan: Plan, output: FileOutput, signal?: AbortSignal): Promise<PartFile[]> {
-    return this.perform(signal, (frames, action) => writeFilesOnSpark(plan, output, frames, action));
+  write(plan: Plan, save: Save, signal?: AbortSignal): Promise<Written[]> {
+    return this.perform(signal, (frames, action) => writeOnSpark(plan, save, frames, action));
   }
 
   async uncache(key: object): Promise<void> {

@@ -3,7 +3,6 @@ import { deserialize, serialize } from "../../columnar/serialize.js";
 import type { Field } from "../../columnar/types.js";
 import { asBuffer } from "../../common/bytes.js";
 import type { Scan } from "../../datasource/source.js";
-import type { FileOutput } from "../../files/parts.js";
 import type { RddFunction, Step } from "../../plan/lineage.js";
 import type { Save } from "../../write/sink.js";
 import type { Layout } from "./layout.js";
@@ -24,10 +23,8 @@ export type BatchSource =
 
 export type BatchSink =
   | { readonly kind: "arrow"; readonly layout: Layout }
-  /** The one blob is the count of rows. */
-  | { readonly kind: "save"; readonly save: Save }
-  /** The one blob lists the part files. */
-  | { readonly kind: "files"; readonly output: FileOutput };
+  /** The one blob is what the task has `Written`. */
+  | { readonly kind: "save"; readonly save: Save };
 
 /** The part of an RDD's lineage between two shuffles. */
 export interface ItemTask {

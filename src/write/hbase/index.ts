@@ -1,5 +1,4 @@
 // Saves to an HBase table that is not Phoenix's, as a catalog maps it.
-import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import type { TableMapping } from "../../datasource/hbase/catalog.js";
@@ -8,7 +7,7 @@ import { checkFamilies, hbaseOptions } from "../../datasource/hbase/options.js";
 import type { TableReference } from "../../datasource/source.js";
 import { type HBaseAddress, resolveAddress } from "../../hbase/address.js";
 import { hbaseClient, reachedClient } from "../../hbase/client.js";
-import type { Save, SavedColumn } from "../sink.js";
+import type { Save, SavedColumn, Sink, WriteTask } from "../sink.js";
 import { type RowPlan, rowWriter } from "./row-writer.js";
 
 interface Spec extends RowPlan {
@@ -16,7 +15,9 @@ interface Spec extends RowPlan {
   readonly batchRows?: number;
 }
 
-export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
+export const sink: Sink<Spec, void> = { plan, write };
+
+async function plan(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<Spec>> {
   const { catalog, zkUrl, jdbcUrl, snapshot, batchSize, deleteNulls, maxRowsPerSecond, conf } = hbaseOptions(
     reference,
     "saves",
@@ -44,6 +45,7 @@ export async function planSave(reference: TableReference, columns: readonly Save
     table: catalog.table,
     keyMapping: keyMappingOf(catalog),
     fields: positions.map((position) => catalog.columns[position]),
+    leeway: {},
     rowsPerSecond: maxRowsPerSecond,
     spec: { address, catalog, positions, families, deleteNulls, batchRows: batchSize },
   };
@@ -89,18 +91,13 @@ function matchColumns({ table, columns, key }: TableMapping, saved: readonly Sav
   return positions;
 }
 
-export function writeBatches(
-  { spec, rowsPerSecond }: Save<Spec>,
-  batches: AsyncIterable<Batch>,
-  acknowledge: (rows: number) => void,
-  signal?: AbortSignal,
-): Promise<void> {
+function write({ spec, rowsPerSecond }: Save<Spec>, { batches, acknowledge, signal }: WriteTask): Promise<void> {
   const options = { batchRows: spec.batchRows, rowsPerSecond, acknowledge, signal };
   return reachedClient(spec.address).mutate(spec.catalog.table, options, async (mutator) => {
-    const write = rowWriter(spec, mutator);
+    const writeRow = rowWriter(spec, mutator);
     for await (const { length, columns } of batches) {
       for (let row = 0; row < length; row++) {
-        write(columns, row);
+        writeRow(columns, row);
         if (mutator.full) await mutator.drain();
       }
     }

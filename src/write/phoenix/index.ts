@@ -1,4 +1,4 @@
-// The SinkFormat for Phoenix tables and views.
+// The sink that upserts into Phoenix tables and views. Of rows with one key, the last wins.
 
 import { type Batch, byteSize } from "../../columnar/vector.js";
 import { addFields, ConfigurationError } from "../../common/errors.js";
@@ -14,7 +14,7 @@ import type { HBaseAddress } from "../../hbase/address.js";
 import { type Attributes, reachedClient } from "../../hbase/client.js";
 import { fieldsOf, visibleColumns } from "../../phoenix/names.js";
 import { fullName } from "../../phoenix/table.js";
-import type { Save, SavedColumn } from "../sink.js";
+import type { Save, SavedColumn, Sink, WriteTask } from "../sink.js";
 import { walAnnotations } from "./annotations.js";
 import { findIndexedViews, type IndexedView, viewGuard } from "./child-views.js";
 import { IndexUpkeep, maintainersOf } from "./index-upkeep.js";
@@ -36,7 +36,9 @@ export interface PhoenixSave {
 const COMMIT_BYTES = 16 << 20;
 const BATCH_OVERHEAD = 1024;
 
-export async function planSave(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<PhoenixSave>> {
+export const sink: Sink<PhoenixSave, void> = { plan, write };
+
+async function plan(reference: TableReference, columns: readonly SavedColumn[]): Promise<Save<PhoenixSave>> {
   const { snapshot, wideRow } = phoenixOptions(reference, "saves");
   if (snapshot !== undefined || wideRow) {
     throw new ConfigurationError(`The option "${wideRow ? "wideRow" : "snapshot"}" is only for reading.`);
@@ -66,6 +68,7 @@ async function planTableSave(opened: OpenTable, columns: readonly SavedColumn[])
     table: table.physicalName,
     keyMapping: key.every((position) => saved.includes(position)) ? keyMappingOf(opened) : undefined,
     fields: fieldsOf(table, saved, { dateAsTimestamp: options.dateAsTimestamp }),
+    leeway: { instants: true },
     rowsPerSecond: options.maxRowsPerSecond,
     spec: {
       address: system.address,
@@ -80,11 +83,9 @@ async function planTableSave(opened: OpenTable, columns: readonly SavedColumn[])
   };
 }
 
-export async function writeBatches(
+async function write(
   { spec, rowsPerSecond }: Save<PhoenixSave>,
-  batches: AsyncIterable<Batch>,
-  acknowledge: (rows: number) => void,
-  signal?: AbortSignal,
+  { batches, acknowledge, signal }: WriteTask,
 ): Promise<void> {
   const { address, upsert, batchRows } = spec;
   const system = new SystemTables(address);

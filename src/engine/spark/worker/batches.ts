@@ -2,7 +2,7 @@ import { selectColumns } from "../../../columnar/select.js";
 import { type Batch, valueBytes } from "../../../columnar/vector.js";
 import { NO_PROGRESS, type Progress } from "../../../common/job.js";
 import type { Partition } from "../../../datasource/source.js";
-import { runSave } from "../../../formats/save.js";
+import { writeTask } from "../../../formats/save.js";
 import { readPartition } from "../../../formats/sources.js";
 import { decodeBatches, encodeBatch } from "../layout.js";
 import { type BatchSink, type BatchSource, fromBlob, toBlob } from "../task.js";
@@ -33,13 +33,8 @@ export async function* readBatches(source: BatchSource, input: AsyncIterable<Uin
 
 export async function* writeBatches(sink: BatchSink, batches: AsyncIterable<Batch>): AsyncGenerator<Uint8Array> {
   if (sink.kind === "save") {
-    const written = await runSave(sink.save, batches);
-    progress.rowsWritten += written;
+    const written = await writeTask(sink.save, batches);
+    progress.rowsWritten += written.rows;
     yield toBlob(written);
-  } else if (sink.kind === "files") {
-    const { writeParts } = await import("../../../files/parts.js");
-    const parts = await writeParts(sink.output, batches);
-    for (const { rows } of parts) progress.rowsWritten += rows;
-    yield toBlob(parts);
   } else for await (const batch of batches) if (batch.length > 0) yield encodeBatch(sink.layout, batch);
 }

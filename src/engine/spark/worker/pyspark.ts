@@ -3,12 +3,13 @@ import { arrayType, type DataType, decimalType, type Field, typeName } from "../
 import { AnalysisError, UnsupportedError } from "../../../common/errors.js";
 import { didYouMean } from "../../../common/nearest.js";
 import type { Source, TableReference } from "../../../datasource/source.js";
-import { planSave } from "../../../formats/save.js";
+import { abortSave, beginSave, commitSave, planSave } from "../../../formats/save.js";
 import { openSource } from "../../../formats/sources.js";
+import type { Save, Written } from "../../../write/sink.js";
 import { scanTasks } from "../scan-tasks.js";
 import { quoteName, typeSql } from "../sql/text.js";
 import { sparkType } from "../sql/typed-sql.js";
-import { type Task, toBlob } from "../task.js";
+import { fromBlob, type Task, toBlob } from "../task.js";
 import { type SparkFilter, toPredicate } from "./pyspark-filters.js";
 
 /** Spark's JSON for a type. */
@@ -23,23 +24,39 @@ interface SchemaJson {
   readonly fields: readonly { readonly name: string; readonly type: TypeJson }[];
 }
 
-export type PySparkTask = { readonly kind: "pyspark"; readonly table: TableReference } & (
+export type PySparkTask = { readonly kind: "pyspark" } & (
+  | TableQuestion
+  /** The input of a commit is what the tasks wrote. */
+  | { readonly question: "commit"; readonly save: Save }
+  | { readonly question: "abort"; readonly save: Save }
+);
+
+type TableQuestion = { readonly table: TableReference } & (
   | { readonly question: "schema" }
   /** The answer is which filters are pushed down, then the task that reads, then the partitions. */
   | { readonly question: "scan"; readonly schema: SchemaJson; readonly filters: readonly SparkFilter[] }
-  /** The answer is the task that writes. */
+  /** The answer is the tasks that write, commit and abort. */
   | { readonly question: "save"; readonly schema: SchemaJson }
 );
 
 const KINDS: Readonly<Record<string, string>> = { byte: "tinyint", short: "smallint", integer: "int", long: "bigint" };
 const SAME_NAME = /^(void|boolean|float|double|string|binary|date|timestamp)$/;
 
-export async function* answer(task: PySparkTask): AsyncGenerator<Uint8Array> {
+export async function* answer(task: PySparkTask, input: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  if (task.question === "abort") return await abortSave(task.save);
+  if (task.question === "commit") {
+    const written: Written[] = [];
+    for await (const blob of input) written.push(fromBlob(blob));
+    await commitSave(task.save, written);
+    return;
+  }
   if (task.question === "save") {
     const columns = columnsOf(task.schema);
-    const save = await planSave(task.table, columns);
+    const save = await beginSave(await planSave(task.table, columns));
     const source = { kind: "arrow", layout: { columns, carried: false } } as const;
     yield toBlob({ kind: "batches", source, sink: { kind: "save", save } } satisfies Task);
+    for (const question of ["commit", "abort"] as const)
+      yield toBlob({ kind: "pyspark", question, save } satisfies Task);
     return;
   }
   const source = await openSource(task.table);
