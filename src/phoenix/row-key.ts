@@ -1,18 +1,19 @@
 // A row key is an optional salt byte, then the key columns. One of varying width ends in a separator.
+
+import { beginsAsNull } from "../cells/key-separators.js";
+import type { KeyLayout } from "../cells/row-layout.js";
+import { saltByte } from "../cells/split-key.js";
 import { vectorOf } from "../columnar/builder.js";
 import { badValue, coerceValue } from "../columnar/coerce.js";
 import { valueReader } from "../columnar/rows.js";
 import type { Value, Vector } from "../columnar/vector.js";
 import { ByteWriter } from "../common/byte-writer.js";
 import { NO_BYTES } from "../common/bytes.js";
-import { CorruptDataError, ValueError } from "../common/errors.js";
-import { beginsAsNull, type Delimited, partEnd } from "./key-separators.js";
+import { ValueError } from "../common/errors.js";
 import { defaultValue } from "./sql/defaults.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "./table.js";
-import type { Decoder } from "./types/codec.js";
-import { decoderFor } from "./types/decode.js";
+import { storedForm } from "./types/decode.js";
 import { encoderFor } from "./types/encode.js";
-import type { Slices } from "./types/slices.js";
 import { dataTypeOf, fixedWidth, typeSql } from "./types/types.js";
 
 export interface KeyPart {
@@ -41,13 +42,6 @@ export function keyParts(table: PhoenixTable): KeyPart[] {
       separator: nullSeparator.map((byte) => (inverted ? ~byte : byte)),
     };
   });
-}
-
-/** The bucket of a key, given without its salt byte. */
-export function saltByte(key: Uint8Array, start: number, end: number, buckets: number): number {
-  let hash = 1;
-  for (let i = start; i < end; i++) hash = (Math.imul(hash, 31) + ((key[i] << 24) >> 24)) | 0;
-  return Math.abs(hash % buckets);
 }
 
 /** A column of the batch; one value for all rows; or nothing, for the column's DEFAULT or a null. */
@@ -124,85 +118,17 @@ function partWriter(table: PhoenixTable, part: KeyPart, source: KeySource, isLas
   return (_columns, _row, out) => write(constant, 0, out);
 }
 
-/** A wrong number of buckets shows long before this many keys have been hashed. */
-const SALT_SAMPLE = 1000;
-
-/** Puts the slice of each wanted part of a key, whose buffer is `source`, into its column. */
-export type KeySplitter = (key: Uint8Array, start: number, end: number, slices: Slices, source: number) => void;
-
-/**
- * `positions` are the table's columns that the slices hold. Bytes after the last part belong to a view that has
- * extended the key, and are passed over; when `exact`, they are an error, as is a wrong salt byte.
- */
-export function rowKeySplitter(table: PhoenixTable, positions: readonly number[], exact: boolean): KeySplitter {
-  const { saltBuckets } = table;
-  const all = keyParts(table).map((part, i) => ({
-    column: part.column,
-    width: part.width ?? 0,
-    separator: part.separator,
-    isLast: i === table.primaryKey.length - 1,
-    target: positions.indexOf(part.position),
+/** `positions` are the table's columns that a batch holds. */
+export function keyLayout(table: PhoenixTable, positions: readonly number[], exact: boolean): KeyLayout {
+  const parts = keyParts(table).map(({ position, column, width = 0, separator }) => ({
+    name: column.name,
+    type: typeSql(column.type),
+    form: storedForm(column),
+    width,
+    separator,
+    nullable: column.nullable,
+    addedByView: column.addedByView,
+    column: positions.includes(position) ? positions.indexOf(position) : undefined,
   }));
-  const parts = exact ? all : all.slice(0, all.findLastIndex((part) => part.target >= 0) + 1);
-  let saltChecks = exact && saltBuckets > 0 ? SALT_SAMPLE : 0;
-  const split: KeySplitter = (key, start, end, slices, source) => {
-    let at = saltBuckets > 0 ? start + 1 : start;
-    if (saltChecks > 0 && key[start] !== saltByte(key, at, end, saltBuckets)) {
-      throw new CorruptDataError(`its first byte is not the salt for SALT_BUCKETS=${saltBuckets}`);
-    }
-    if (saltChecks > 0) saltChecks--;
-    for (let i = 0; i < parts.length; i++) {
-      const part = parts[i];
-      let stop = at + part.width;
-      let next = stop;
-      if (at >= end) stop = next = at = end;
-      else if (part.width === 0) {
-        stop = part.isLast ? lastPartEnd(key, at, end, part) : partEnd(key, at, end, all, i);
-        next = part.isLast ? end : stop + part.separator.length;
-      } else if (stop > end) throw misfit(part.column, `it has ${end - at} bytes, not ${part.width}`);
-      if (stop === at && !part.column.nullable && !part.column.addedByView) throw misfit(part.column, "it is missing");
-      if (part.target >= 0) slices.put(part.target, source, at, stop);
-      at = next;
-    }
-    if (exact && at < end) throw new CorruptDataError(`its key has ${end - at} bytes after the last key column`);
-  };
-  if (all.some(({ width }) => width === 0)) return split;
-
-  // Every whole key has each part in the same place: its column, its start and its end.
-  let length = saltBuckets > 0 ? 1 : 0;
-  const places = Int32Array.from(
-    all.flatMap(({ target, width }) => {
-      length += width;
-      return target < 0 ? [] : [target, length - width, length];
-    }),
-  );
-  return (key, start, end, slices, source) => {
-    if (end - start !== length || saltChecks > 0) split(key, start, end, slices, source);
-    else
-      for (let i = 0; i < places.length; i += 3)
-        slices.put(places[i], source, start + places[i + 1], start + places[i + 2]);
-  };
-}
-
-/** As `decoderFor`, with errors that name the key column. */
-export function keyPartDecoder(column: PhoenixColumn): Decoder {
-  const decode = decoderFor(column);
-  return (bytes, start, end, out) => {
-    try {
-      decode(bytes, start, end, out);
-    } catch (error) {
-      throw error instanceof CorruptDataError ? misfit(column, error.message) : error;
-    }
-  };
-}
-
-function misfit({ name, type }: PhoenixColumn, reason: string): CorruptDataError {
-  return new CorruptDataError(`key column ${name} is not a ${typeSql(type)}: ${reason}`);
-}
-
-function lastPartEnd(key: Uint8Array, start: number, end: number, { column, separator }: Delimited): number {
-  if (separator[0] !== 0xff) return end;
-  const stop = end - separator.length;
-  if (stop < start || key[stop] !== 0xff) throw misfit(column, "it is descending, but does not end in FF");
-  return stop;
+  return { saltBuckets: table.saltBuckets, parts, exact };
 }

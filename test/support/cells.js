@@ -1,9 +1,9 @@
 // Rows of cells held in memory, for tests of what reads them.
 
+import { assembleBatches } from "#dist/cells/assembler.js";
 import { containsKey } from "#dist/cells/key-range.js";
+import { familiesOf } from "#dist/cells/row-layout.js";
 import { toTuples } from "#dist/columnar/rows.js";
-import { assembleBatches } from "#dist/phoenix/rows/assembler.js";
-import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
 
 /** Bytes from hex, which may hold spaces. */
 export const hex = (text) => new Uint8Array(Buffer.from(text.replaceAll(" ", ""), "hex"));

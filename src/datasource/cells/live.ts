@@ -1,4 +1,4 @@
-import type { CellReader, CellSelection } from "../../cells/cells.js";
+import type { CellReader } from "../../cells/cells.js";
 import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../cells/key-range.js";
 import { compareBytes } from "../../common/bytes.js";
 import { AnalysisError } from "../../common/errors.js";
@@ -6,17 +6,17 @@ import { lanesFor } from "../../common/pacer.js";
 import type { Throttle } from "../../common/settings/cluster-options.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import { hbaseClient, reachedClient } from "../../hbase/client.js";
-import type { ScanLoad } from "../../hbase/scan.js";
+import type { TableScan } from "../../hbase/scan.js";
 import type { Partition } from "../source.js";
 import { countOf, describeRanges } from "./describe.js";
-import type { CellRequest, CellStore, ServerOptions, SplitPoint } from "./store.js";
+import type { CellRequest, CellStore, SplitPoint } from "./store.js";
 
-export interface LiveSpec extends CellSelection, ServerOptions, ScanLoad {
+export interface LiveSpec {
   readonly kind: "live";
   readonly address: HBaseAddress;
   readonly table: string;
-  /** As the plan's regions had it. */
-  readonly enabledAt?: number;
+  /** The request, whole, with what planning adds. */
+  readonly scan: TableScan;
 }
 
 /** The scan's ranges between two keys. It stays right when regions split or move. */
@@ -33,26 +33,16 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
       if (descriptor === undefined) throw new AnalysisError(`HBase has no table ${table}.`, { table });
       return descriptor;
     },
-    async plan({ ranges, families, filter, attributes, firstRows, splitPoints = [] }: CellRequest) {
+    async plan({ splitPoints = [], ...asked }: CellRequest) {
+      const { ranges } = asked;
       const regions = ranges.length === 0 ? [] : await client.regions(table, ranges);
       const partitions = cutRegions(regions, splitPoints, ranges);
       const { maxConcurrent, rowsPerSecond } = shareOf(throttle, partitions.length);
       const cacheBlocks = throttle.cacheBlocks ?? isLookUp(ranges, partitions);
+      const scan = { ...asked, enabledAt: regions[0]?.enabledAt, cacheBlocks, rowsPerSecond };
       return {
         maxConcurrent,
-        spec: {
-          kind: "live",
-          address,
-          table,
-          enabledAt: regions[0]?.enabledAt,
-          ranges,
-          families,
-          filter,
-          attributes,
-          firstRows,
-          cacheBlocks,
-          rowsPerSecond,
-        },
+        spec: { kind: "live", address, table, scan },
         partitions,
         estimatedBytes: estimateBytes(ranges, splitPoints),
         explanation: [
@@ -65,8 +55,8 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
   };
 }
 
-export function readLive({ kind, address, table, ranges, ...scan }: LiveSpec, partition: LivePartition): CellReader {
-  return reachedClient(address).scan(table, { ...scan, ranges: clipRanges(ranges, partition) });
+export function readLive({ address, table, scan }: LiveSpec, partition: LivePartition): CellReader {
+  return reachedClient(address).scan(table, { ...scan, ranges: clipRanges(scan.ranges, partition) });
 }
 
 /** How many scans run at once, and the rate of each. An even share needs no word between threads or executors. */

@@ -43,13 +43,13 @@ export async function openSnapshotStore(
     live: false,
     sampleKey: (family) => sampleKey(snapshot, family),
     descriptor: async () => snapshot.descriptor,
-    async plan({ ranges, families }) {
-      const { spec, explanation, ...plan } = await planSnapshotScan(snapshot, { ranges, families }, phoenix);
+    async plan(request) {
+      const { spec, explanation, ...plan } = await planSnapshotScan(snapshot, request, phoenix);
       return {
         ...plan,
         partitions: plan.partitions as readonly (SnapshotPartition & Partition)[],
         spec: { kind: "snapshot", files: spec },
-        explanation: [...explanation, describeRanges(ranges)],
+        explanation: [...explanation, describeRanges(request.ranges)],
       };
     },
   };

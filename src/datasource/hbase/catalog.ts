@@ -1,10 +1,10 @@
 // How hbase-spark and SHC map an HBase table to columns: by JSON, or by hbase-spark's older list.
 import { z } from "zod";
+import { WIDE_ROW_TYPE } from "../../cells/wide-row.js";
 import type { DataType, Field } from "../../columnar/types.js";
 import { asError, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { withoutDefaultNamespace } from "../../hbase/schema-messages.js";
-import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import { TYPES, widthOf } from "./java-bytes.js";
 
 /** Plain data. */

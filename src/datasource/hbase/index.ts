@@ -1,6 +1,8 @@
 // Reads an HBase table that is not Phoenix's, as a catalog maps it.
 
+import { assembleBatches } from "../../cells/assembler.js";
 import type { TableDescriptor } from "../../cells/cells.js";
+import { familiesOf } from "../../cells/row-layout.js";
 import { describePredicate } from "../../columnar/describe-predicate.js";
 import { compileFilter } from "../../columnar/filter.js";
 import { columnsOf, mapColumns, type Predicate } from "../../columnar/predicate.js";
@@ -8,8 +10,6 @@ import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { addFields, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
-import { assembleBatches } from "../../phoenix/rows/assembler.js";
-import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { openLiveStore } from "../cells/live.js";
 import { type CellSpec, type CellStore, KEYS_ONLY, readCells } from "../cells/store.js";
 import { snapshotRoot } from "../cluster-settings.js";

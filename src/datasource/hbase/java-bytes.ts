@@ -1,5 +1,6 @@
 // Values as HBase's `Bytes` class writes them: big-endian, with no flipped sign. An instant is a long of milliseconds.
 
+import { NUMBER_WIDTHS, type NumberKind, type StoredForm } from "../../cells/values/stored-form.js";
 import {
   BIGINT,
   BINARY,
@@ -12,10 +13,7 @@ import {
   STRING,
   TINYINT,
 } from "../../columnar/types.js";
-import { int16At, int32At } from "../../common/bytes.js";
-import { CorruptDataError } from "../../common/errors.js";
-import type { Decoder, Encoder } from "../../phoenix/types/codec.js";
-import { appendText } from "../../phoenix/types/utf8.js";
+import type { Encoder } from "../../phoenix/types/codec.js";
 
 /** By Spark's names for them. */
 export const TYPES: ReadonlyMap<string, DataType> = new Map<string, DataType>([
@@ -39,17 +37,13 @@ export const TYPES: ReadonlyMap<string, DataType> = new Map<string, DataType>([
 
 interface Codec {
   readonly width?: number;
-  readonly decode: Decoder;
+  /** An empty value is null, as in hbase-spark. */
+  readonly form: StoredForm;
   readonly encode: Encoder;
 }
 
-const scratch = new DataView(new ArrayBuffer(8));
-const LAST_DATE = 8.64e15;
-
-function millisAt(bytes: Uint8Array, at: number): number {
-  const millis = int32At(bytes, at) * 2 ** 32 + (int32At(bytes, at + 4) >>> 0);
-  if (Math.abs(millis) > LAST_DATE) throw new CorruptDataError("it is beyond the range of a Date, as milliseconds");
-  return millis;
+function number(kind: NumberKind, encode: Encoder): Codec {
+  return { width: NUMBER_WIDTHS[kind], form: { kind, sign: "java" }, encode };
 }
 
 const encodeMillis: Encoder = ({ values }, row, out) => {
@@ -62,73 +56,34 @@ const encodeSlice: Encoder = ({ values, offsets }, row, out) => {
 };
 
 const CODECS: Partial<Record<DataType["kind"], Codec>> = {
-  string: { decode: appendText, encode: encodeSlice },
-  binary: { decode: (bytes, start, end, out) => out.appendBytes(bytes, start, end), encode: encodeSlice },
-  boolean: {
-    width: 1,
-    decode: (bytes, at, _, out) => out.appendNumber(bytes[at] === 0 ? 0 : 1),
-    encode: ({ values }, row, out) => out.byte(values[row] === 0 ? 0 : 0xff),
-  },
-  tinyint: {
-    width: 1,
-    decode: (bytes, at, _, out) => out.appendNumber(bytes[at]),
-    encode: ({ values }, row, out) => out.byte(values[row]),
-  },
-  smallint: {
-    width: 2,
-    decode: (bytes, at, _, out) => out.appendNumber(int16At(bytes, at)),
-    encode({ values }, row, out) {
-      out.byte(values[row] >> 8);
-      out.byte(values[row]);
-    },
-  },
-  int: {
-    width: 4,
-    decode: (bytes, at, _, out) => out.appendNumber(int32At(bytes, at)),
-    encode: ({ values }, row, out) => out.int32(values[row]),
-  },
-  bigint: {
-    width: 8,
-    decode: (bytes, at, _, out) => out.appendInt64(int32At(bytes, at), int32At(bytes, at + 4)),
-    encode({ values }, row, out) {
-      out.int32(values[2 * row + 1]);
-      out.int32(values[2 * row]);
-    },
-  },
-  float: {
-    width: 4,
-    decode(bytes, at, _, out) {
-      scratch.setInt32(0, int32At(bytes, at));
-      out.appendNumber(scratch.getFloat32(0));
-    },
-    encode({ values }, row, out) {
-      out.length = out.reserve(4).writeFloatBE(values[row], out.length);
-    },
-  },
-  double: {
-    width: 8,
-    decode(bytes, at, _, out) {
-      scratch.setInt32(0, int32At(bytes, at));
-      scratch.setInt32(4, int32At(bytes, at + 4));
-      out.appendNumber(scratch.getFloat64(0));
-    },
-    encode({ values }, row, out) {
-      out.length = out.reserve(8).writeDoubleBE(values[row], out.length);
-    },
-  },
-  date: { width: 8, decode: (bytes, at, _, out) => out.appendNumber(millisAt(bytes, at)), encode: encodeMillis },
-  timestamp: {
-    width: 8,
-    decode: (bytes, at, _, out) => out.appendTimestamp(millisAt(bytes, at), 0),
-    encode: encodeMillis,
-  },
+  string: { form: { kind: "text" }, encode: encodeSlice },
+  binary: { form: { kind: "binary" }, encode: encodeSlice },
+  boolean: number("boolean", ({ values }, row, out) => out.byte(values[row] === 0 ? 0 : 0xff)),
+  tinyint: number("tinyint", ({ values }, row, out) => out.byte(values[row])),
+  smallint: number("smallint", ({ values }, row, out) => {
+    out.byte(values[row] >> 8);
+    out.byte(values[row]);
+  }),
+  int: number("int", ({ values }, row, out) => out.int32(values[row])),
+  bigint: number("bigint", ({ values }, row, out) => {
+    out.int32(values[2 * row + 1]);
+    out.int32(values[2 * row]);
+  }),
+  float: number("float", ({ values }, row, out) => {
+    out.length = out.reserve(4).writeFloatBE(values[row], out.length);
+  }),
+  double: number("double", ({ values }, row, out) => {
+    out.length = out.reserve(8).writeDoubleBE(values[row], out.length);
+  }),
+  date: number("millis", encodeMillis),
+  timestamp: number("millis", encodeMillis),
 };
 
 export function widthOf({ kind }: DataType): number | undefined {
   return CODECS[kind]?.width;
 }
 
-/** For the types of `TYPES`. The decoder does not check the width. */
+/** For the types of `TYPES`. */
 export function codecOf({ kind }: DataType): Codec {
   return CODECS[kind] as Codec;
 }

@@ -1,9 +1,10 @@
 // Rows that were put past Phoenix have no empty cell to show that they exist. Its SELECT * gives one that has any cell
 // in a family of the table, and so must every projection here: the engine prunes columns as it likes.
+
+import { familiesOf } from "../../cells/row-layout.js";
 import type { Predicate } from "../../columnar/predicate.js";
 import type { Filter } from "../../hbase/filters.js";
-import { tableLayout } from "../../phoenix/rows/layout.js";
-import { familiesOf } from "../../phoenix/rows/row-layout.js";
+import { tableLayout } from "../../phoenix/layout.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 
 /** The server tries each qualifier on every cell. */

@@ -1,8 +1,8 @@
+import { WIDE_ROW_TYPE } from "../../cells/wide-row.js";
 import { describePredicate } from "../../columnar/describe-predicate.js";
 import type { Predicate } from "../../columnar/predicate.js";
 import { columnName } from "../../phoenix/names.js";
 import { boundsAny, conditionOf } from "../../phoenix/pushdown/condition.js";
-import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 

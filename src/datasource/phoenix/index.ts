@@ -1,8 +1,8 @@
+import { WIDE_ROW_TYPE } from "../../cells/wide-row.js";
 import { columnsOf, mapColumns } from "../../columnar/predicate.js";
 import { AnalysisError, ConfigurationError } from "../../common/errors.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import { errorFieldsOf, fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
-import { WIDE_ROW_TYPE } from "../../phoenix/rows/wide-row.js";
 import { fullName } from "../../phoenix/table.js";
 import { openLiveStore } from "../cells/live.js";
 import type { CellStore } from "../cells/store.js";

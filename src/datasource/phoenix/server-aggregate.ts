@@ -53,17 +53,17 @@ function chooseServerAggregate(
 ): ServerAggregate | string {
   if (cells.kind !== "live") return "a snapshot has no server";
   if (!options.pushDownAggregate) return "pushDownAggregate is false";
-  if (cells.rowsPerSecond !== undefined) return "a server would not keep to maxRowsPerSecond";
+  if (cells.scan.rowsPerSecond !== undefined) return "a server would not keep to maxRowsPerSecond";
   if (index !== undefined) return "an index is read";
   if (skip !== undefined) return "a skip scan may read less";
-  if (cells.ranges.every(isPoint)) return "only whole keys are read";
+  if (cells.scan.ranges.every(isPoint)) return "only whole keys are read";
   const overTable: Aggregation = {
     keys: keys.map((key) => positions[key]),
     partials: partials.map((one) => (one.column === undefined ? one : { ...one, column: positions[one.column] })),
   };
   const plan = planServerAggregate(table, overTable, filters, expiring);
   if (typeof plan === "string") return plan;
-  const { _NonAggregateQuery, ...ttl } = cells.attributes ?? {};
+  const { _NonAggregateQuery, ...ttl } = cells.scan.attributes ?? {};
   return { ...plan, attributes: { ...ttl, ...plan.attributes, _ServerPageSizeMs: pageSize(cells, options) } };
 }
 
@@ -86,11 +86,11 @@ export async function aggregateOnServer(
   signal?: AbortSignal,
 ): Promise<Batch | undefined> {
   if (onServer === undefined || crowded.has(onServer)) return undefined;
-  const { kind, address, table: name, ranges, ...rest } = cells as LiveSpec;
+  const { address, table: name, scan: rows } = cells as LiveSpec;
   const scan = {
-    ...rest,
-    ranges: clipRanges(ranges, partition),
-    filter: withValues(rest.filter),
+    ...rows,
+    ranges: clipRanges(rows.ranges, partition),
+    filter: withValues(rows.filter),
     attributes: onServer.attributes,
     computed: REPLY_FAMILIES,
   };

@@ -13,10 +13,9 @@ const MOST_SAMPLED_GROUPS = 4;
 
 /** Hops from one value of the leading key parts to the next. Where they change quickly, the spec's filter does the work. */
 export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: SkipScan): CellReader {
-  const bounds = clipRanges(spec.ranges, partition);
+  const bounds = clipRanges(spec.scan.ranges, partition);
   const { stop } = partition;
-  const { families, enabledAt, cacheBlocks, rowsPerSecond } = spec;
-  const same = { families, enabledAt, cacheBlocks, rowsPerSecond };
+  const { attributes, firstRows, ...same } = spec.scan;
 
   async function nextGroups(start: Uint8Array, limit: number, signal?: AbortSignal): Promise<KeyGroup[]> {
     const groups: KeyGroup[] = [];
@@ -47,7 +46,7 @@ export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: Ski
         start = next?.length && isBeforeStop(next, stop) ? next : undefined;
       }
       const ranges = mergeRanges(found).flatMap((range) => clipRanges(bounds, range));
-      if (ranges.length > 0) yield* readLive({ ...spec, ranges }, partition)(sink, signal);
+      if (ranges.length > 0) yield* readLive({ ...spec, scan: { ...spec.scan, ranges } }, partition)(sink, signal);
       else yield;
     }
   };

@@ -1,10 +1,10 @@
+import { assembleBatches } from "../../cells/assembler.js";
 import { pointRange } from "../../cells/key-range.js";
+import { familiesOf } from "../../cells/row-layout.js";
 import { ConfigurationError } from "../../common/errors.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
+import { tableLayout } from "../../phoenix/layout.js";
 import { parseTableName } from "../../phoenix/names.js";
-import { assembleBatches } from "../../phoenix/rows/assembler.js";
-import { tableLayout } from "../../phoenix/rows/layout.js";
-import { familiesOf } from "../../phoenix/rows/row-layout.js";
 import { checkDdlFamilies } from "../../phoenix/sql/ddl.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { openSnapshotStore, type SnapshotStore } from "../cells/snapshot.js";
@@ -44,7 +44,7 @@ async function checkOneRow(store: SnapshotStore, table: PhoenixTable, wideRow: b
   if (key === undefined) return;
   const layout = {
     ...tableLayout(table, table.primaryKey, { fromDdl: true }),
-    ...(wideRow && { checkUnlisted: undefined }),
+    ...(wideRow && { refusedCells: undefined }),
   };
   const read = readSelection(store, { ranges: [pointRange(key)], families: familiesOf(layout) });
   for await (const _ of assembleBatches(layout, read));

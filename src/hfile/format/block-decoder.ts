@@ -1,10 +1,11 @@
 // Data blocks, in each encoding, to a CellTable. A key is: row length (2 bytes), row, family length (1), family,
 // qualifier, timestamp (8), type (1). The delta encodings leave out what a key shares with the one before it.
+
+import { CELL_TYPES, type CellTable, LAYOUT } from "../../cells/cell-table.js";
 import { copySlice, int32At } from "../../common/bytes.js";
 import { Malformed } from "../../common/malformed.js";
 import { readVint, vintSize } from "../../common/vint.js";
 import { CUT_SHORT, lengthAt, lengthSize, markCell } from "./cell-parts.js";
-import { CELL_TYPES, type CellTable, LAYOUT } from "./cell-table.js";
 import { decodeDifferences } from "./difference-decoder.js";
 import type { CellFormat } from "./file-info.js";
 import { TagReader } from "./tags.js";

@@ -1,7 +1,7 @@
 // What the block encodings have in common.
 
+import { CELL_TYPES, type CellTable, LAYOUT, timestampOf } from "../../cells/cell-table.js";
 import { Malformed } from "../../common/malformed.js";
-import { CELL_TYPES, type CellTable, LAYOUT, timestampOf } from "./cell-table.js";
 import type { TagReader } from "./tags.js";
 
 const { TYPE, MARKS, ROW_SIZE, PLAIN } = LAYOUT;

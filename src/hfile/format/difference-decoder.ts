@@ -1,9 +1,9 @@
 // DIFF and FAST_DIFF, which is Phoenix's default. The loop is in assembly/differences.ts, where it runs twice as
 // fast as in JavaScript. A thread has one instance: a block is copied in, and its cells out.
 import { readFileSync } from "node:fs";
+import { type CellTable, checkKeyBytes, LAYOUT } from "../../cells/cell-table.js";
 import { Malformed } from "../../common/malformed.js";
 import { CUT_SHORT, unknownType } from "./cell-parts.js";
-import { type CellTable, checkKeyBytes, LAYOUT } from "./cell-table.js";
 import type { CellFormat } from "./file-info.js";
 import type { TagReader } from "./tags.js";
 

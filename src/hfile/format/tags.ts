@@ -1,7 +1,7 @@
 // A cell's tags: each is a length, a type and a value.
 
+import { EXPIRED, MOB_REFERENCE } from "../../cells/cell-table.js";
 import { Malformed, Refused } from "../../common/malformed.js";
-import { EXPIRED, MOB_REFERENCE } from "./cell-table.js";
 
 const VISIBILITY_TAG = 2;
 const MOB_REFERENCE_TAG = 5;

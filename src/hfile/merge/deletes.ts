@@ -1,4 +1,4 @@
-import { CELL_TYPES, compareTimes, LAYOUT } from "../format/cell-table.js";
+import { CELL_TYPES, compareTimes, LAYOUT } from "../../cells/cell-table.js";
 
 const { TIME_HIGH, TIME_LOW, TYPE } = LAYOUT;
 const { DELETE_VERSION, DELETE_FAMILY_VERSION, DELETE_COLUMN, DELETE_FAMILY } = CELL_TYPES;

@@ -1,8 +1,8 @@
+import { CellTable, LAYOUT } from "../../cells/cell-table.js";
 import { compareSlices } from "../../common/bytes.js";
 import { parsing } from "../../common/malformed.js";
 import type { StoredBytes } from "../../storage/read-ahead.js";
 import { BlockDecoder } from "../format/block-decoder.js";
-import { CellTable, LAYOUT } from "../format/cell-table.js";
 import type { HFile, WantedRows } from "../hfile.js";
 
 const { ROW_SIZE, KEY_START, KEY_END } = LAYOUT;

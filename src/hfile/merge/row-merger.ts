@@ -1,5 +1,5 @@
+import { LAYOUT, timestampOf } from "../../cells/cell-table.js";
 import type { RowSink } from "../../cells/cells.js";
-import { LAYOUT, timestampOf } from "../format/cell-table.js";
 import { compareRows, type FileScanner } from "./file-scanner.js";
 import { PhoenixTtlSink, type RowTtl } from "./phoenix-ttl.js";
 import { type FamilyRule, RowResolver } from "./row-resolver.js";

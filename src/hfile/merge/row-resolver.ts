@@ -1,8 +1,5 @@
 // Which cells of a row HBase would show: the newest version of each that no delete marker or TTL hides.
 
-import type { RowSink } from "../../cells/cells.js";
-import { compareSlices, NO_BYTES, printableBytes } from "../../common/bytes.js";
-import { UnsupportedError } from "../../common/errors.js";
 import {
   CELL_TYPES,
   type CellTable,
@@ -10,8 +7,11 @@ import {
   EXPIRED,
   LAYOUT,
   MOB_REFERENCE,
+  type TableSink,
   timestampOf,
-} from "../format/cell-table.js";
+} from "../../cells/cell-table.js";
+import { compareSlices, NO_BYTES, printableBytes } from "../../common/bytes.js";
+import { UnsupportedError } from "../../common/errors.js";
 import { Deletes } from "./deletes.js";
 import type { FileScanner } from "./file-scanner.js";
 import { Qualifiers } from "./qualifiers.js";
@@ -26,14 +26,6 @@ export interface FamilyRule {
   readonly qualifiers: readonly Uint8Array[] | undefined;
   /** Cells older than this have expired. Undefined where they do not expire one by one. */
   readonly oldest: number | undefined;
-}
-
-export interface TableSink extends RowSink {
-  /**
-   * May take whole rows of one family straight from their table, if they are PLAIN, and then picks the newest of
-   * each selected cell itself. Returns the first row that it leaves.
-   */
-  takeRows?(table: CellTable, family: number, from: number, to: number): number;
 }
 
 export class RowResolver {

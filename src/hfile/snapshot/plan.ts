@@ -1,5 +1,5 @@
 import type { CellSelection, FamilyDescriptor } from "../../cells/cells.js";
-import { clipRanges, isPoint, type KeyRange } from "../../cells/key-range.js";
+import { clipRanges, isPoint } from "../../cells/key-range.js";
 import { asBuffer, compareBytes } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
@@ -19,7 +19,8 @@ export interface SnapshotSpec {
   readonly location: StorageLocation;
   readonly table: string;
   readonly takenAt: number;
-  readonly ranges: readonly KeyRange[];
+  /** As it was asked for, whole. */
+  readonly selection: CellSelection;
   /** Those of the selection, then any that are read only for their timestamps. */
   readonly families: readonly (FamilyRule & { readonly name: string })[];
   readonly rowTtl: RowTtl | undefined;
@@ -67,7 +68,7 @@ export async function planSnapshotScan(
       families.push({ name, qualifiers: [], oldest: undefined });
     }
   }
-  const spec = { location, table: descriptor.name, takenAt, ranges: selection.ranges, families, rowTtl };
+  const spec = { location, table: descriptor.name, takenAt, selection, families, rowTtl };
 
   const regions = await estimateRegions(snapshot, spec);
   const estimatedBytes = regions.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -105,7 +106,8 @@ function readableFamily({ name: snapshot, descriptor }: Snapshot, name: string):
 }
 
 /** The regions that have files and keys to read, and about how many bytes that takes. */
-async function estimateRegions(snapshot: Snapshot, { ranges, families, location, table }: SnapshotSpec) {
+async function estimateRegions(snapshot: Snapshot, { selection, families, location, table }: SnapshotSpec) {
+  const { ranges } = selection;
   const names = new Set(families.map(({ name }) => name));
   const estimates: { region: SnapshotRegion; bytes: number }[] = [];
   const partial: typeof estimates = [];

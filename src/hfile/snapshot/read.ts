@@ -59,7 +59,7 @@ async function openScanners(
     hfile: await openStoreFile(storage, spec.table, region.name, file, signal),
   }));
   for (const open of opened) checkReference(open, region);
-  const ranges = sliceRanges(opened, clipRanges(spec.ranges, region), partition);
+  const ranges = sliceRanges(opened, clipRanges(spec.selection.ranges, region), partition);
 
   const scanners: FileScanner[] = [];
   spec.families.forEach(({ name }, family) => {

@@ -1,6 +1,7 @@
 // The cells with which Phoenix's coprocessors answer an aggregate: a group's key as the row, its results as the value.
 
 import type { FamilySelection, RowSink } from "../../cells/cells.js";
+import type { Decoder } from "../../cells/values/stored-form.js";
 import { partialType } from "../../columnar/aggregate/aggregation.js";
 import { VectorBuilder, vectorOf } from "../../columnar/builder.js";
 import { compileFilter } from "../../columnar/filter.js";
@@ -12,7 +13,6 @@ import { int32At, NO_BYTES, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { readVint, vintSize } from "../../common/vint.js";
 import type { PhoenixTable } from "../table.js";
-import type { Decoder } from "../types/codec.js";
 import { decoderFor } from "../types/decode.js";
 import { dataTypeOf } from "../types/types.js";
 import { bytesType } from "./expressions.js";

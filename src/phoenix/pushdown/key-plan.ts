@@ -1,6 +1,6 @@
 import { type KeyRange, mergeRanges, pointRange } from "../../cells/key-range.js";
+import { saltByte } from "../../cells/split-key.js";
 import { concatBytes, NO_BYTES } from "../../common/bytes.js";
-import { saltByte } from "../row-key.js";
 import type { PhoenixTable } from "../table.js";
 import type { KeyBox } from "./key-boxes.js";
 import { type ExactPart, type PartShape, partShapes, segmentsOf } from "./key-part.js";

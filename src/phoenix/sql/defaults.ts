@@ -11,18 +11,23 @@ import { type PhoenixExpression, parseExpression } from "./expression.js";
 import { formatInstant, parseInstant } from "./instants.js";
 import { Tokens } from "./tokens.js";
 
-/** Null for a column with no DEFAULT. */
-export function defaultValue({ name, type, defaultValue: text, dateSetting }: PhoenixColumn): Value {
-  if (text === undefined) return null;
+/** Null for a column with no DEFAULT. By way of its bytes, it is padded as a stored value would be. */
+export function defaultValue(column: PhoenixColumn): Value {
+  const stored = storedDefault(column);
+  return stored === undefined ? null : decodeValue(column, stored);
+}
+
+export function storedDefault(column: PhoenixColumn): Uint8Array | undefined {
+  const { name, type, defaultValue: text, dateSetting } = column;
+  if (text === undefined) return undefined;
   try {
     if (dateSetting !== undefined) refuse(`reading it by Phoenix's setting "${dateSetting}"`);
     const tokens = new Tokens(text, "a DEFAULT");
     const constant = evaluate(parseExpression(tokens));
     tokens.expectEnd();
     const value = toValue(constant, type);
-    const stored = value === undefined ? undefined : tryEncodeValue({ name, type, descending: false }, value);
-    // By way of its bytes, it is padded as a stored value would be.
-    return stored ? decodeValue({ type, descending: false }, stored) : refuse(`its conversion to ${typeSql(type)}`);
+    const stored = value === undefined ? undefined : tryEncodeValue(column, value);
+    return stored ?? refuse(`its conversion to ${typeSql(type)}`);
   } catch (error) {
     if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
     throw new UnsupportedError(

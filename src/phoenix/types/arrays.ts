@@ -1,36 +1,9 @@
-// Elements of a fixed width simply follow each other. Others are packed: see packed.ts.
+// Elements of a fixed width simply follow each other. Others are packed: see cells/values/packed.ts.
+
+import { OFFSET_BIAS, SORTABLE } from "../../cells/values/packed.js";
 import { isNull } from "../../columnar/vector.js";
 import type { ByteWriter } from "../../common/byte-writer.js";
-import { CorruptDataError } from "../../common/errors.js";
-import { type Decoder, type Encoder, Misfit } from "./codec.js";
-import { OFFSET_BIAS, PackedReader, SORTABLE } from "./packed.js";
-
-export function fixedArrayDecoder(decodeElement: Decoder, width: number): Decoder {
-  return (bytes, start, end, out) => {
-    if ((end - start) % width !== 0)
-      throw new CorruptDataError(`its ${end - start} bytes are not elements of ${width}`);
-    for (let at = start; at < end; at += width) decodeElement(bytes, at, at + width, out.children[0]);
-    if (start === end) out.appendNull();
-    else out.endNested();
-  };
-}
-
-export function packedArrayDecoder(decodeElement: Decoder): Decoder {
-  const packed = new PackedReader();
-  return (bytes, start, end, out) => {
-    if (start === end) {
-      out.appendNull();
-      return;
-    }
-    packed.open(bytes, start, end);
-    const elements = out.children[0];
-    for (let i = 0; i < packed.count; i++) {
-      if (packed.find(i)) decodeElement(bytes, packed.start, packed.end, elements);
-      else elements.appendNull();
-    }
-    out.endNested();
-  };
-}
+import { type Encoder, Misfit } from "./codec.js";
 
 export function fixedArrayEncoder(encodeElement: Encoder): Encoder {
   return ({ offsets, children }, row, out) => {

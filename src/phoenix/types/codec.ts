@@ -1,10 +1,6 @@
-// What the decoders and encoders of all types share.
-import type { VectorBuilder } from "../../columnar/builder.js";
+// What the encoders of all types share.
 import type { Vector } from "../../columnar/vector.js";
 import type { ByteWriter } from "../../common/byte-writer.js";
-
-/** Appends the value in a slice. Throws a CorruptDataError whose message is only the reason: the caller knows where. */
-export type Decoder = (bytes: Uint8Array, start: number, end: number, out: VectorBuilder) => void;
 
 /** Appends the bytes of one row of a vector. */
 export type Encoder = (vector: Vector, row: number, out: ByteWriter) => void;

@@ -1,51 +1,8 @@
 // Text and binary types. An empty value is Phoenix's null.
-import { CorruptDataError } from "../../common/errors.js";
+import { ESCAPE, SPACE } from "../../cells/values/strings.js";
 import { MAX_CELL_BYTES, tooLarge } from "../../common/limits.js";
 import type { PhoenixType } from "../table.js";
-import { type Decoder, type Encoder, Misfit } from "./codec.js";
-import { appendText } from "./utf8.js";
-
-const SPACE = 0x20;
-/** VARBINARY_ENCODED writes this after each 00, which leaves `00 01` free to end a key part. */
-const ESCAPE = 0xff;
-
-const decodeVarchar: Decoder = (bytes, start, end, out) => {
-  if (start === end) out.appendNull();
-  else appendText(bytes, start, end, out);
-};
-
-const decodeChar: Decoder = (bytes, start, end, out) => {
-  let stop = end;
-  while (stop > start && bytes[stop - 1] === SPACE) stop--;
-  if (start === end) out.appendNull();
-  else appendText(bytes, start, stop, out);
-};
-
-const decodeBinary: Decoder = (bytes, start, end, out) => {
-  if (start === end) out.appendNull();
-  else out.appendBytes(bytes, start, end);
-};
-
-const decodeEscaped: Decoder = (bytes, start, end, out) => {
-  if (start === end) {
-    out.appendNull();
-    return;
-  }
-  const target = out.data.reserve(end - start);
-  let at = out.data.length;
-  for (let i = start; i < end; i++) {
-    target[at++] = bytes[i];
-    if (bytes[i] === 0 && (++i === end || bytes[i] !== ESCAPE)) throw new CorruptDataError("a 00 is not escaped");
-  }
-  out.data.length = at;
-  out.endBytes();
-};
-
-export function stringDecoder({ name }: PhoenixType): Decoder {
-  if (name === "VARCHAR") return decodeVarchar;
-  if (name === "CHAR") return decodeChar;
-  return name === "VARBINARY_ENCODED" ? decodeEscaped : decodeBinary;
-}
+import { type Encoder, Misfit } from "./codec.js";
 
 /** An empty CHAR or BINARY is padded only in an array, where it has to fill its place. */
 export function stringEncoder({ name, maxLength = Number.POSITIVE_INFINITY }: PhoenixType, inArray: boolean): Encoder {

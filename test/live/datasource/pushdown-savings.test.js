@@ -119,7 +119,7 @@ describe("pushdown reads less", () => {
         filters: [{ kind: "like", column: NOTE, pattern }, compare(SITE, "=", "a")],
       });
       assert.deepEqual(rows, []);
-      assert.doesNotMatch(JSON.stringify(scan.spec.cells.filter), /regex/);
+      assert.doesNotMatch(JSON.stringify(scan.spec.cells.scan.filter), /regex/);
     }
   });
 

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { tableLayout } from "#dist/phoenix/rows/layout.js";
-import { familiesOf } from "#dist/phoenix/rows/row-layout.js";
+import { familiesOf } from "#dist/cells/row-layout.js";
+import { deserialize, serialize } from "#dist/columnar/serialize.js";
+import { tableLayout } from "#dist/phoenix/layout.js";
 import { tableFromDdl, withDynamicColumns } from "#dist/phoenix/sql/ddl.js";
 import { encodeValue } from "#dist/phoenix/types/encode.js";
 import { assemble, hex } from "#test/support/cells.js";
@@ -159,4 +160,15 @@ test("keys and cells that contradict a DDL point to catalogSnapshot", async () =
     await assert.rejects(read(schema, [row], { fromDdl: true }), problem);
     await assert.rejects(read(schema, [row], { fromDdl: true }), /contradicts the ddl .* catalogSnapshot/);
   }
+});
+
+test("a layout is plain data, and reads the same rows after it has been sent", async () => {
+  const view = {
+    ...table("KIND VARCHAR, N DECIMAL(4,1) DEFAULT 2"),
+    kind: "view",
+    view: { type: "updatable", where: "KIND = 'a'" },
+  };
+  const layout = tableLayout(view, [0, 1, 2], { fromDdl: true });
+  const rows = [{ key: "k", cells: [EMPTY, ["0", Q1, "a"]] }];
+  assert.deepEqual(await assemble(deserialize(serialize(layout)), rows), [["k", "a", "2.0"]]);
 });

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { ByteWriter } from "#dist/common/byte-writer.js";
+import { tableLayout } from "#dist/phoenix/layout.js";
 import { encodeRowKey, rowKeyEncoder } from "#dist/phoenix/row-key.js";
-import { tableLayout } from "#dist/phoenix/rows/layout.js";
 import { tableFromDdl } from "#dist/phoenix/sql/ddl.js";
 import { assemble, hex } from "#test/support/cells.js";
 

@@ -1,6 +1,7 @@
-import { ByteWriter } from "../../common/byte-writer.js";
-import { compareSlices, NO_BYTES, viewOf } from "../../common/bytes.js";
-import { MAX_ROW_BYTES, tooLarge } from "../../common/limits.js";
+import { ByteWriter } from "../common/byte-writer.js";
+import { compareSlices, NO_BYTES, viewOf } from "../common/bytes.js";
+import { MAX_ROW_BYTES, tooLarge } from "../common/limits.js";
+import type { RowSink } from "./cells.js";
 
 /**
  * Hot loops take these into constants of their own module, which V8 folds. It reloads an import at each use.
@@ -191,6 +192,14 @@ export class CellTable {
     this.cells = doubled(this.cells, Int32Array);
     this.sequenceIds = doubled(this.sequenceIds, Float64Array);
   }
+}
+
+export interface TableSink extends RowSink {
+  /**
+   * May take whole rows of one family straight from their table, if they are PLAIN, and then picks the newest of
+   * each selected cell itself. Returns the first row that it leaves.
+   */
+  takeRows?(table: CellTable, family: number, from: number, to: number): number;
 }
 
 function doubled<T extends Int32Array | Float64Array>(array: T, Type: new (length: number) => T): T {

@@ -1,11 +1,15 @@
-import { VectorBuilder } from "../../columnar/builder.js";
-import { selectRows } from "../../columnar/select.js";
-import type { Batch } from "../../columnar/vector.js";
-import { printableBytes } from "../../common/bytes.js";
-import { CorruptDataError } from "../../common/errors.js";
-import type { Run } from "../types/runs.js";
-import { SLICE_SIZE, Slices } from "../types/slices.js";
-import type { RowLayout, ValueLayout } from "./row-layout.js";
+import { VectorBuilder } from "../columnar/builder.js";
+import { compileFilter } from "../columnar/filter.js";
+import { selectRows } from "../columnar/select.js";
+import type { Batch } from "../columnar/vector.js";
+import { printableBytes } from "../common/bytes.js";
+import { CorruptDataError } from "../common/errors.js";
+import type { KeyPartLayout, RowLayout, ValueLayout } from "./row-layout.js";
+import { keyMisfit } from "./split-key.js";
+import { decoderOf } from "./values/decoder.js";
+import { type Run, type RunDecoder, runDecoderOf } from "./values/runs.js";
+import { SLICE_SIZE, Slices } from "./values/slices.js";
+import type { Decoder } from "./values/stored-form.js";
 
 /** Its keys, its block, its carried values, and the empty buffer of absent values. */
 const ONE_FILES_BUFFERS = 4;
@@ -29,24 +33,30 @@ export class BatchDecoder {
   /** After the batch's columns, the slices have each row's whole key, for errors. */
   readonly keyColumn: number;
   /** By column. One that nothing is stored for has none. */
-  private readonly values: ValueLayout[] = [];
+  private readonly values: { value?: ValueLayout; part?: KeyPartLayout; decode: Decoder; decodeRun?: RunDecoder }[] =
+    [];
   /** By row of the batch, the first error of a row that may yet prove to be foreign. */
   private readonly faults = new Map<number, Error>();
   private readonly dropped = new Set<number>();
   private readonly run: Run;
+  private readonly keepOwn: ((row: Batch) => Batch) | undefined;
 
   constructor(private readonly layout: RowLayout) {
-    const { types, keyParts, families } = layout;
+    const { types, key, families } = layout;
     this.builders = types.map((type) => new VectorBuilder(type));
     this.keyColumn = types.length;
     this.slices = new Slices(types.length + 1);
     const { positions, buffers, views } = this.slices;
     this.run = { positions, stride: 0, end: 0, bytes: buffers[0], view: views[0] };
-    const cells = families
-      .flatMap((family) => family.cells)
-      .flatMap<Partial<ValueLayout>>((cell) => cell.slots ?? cell);
-    for (const { name = "", type, column, decode, decodeRun } of [...keyParts, ...cells]) {
-      if (column !== undefined && decode !== undefined) this.values[column] = { name, type, column, decode, decodeRun };
+    this.keepOwn = layout.ownRows?.length ? compileFilter(layout.ownRows, types) : undefined;
+    for (const part of key.parts) {
+      if (part.column !== undefined)
+        this.values[part.column] = { part, decode: decoderOf(part.form), decodeRun: runDecoderOf(part.form) };
+    }
+    for (const value of families
+      .flatMap(({ cells }) => cells)
+      .flatMap<ValueLayout>((cell) => cell.slots ?? cell.value ?? [])) {
+      this.values[value.column] = { value, decode: decoderOf(value.form), decodeRun: runDecoderOf(value.form) };
     }
   }
 
@@ -73,7 +83,8 @@ export class BatchDecoder {
   private decodeSlices(column: number): void {
     const { positions, stride, end } = this.slices;
     const builder = this.builders[column];
-    const fallback = this.layout.defaults?.[column];
+    const { value, decode } = this.values[column] ?? {};
+    const fallback = value?.whenAbsent;
     for (let at = column * SLICE_SIZE; at < end; ) {
       const source = positions[at + 2];
       const from = at;
@@ -84,7 +95,7 @@ export class BatchDecoder {
         this.run.end = at;
         this.decodeRun(column, from);
       } else if (fallback === undefined) for (let i = from; i < at; i += stride) builder.appendNull();
-      else for (let i = from; i < at; i += stride) builder.appendFrom(fallback, 0);
+      else for (let i = from; i < at; i += stride) decode(fallback, 0, fallback.length, builder);
     }
   }
 
@@ -99,7 +110,7 @@ export class BatchDecoder {
   private decodeRun(column: number, from: number): void {
     const { run } = this;
     const { positions, stride, end, bytes } = run;
-    const { decode, decodeRun } = this.values[column];
+    const { decode, decodeRun, value, part } = this.values[column];
     const builder = this.builders[column];
     for (let at = from; at < end; at += stride) {
       if (decodeRun !== undefined) at = decodeRun(run, at, builder);
@@ -107,7 +118,11 @@ export class BatchDecoder {
       try {
         decode(bytes, positions[at], positions[at + 1], builder);
       } catch (error) {
-        this.fail(error, this.values[column], builder.length);
+        this.fail(
+          part && error instanceof CorruptDataError ? keyMisfit(part, error.message) : error,
+          value,
+          builder.length,
+        );
         // An array that failed half way has left elements, which must not join the next row's.
         if (builder.children.length > 0) builder.endNested();
         else builder.appendNull();
@@ -120,7 +135,7 @@ export class BatchDecoder {
     this.length = 0;
     const { faults, dropped } = this;
     for (const [row, error] of faults) {
-      if (!this.layout.isForeign?.(selectRows(batch, [row]))) throw error;
+      if (this.keepOwn?.(selectRows(batch, [row])).length !== 0) throw error;
       dropped.add(row);
     }
     if (dropped.size === 0) return batch;
@@ -144,16 +159,16 @@ export class BatchDecoder {
     if (!(cause instanceof CorruptDataError)) throw cause;
     if (this.faults.has(row)) return;
     const { positions, buffers, stride } = this.slices;
-    const { table, advice, isForeign } = this.layout;
+    const { table, advice } = this.layout;
     const [start, end, source] = positions.subarray((row - this.length) * stride + this.keyColumn * SLICE_SIZE);
-    const column = value?.name || undefined;
+    const column = value?.name;
     const type = value?.type === undefined ? "" : ` (${value.type})`;
     const place = `Row ${printableBytes(buffers[source].subarray(start, end))} of ${table}${column === undefined ? "" : `, column ${column}${type}`}`;
     const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`, {
       table,
       column,
     });
-    if (isForeign === undefined) throw error;
+    if (this.keepOwn === undefined) throw error;
     this.faults.set(row, error);
   }
 }

@@ -1,18 +1,17 @@
 // The one place where cells become rows, for live scans and snapshots, and for Phoenix's tables and plain ones.
 
-import type { CellReader } from "../../cells/cells.js";
-import type { VectorBuilder } from "../../columnar/builder.js";
-import type { Batch } from "../../columnar/vector.js";
-import { compareBytes, compareSlices } from "../../common/bytes.js";
-import { CorruptDataError } from "../../common/errors.js";
-import { type CellTable, LAYOUT } from "../../hfile/format/cell-table.js";
-import type { TableSink } from "../../hfile/merge/row-resolver.js";
-import type { KeySplitter } from "../row-key.js";
-import { PackedReader } from "../types/packed.js";
-import type { Slices } from "../types/slices.js";
+import type { VectorBuilder } from "../columnar/builder.js";
+import type { Batch } from "../columnar/vector.js";
+import { compareBytes, compareSlices, printableBytes } from "../common/bytes.js";
+import { CorruptDataError } from "../common/errors.js";
 import { BatchDecoder, type UniformRows } from "./batch-decoder.js";
+import { type CellTable, LAYOUT, type TableSink } from "./cell-table.js";
+import type { CellReader } from "./cells.js";
 import { PlainRowMatcher } from "./plain-rows.js";
-import type { CellLayout, RowLayout, ValueLayout } from "./row-layout.js";
+import { type CellLayout, type RowLayout, refusalOf, type ValueLayout } from "./row-layout.js";
+import { checkSalt, keySplitter, saltChecksOf } from "./split-key.js";
+import { PackedReader } from "./values/packed.js";
+import type { Slices } from "./values/slices.js";
 import { appendWideCell } from "./wide-row.js";
 
 const { ROW_SIZE, KEY_START, KEY_END, FIRST_CELL } = LAYOUT;
@@ -64,7 +63,8 @@ class RowAssembler implements TableSink {
   private readonly slices: Slices;
   private readonly chains: readonly (Link | undefined)[];
   private readonly matchers: readonly (PlainRowMatcher | undefined)[];
-  private readonly splitKey: KeySplitter;
+  private readonly splitKey: ReturnType<typeof keySplitter>;
+  private saltChecks: number;
   private readonly remaining: VectorBuilder | undefined;
   private readonly starts: Int32Array;
   private readonly packed = new PackedReader();
@@ -84,7 +84,10 @@ class RowAssembler implements TableSink {
     this.chains = layout.families.map(({ cells }) => chain(cells));
     this.matchers = layout.families.map((family) => PlainRowMatcher.of(layout, family));
     this.starts = new Int32Array(layout.types.length);
-    this.splitKey = layout.splitKey;
+    this.splitKey = keySplitter(layout.key, (column, start, end) =>
+      this.slices.put(column, this.keySource, start, end),
+    );
+    this.saltChecks = saltChecksOf(layout.key);
     this.remaining = layout.remaining === undefined ? undefined : this.batch.builders[layout.remaining];
   }
 
@@ -133,7 +136,8 @@ class RowAssembler implements TableSink {
     if (key !== this.keys) this.turnToKeys(key);
     slices.put(this.batch.keyColumn, this.keySource, start, end);
     try {
-      this.splitKey(key, start, end, slices, this.keySource);
+      if (this.saltChecks > 0 && this.saltChecks--) checkSalt(this.layout.key, key, start, end);
+      this.splitKey(key, start, end);
     } catch (error) {
       this.batch.fail(error);
     }
@@ -180,10 +184,10 @@ class RowAssembler implements TableSink {
     }
     this.link = link;
     const { name } = this.layout.families[this.family];
-    try {
-      this.layout.checkUnlisted?.(name, qualifier, start, end);
-    } catch (error) {
-      this.batch.fail(error);
+    const reason = this.layout.refusedCells && refusalOf(this.layout, qualifier.subarray(start, end));
+    if (reason !== undefined) {
+      const cell = `${printableBytes(name)}:${printableBytes(qualifier.subarray(start, end))}`;
+      this.batch.fail(new CorruptDataError(`its cell ${cell} ${reason}`));
     }
     if (this.remaining === undefined) return;
     appendWideCell(name, qualifier, start, end, this.remaining.children[0]);
@@ -227,7 +231,8 @@ class RowAssembler implements TableSink {
 function chain(cells: readonly CellLayout[]): Link | undefined {
   let next: Link | undefined;
   for (const cell of cells.toSorted((a, b) => compareBytes(b.qualifier, a.qualifier))) {
-    const { qualifier, column = -1, slots, incidental } = cell;
+    const { qualifier, value, slots, incidental } = cell;
+    const column = value?.column ?? -1;
     const repeats = next !== undefined && compareBytes(qualifier, next.cell.qualifier) === 0;
     const code = repeats || slots !== undefined ? 0 : Math.max(shortCode(qualifier, 0, qualifier.length), 0);
     next = { cell, code, column, next, repeats, weight: incidental ? 0 : 1 };

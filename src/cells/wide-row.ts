@@ -1,8 +1,8 @@
 // The wide-row view: one map of the cells that no column names, for tables whose qualifiers are data.
-import type { VectorBuilder } from "../../columnar/builder.js";
-import { BINARY, type DataType, STRING } from "../../columnar/types.js";
-import { printableBytes } from "../../common/bytes.js";
-import { isUtf8Slice } from "../types/utf8.js";
+import type { VectorBuilder } from "../columnar/builder.js";
+import { BINARY, type DataType, STRING } from "../columnar/types.js";
+import { printableBytes } from "../common/bytes.js";
+import { isUtf8Slice } from "./values/utf8.js";
 
 export const WIDE_ROW_TYPE: DataType = { kind: "map", key: STRING, value: BINARY };
 

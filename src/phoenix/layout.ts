@@ -1,22 +1,17 @@
 // Which cells a Phoenix table's columns come from.
-import { vectorOf } from "../../columnar/builder.js";
-import { compileFilter } from "../../columnar/filter.js";
-import { columnsOf, mapColumns } from "../../columnar/predicate.js";
-import type { DataType } from "../../columnar/types.js";
-import { printableBytes, utf8 } from "../../common/bytes.js";
-import { CorruptDataError } from "../../common/errors.js";
-import { columnName } from "../names.js";
-import { decodeQualifier, emptyCellQualifier, SINGLE_CELL_QUALIFIER, singleCellSlot } from "../qualifiers.js";
-import { keyPartDecoder, rowKeySplitter } from "../row-key.js";
-import { DDL_ADVICE } from "../sql/ddl.js";
-import { defaultValue } from "../sql/defaults.js";
-import { viewFilters } from "../sql/view.js";
-import { fullName, type PhoenixTable } from "../table.js";
-import { decoderFor } from "../types/decode.js";
-import { runDecoderFor } from "../types/runs.js";
-import { dataTypeOf, typeSql } from "../types/types.js";
-import type { CellLayout, RowLayout, ValueLayout } from "./row-layout.js";
-import { WIDE_ROW_TYPE } from "./wide-row.js";
+import type { CellLayout, RefusedCells, RowLayout, ValueLayout } from "../cells/row-layout.js";
+import { WIDE_ROW_TYPE } from "../cells/wide-row.js";
+import { columnsOf, mapColumns, type Predicate } from "../columnar/predicate.js";
+import { utf8 } from "../common/bytes.js";
+import { columnName } from "./names.js";
+import { emptyCellQualifier, encodeQualifier, SINGLE_CELL_QUALIFIER, singleCellSlot } from "./qualifiers.js";
+import { keyLayout } from "./row-key.js";
+import { DDL_ADVICE } from "./sql/ddl.js";
+import { storedDefault } from "./sql/defaults.js";
+import { viewFilters } from "./sql/view.js";
+import { fullName, type PhoenixTable } from "./table.js";
+import { storedForm } from "./types/decode.js";
+import { dataTypeOf, typeSql } from "./types/types.js";
 
 export interface LayoutOptions {
   readonly dateAsTimestamp?: boolean;
@@ -39,25 +34,17 @@ export function tableLayout(table: PhoenixTable, positions: readonly number[], o
   return {
     table: fullName(table),
     types,
-    splitKey: rowKeySplitter(table, positions, fromDdl),
-    keyParts: columns.flatMap((column, i) =>
-      column && table.primaryKey.includes(positions[i])
-        ? { name: "", column: i, decode: keyPartDecoder(column), decodeRun: runDecoderFor(column) }
-        : [],
-    ),
+    key: keyLayout(table, positions, fromDdl),
     families: familyNames(table, positions, wide, options).map((name) => ({
       name: utf8(name),
       whole,
       cells: cellsOf(table, name, positions, whole, fromDdl),
     })),
-    defaults: columns.map((column, i) =>
-      column?.cell && column.defaultValue !== undefined ? vectorOf(types[i], [defaultValue(column)]) : undefined,
-    ),
     remaining: wide ? positions.indexOf(table.columns.length) : undefined,
     dropIncidentalRows: fromDdl && !wide && !anyCell,
-    checkUnlisted: fromDdl ? unlistedCellCheck(table, wide) : undefined,
+    refusedCells: fromDdl ? refusedCells(table, wide) : undefined,
     advice: fromDdl ? DDL_ADVICE : undefined,
-    isForeign: foreignRowTest(table, positions, types),
+    ownRows: ownRows(table, positions),
   };
 }
 
@@ -98,10 +85,10 @@ function cellsOf(
         name: columnName(table, column),
         type: typeSql(column.type),
         column: positions.indexOf(position),
-        decode: decoderFor(column),
-        decodeRun: runDecoderFor(column),
+        form: storedForm(column),
+        whenAbsent: storedDefault(column),
       };
-      if (slot === undefined) cells.push({ qualifier, ...value });
+      if (slot === undefined) cells.push({ qualifier, value });
       else slots.push({ slot, ...value });
     } else if (whole && slot === undefined) cells.push({ qualifier, incidental: true });
   }
@@ -122,32 +109,30 @@ function cellsOf(
 const PLAUSIBLE_COLUMNS = 100;
 
 /** The wide-row map expects unknown cells, though not those that only Phoenix would write. */
-function unlistedCellCheck({ encodedBytes, columns }: PhoenixTable, wide: boolean): RowLayout["checkUnlisted"] {
-  const otherEmptyCell = Buffer.from(emptyCellQualifier(encodedBytes === 0 ? 2 : 0));
-  return (family, bytes, start, end) => {
-    const qualifier = bytes.subarray(start, end);
-    if (otherEmptyCell.equals(qualifier)) {
-      throw new CorruptDataError(`it was not written with COLUMN_ENCODED_BYTES=${encodedBytes}`);
-    }
-    const numbered =
-      qualifier.length === encodedBytes && decodeQualifier(qualifier) < columns.length + PLAUSIBLE_COLUMNS;
-    if (wide && (encodedBytes === 0 || !numbered)) return;
-    const cell = `${printableBytes(family)}:${printableBytes(qualifier)}`;
-    const dynamic = numbered ? "" : " (a dynamic column needs dynamicColumns or wideRow)";
-    throw new CorruptDataError(`its cell ${cell} is in no column${dynamic}`);
-  };
+function refusedCells({ encodedBytes, columns }: PhoenixTable, wide: boolean): RefusedCells[] {
+  const otherEmptyCell = emptyCellQualifier(encodedBytes === 0 ? 2 : 0);
+  const refused: RefusedCells[] = [
+    {
+      between: [otherEmptyCell, otherEmptyCell],
+      reason: `shows that it was not written with COLUMN_ENCODED_BYTES=${encodedBytes}`,
+    },
+  ];
+  const numbered = (first: number, last: number): RefusedCells => ({
+    between: [encodeQualifier(first, encodedBytes), encodeQualifier(last, encodedBytes)],
+    reason: "is in no column",
+  });
+  const last = Math.min(columns.length + PLAUSIBLE_COLUMNS, 256 ** encodedBytes) - 1;
+  // In one byte, the numbers from 128 on sort before the others.
+  if (encodedBytes === 1 && last > 127) refused.push(numbered(0, 127), numbered(128, last));
+  else if (encodedBytes > 0) refused.push(numbered(0, last));
+  return wide
+    ? refused
+    : [...refused, { reason: "is in no column (a dynamic column needs dynamicColumns or wideRow)" }];
 }
 
 /** Views of one table may give a qualifier, or the end of the key, different types. */
-function foreignRowTest(
-  table: PhoenixTable,
-  positions: readonly number[],
-  types: readonly DataType[],
-): RowLayout["isForeign"] {
-  const filters = viewFilters(table)
+function ownRows(table: PhoenixTable, positions: readonly number[]): Predicate[] {
+  return viewFilters(table)
     .filter((filter) => columnsOf([filter]).every((position) => positions.includes(position)))
     .map((filter) => mapColumns(filter, (position) => positions.indexOf(position)));
-  if (filters.length === 0) return undefined;
-  const keep = compileFilter(filters, types);
-  return (row) => keep(row).length === 0;
 }

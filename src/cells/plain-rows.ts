@@ -1,8 +1,8 @@
 // The assembler's short cut through a snapshot: one loop over a row's decoded cells, with no call for each.
-import { compareBytes, compareSlices } from "../../common/bytes.js";
-import { type CellTable, LAYOUT } from "../../hfile/format/cell-table.js";
-import type { Slices } from "../types/slices.js";
+import { compareBytes, compareSlices } from "../common/bytes.js";
+import { type CellTable, LAYOUT } from "./cell-table.js";
 import type { CellLayout, FamilyLayout, RowLayout } from "./row-layout.js";
+import type { Slices } from "./values/slices.js";
 
 const { CELL_SIZE, QUALIFIER_START, QUALIFIER_END, VALUE_START, VALUE_END, FIRST_CELL, PLAIN } = LAYOUT;
 const SIGN = 0x80000000 | 0;
@@ -24,10 +24,10 @@ export class PlainRowMatcher {
     // A head is the first four bytes, as a number that sorts as they do.
     const headOf = (qualifier: Uint8Array): number => Buffer.concat([qualifier], 4).readInt32BE() ^ SIGN;
     this.listed = Int32Array.from(
-      cells.flatMap(({ qualifier, column = -1, incidental }) => [
+      cells.flatMap(({ qualifier, value, incidental }) => [
         headOf(qualifier),
         qualifier.length,
-        column,
+        value?.column ?? -1,
         incidental ? 0 : 1,
       ]),
     );
@@ -39,7 +39,7 @@ export class PlainRowMatcher {
     const repeats = (cell: CellLayout, i: number) =>
       i > 0 && compareBytes(cell.qualifier, cells[i - 1].qualifier) === 0;
     if (layout.remaining !== undefined || cells.some((cell, i) => cell.slots || repeats(cell, i))) return undefined;
-    return new PlainRowMatcher(cells, layout.checkUnlisted !== undefined);
+    return new PlainRowMatcher(cells, layout.refusedCells !== undefined);
   }
 
   /**

@@ -3,8 +3,8 @@
 
 import type { VectorBuilder } from "../../columnar/builder.js";
 import { viewOf } from "../../common/bytes.js";
-import type { PhoenixColumn } from "../table.js";
 import { MAX_MILLIS } from "./numbers.js";
+import type { StoredForm } from "./stored-form.js";
 import { isUtf8Slice, LONG_TEXT } from "./utf8.js";
 
 /** Values that lie in one buffer. */
@@ -23,24 +23,16 @@ export type RunDecoder = (run: Run, from: number, out: VectorBuilder) => number;
 const SIGN = 0x80000000 | 0;
 const SPACE = 0x20;
 
-export function runDecoderFor({ type, descending }: PhoenixColumn): RunDecoder | undefined {
-  if (descending || type.array) return undefined;
-  switch (type.name) {
-    case "INTEGER":
-      return decodeInts;
-    case "BIGINT":
-      return decodeLongs;
-    case "DOUBLE":
-      return decodeDoubles;
-    case "DATE":
-    case "TIME":
-      return decodeMillis;
-    case "VARCHAR":
-    case "CHAR":
-      return textDecoder(type.name === "CHAR");
-    default:
-      return undefined;
-  }
+export function runDecoderOf({ kind, sign, descending, array, padded = false }: StoredForm): RunDecoder | undefined {
+  if (descending || array) return undefined;
+  if (kind === "text") return textDecoder(padded);
+  const numbers: Partial<Record<string, RunDecoder>> = {
+    int: decodeInts,
+    bigint: decodeLongs,
+    double: decodeDoubles,
+    millis: decodeMillis,
+  };
+  return sign === "biased" ? numbers[kind] : undefined;
 }
 
 function decodeInts({ positions, stride, end, view }: Run, from: number, out: VectorBuilder): number {
