@@ -10,6 +10,7 @@ import type { Source, TableReference } from "../source.js";
 import { refuseDisplacement } from "./date-settings.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import { planScan } from "./plan-scan.js";
+import { type PreparedTable, prepareTable } from "./prepare-table.js";
 import { keyMappingOf } from "./tenant.js";
 
 export { readPartition } from "./read-partition.js";
@@ -28,6 +29,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
     positions.push(table.columns.length);
   }
   const store = await openStore(opened);
+  let prepared: PreparedTable | undefined;
   return {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
     fields,
@@ -41,7 +43,8 @@ export async function openSource(reference: TableReference): Promise<Source> {
         [...columns, ...columnsOf(filters)].map((column) => positions[column]),
         options.conf,
       );
-      return planScan(opened, store, {
+      prepared ??= prepareTable(opened, store);
+      return planScan(prepared, {
         columns: columns.map((column) => positions[column]),
         filters: filters.map((filter) => mapColumns(filter, (column) => positions[column])),
         ...rest,

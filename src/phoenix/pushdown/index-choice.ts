@@ -7,7 +7,7 @@ import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } fr
 import { encodeValue } from "../types/encode.js";
 import type { Condition } from "./condition.js";
 import { canConvert, indexValuesPassing } from "./index-values.js";
-import { keyBoxes, type PartTests } from "./key-boxes.js";
+import { type KeyBox, keyBoxes, type PartTests } from "./key-boxes.js";
 import { type KeyPlan, planKeys } from "./key-plan.js";
 
 /** Where an index keeps a column of the table. A view's constants are not stored. */
@@ -18,6 +18,9 @@ export interface IndexChoice {
   /** One for each column that is needed. */
   readonly sources: readonly IndexSource[];
   readonly keys: KeyPlan;
+  /** What the condition asks of the index's key parts, and the table's column that each holds, if it is needed. */
+  readonly boxes: readonly KeyBox[];
+  readonly keyColumns: readonly (number | undefined)[];
   /** The table's columns that narrow the ranges. */
   readonly bound: readonly number[];
 }
@@ -46,7 +49,14 @@ export function coveringIndexes(
     }
     const { ranges, boundParts } = planKeys(index.table, boxes, true);
     const bound = parts.slice(0, boundParts).flatMap(({ column }) => column ?? []);
-    return { index, sources, keys: { ranges, boundParts }, bound };
+    return {
+      index,
+      sources,
+      keys: { ranges, boundParts },
+      boxes,
+      keyColumns: parts.map(({ column }) => column),
+      bound,
+    };
   });
 }
 

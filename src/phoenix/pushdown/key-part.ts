@@ -13,6 +13,8 @@ export interface PartShape {
   /** The byte after a value of variable width. After a null it is always 00. */
   readonly separator: number;
   readonly last: boolean;
+  /** In a table that is not Phoenix's. No bytes at all are then a value, and not a null. */
+  readonly plain?: boolean;
 }
 
 /** One value as a key holds it. */
@@ -39,7 +41,8 @@ export function partShapes(table: PhoenixTable): PartShape[] {
 
 export function segmentsOf(part: PartShape, values: ValueSet): Segment[] {
   const { width } = part;
-  if (width !== undefined) return values.flatMap((range) => fixedSegment(width, part.descending, range) ?? []);
+  if (width !== undefined) return values.flatMap((range) => fixedSegment(width, part, range) ?? []);
+  if (part.plain) return values.map((range) => variableSegment(part, range));
   return values.flatMap(({ start, stop }) => {
     if (start.length > 0) return variableSegment(part, { start, stop });
     const onlyNull = bytesEqual(stop, NULL_PART.bytes);
@@ -47,7 +50,7 @@ export function segmentsOf(part: PartShape, values: ValueSet): Segment[] {
   });
 }
 
-function fixedSegment(width: number, descending: boolean, range: KeyRange): Segment | undefined {
+function fixedSegment(width: number, { descending, plain }: PartShape, range: KeyRange): Segment | undefined {
   if (range.start.length === width && isPoint(range)) {
     return { bytes: descending ? invert(range.start) : range.start, kept: width };
   }
@@ -58,7 +61,9 @@ function fixedSegment(width: number, descending: boolean, range: KeyRange): Segm
   if (next === undefined || (stop !== undefined && bytesEqual(next, stop))) {
     return { bytes: descending ? invert(start) : start, kept: width };
   }
-  if (!descending) return { start, stop: stop ?? NO_BYTES };
+  // A plain table may have keys that are too short. They are an error, and so are not to be passed over.
+  const bound = (given: Uint8Array, whole = NO_BYTES): Uint8Array => (plain && given.length < width ? given : whole);
+  if (!descending) return { start: bound(range.start, start), stop: bound(range.stop, stop) };
   return { start: (stop && increment(invert(stop))) ?? NO_BYTES, stop: increment(invert(start)) ?? NO_BYTES };
 }
 

@@ -28,8 +28,25 @@ const MAX_SKIP_RANGES = 1000;
 export function planKeys(table: PhoenixTable, boxes: readonly KeyBox[], extensible: boolean): KeyPlan {
   const parts = partShapes(table);
   const closed = !extensible || parts.at(-1)?.width === undefined;
+  const { ranges, boundParts, exactParts } = planRanges({ parts, saltBuckets: table.saltBuckets, closed }, boxes);
+  const skip = planSkip(table, parts, boxes, exactParts, closed);
+  return skip?.ranges.length === 0 ? { ranges: [], boundParts: parts.length } : { ranges, boundParts, skip };
+}
+
+/** How the row keys of a table are laid out, be it Phoenix's or a plain one. */
+export interface KeyShape {
+  readonly parts: readonly PartShape[];
+  readonly saltBuckets: number;
+  /** No key goes on after the last part. */
+  readonly closed: boolean;
+}
+
+/** The first `exactParts` key parts are single values in every box. */
+export function planRanges(
+  { parts, saltBuckets: buckets, closed }: KeyShape,
+  boxes: readonly KeyBox[],
+): KeyPlan & { readonly exactParts: number } {
   const { keys, ranges, depths } = expand(parts, boxes, closed, MAX_RANGES);
-  const buckets = table.saltBuckets;
   const spans = coarsen(mergeRanges(ranges), Math.floor(MAX_RANGES / (buckets || 1)));
   const points = keys.map((key) =>
     pointRange(buckets ? concatBytes([saltByte(key, 0, key.length, buckets)], key) : key),
@@ -37,11 +54,11 @@ export function planKeys(table: PhoenixTable, boxes: readonly KeyBox[], extensib
   const salted = Array.from({ length: buckets }, (_, bucket) =>
     spans.map((span) => under(Uint8Array.of(bucket), span)),
   );
-  const bound = depths.map(({ bound }) => bound).reduce((a, b) => Math.min(a, b), parts.length);
-  const exact = depths.map(({ exact }) => exact).reduce((a, b) => Math.min(a, b), parts.length);
-  const skip = planSkip(table, parts, boxes, exact, closed);
-  if (skip?.ranges.length === 0) return { ranges: [], boundParts: parts.length };
-  return { ranges: mergeRanges([...points, ...(buckets ? salted.flat() : spans)]), boundParts: bound, skip };
+  return {
+    ranges: mergeRanges([...points, ...(buckets ? salted.flat() : spans)]),
+    boundParts: depths.reduce((least, { bound }) => Math.min(least, bound), parts.length),
+    exactParts: depths.reduce((least, { exact }) => Math.min(least, exact), parts.length),
+  };
 }
 
 /** Leading parts that are single values. */

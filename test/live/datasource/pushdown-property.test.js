@@ -11,11 +11,13 @@ import {
   rowText,
   TYPES,
 } from "#test/support/pushdown.js";
+import { columnOf, filtered } from "#test/support/pushdown-queries.js";
 import { seededRandom } from "#test/support/random.js";
-import { openPhoenix, readSource } from "#test/support/source.js";
+import { tablesOf } from "#test/support/tables.js";
 
 const phoenix = await usePhoenix();
-const { zkUrl, rootDir } = phoenix;
+const { rootDir } = phoenix;
+const { load } = tablesOf(phoenix);
 
 const LAYOUTS = [
   "",
@@ -50,10 +52,7 @@ describe("pushdown never changes the rows", { concurrency: 2 }, () => {
       }
       await upsert(rows);
       await phoenix.hbase.snapshot(table, table);
-      const sources = [
-        await openPhoenix({ table, zkUrl }),
-        await openPhoenix({ table, zkUrl, snapshot: table, rootDir }),
-      ];
+      const frames = [load(table), load(table, { snapshot: table, rootDir })];
 
       let matches = 0;
       for (let i = 0; i < (seed === 0 ? 150 : 60); i++) {
@@ -61,9 +60,10 @@ describe("pushdown never changes the rows", { concurrency: 2 }, () => {
         const wanted = random.shuffle([...columns.keys()]).slice(i === 0 ? 0 : random.int(0, columns.length));
         const expected = matchingRows(columns, rows, filters).map((row) => rowText(wanted.map((c) => row[c])));
         matches += expected.length;
-        for (const source of sources) {
-          const { rows: actual, explanation } = await readSource(source, { columns: wanted, filters });
-          const context = `${ddl}\n${explanation}\n${inspect(filters, { depth: 8 })}`;
+        for (const frame of frames) {
+          const query = filtered(frame, filters, columns).select(wanted.map((c) => columnOf(columns[c])));
+          const actual = (await query.collect()).map(Object.values);
+          const context = `${ddl}\n${inspect(filters, { depth: 8 })}`;
           assert.deepEqual({ context, rows: actual.map(rowText).sort() }, { context, rows: expected.toSorted() });
         }
       }

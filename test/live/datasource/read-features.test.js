@@ -3,6 +3,7 @@ import { describe, it } from "node:test";
 import { openLiveStore } from "#dist/datasource/cells/live.js";
 import { openTable } from "#dist/datasource/phoenix/open-table.js";
 import { planScan } from "#dist/datasource/phoenix/plan-scan.js";
+import { prepareTable } from "#dist/datasource/phoenix/prepare-table.js";
 import { remoteError } from "#dist/hbase/exceptions.js";
 import { uniqueName, usePhoenix } from "#test/support/phoenix.js";
 import { among, compare, isNull, openPhoenix, readSource } from "#test/support/source.js";
@@ -67,7 +68,7 @@ describe("reading", { concurrency: 2 }, () => {
     const denied = () =>
       Promise.reject(remoteError("master", "AccessDeniedException", "Insufficient permissions", true));
     const store = { ...openLiveStore(opened.address, table), descriptor: denied };
-    const source = { planScan: (request) => planScan(opened, store, request) };
+    const source = { planScan: (request) => planScan(prepareTable(opened, store), request) };
     assert.deepEqual((await readSource(source, { columns: [0, 1, 2] })).rows, expected);
   });
 
