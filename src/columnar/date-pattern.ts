@@ -13,6 +13,8 @@ import {
 } from "./calendar.js";
 import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
+export const DEFAULT_DATE_PATTERN = "yyyy-MM-dd HH:mm:ss";
+
 export const MONTHS = "January February March April May June July August September October November December".split(
   " ",
 );

@@ -8,7 +8,6 @@ import { canCastImplicitly, hasTimeOfDay, isOrderable, widerType } from "./coerc
 
 /** Checks a call's arguments, and gives the call with its casts and its type. */
 export type Resolver = (name: string, args: readonly Expression[]) => Expression;
-export type Family = Readonly<Record<string, Resolver>>;
 
 type Parameter =
   | "boolean"

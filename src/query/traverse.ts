@@ -1,7 +1,7 @@
 // Walking and rewriting analysed expressions and plans.
 import { isDeepStrictEqual } from "node:util";
 import { isNested } from "../functions/coercion.js";
-import { isDeterministic, sameType } from "../functions/index.js";
+import { isDeterministic, sameType, scalarFunction } from "../functions/index.js";
 import type { AggregateCall, Attribute, Expression, SortOrder, WindowFrame } from "../plan/expression.js";
 import type { Plan } from "../plan/plan.js";
 
@@ -117,7 +117,10 @@ export function sameExpression(a: Expression, b: Expression): boolean {
   const pairsWith = (list: readonly Expression[]): boolean =>
     childExpressions(a).every((x, i) => sameExpression(x, list[i]));
   if (!isDeepStrictEqual(shape(a), shape(b))) return false;
-  return pairsWith(others) || (a.kind === "call" && ["+", "*", "="].includes(a.name) && pairsWith(others.toReversed()));
+  return (
+    pairsWith(others) ||
+    (a.kind === "call" && scalarFunction(a.name).commutes === true && pairsWith(others.toReversed()))
+  );
 }
 
 /** Text that is equal for expressions that are the same, and seldom for others: a key under which to look for them. */

@@ -1,18 +1,15 @@
 import { MILLIS_PER_DAY, midnightOf, startOfDay, timeOn, zoneNamed } from "../../columnar/calendar.js";
-import { dateFormatter, dateParser, WEEKDAYS } from "../../columnar/date-pattern.js";
+import { DEFAULT_DATE_PATTERN, dateFormatter, dateParser, WEEKDAYS } from "../../columnar/date-pattern.js";
 import { nanosOfMilli, timestampOf } from "../../columnar/timestamp.js";
 import { TIMESTAMP } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { ValueError } from "../../common/errors.js";
 import { castError, castValue, microsOf } from "../cast-value.js";
-import { each } from "../signature.js";
-import { remembering, type Scalar, type Scalars } from "./scalar.js";
+import { remembering, type Scalar } from "./scalar.js";
 
-const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";
-
-const parse: Scalar = ({ name, type }) => {
+export const parseInstant: Scalar = ({ name, type }) => {
   const parserOf = remembering(dateParser);
-  return (text: string, pattern = DEFAULT_PATTERN) => {
+  return (text: string, pattern = DEFAULT_DATE_PATTERN) => {
     const instant = parserOf(pattern)(text);
     if (instant !== undefined && type.kind === "bigint") return microsOf(instant) / 1_000_000n;
     if (instant !== undefined) return castValue(instant, TIMESTAMP, type) as Value;
@@ -23,9 +20,9 @@ const parse: Scalar = ({ name, type }) => {
   };
 };
 
-const format: Scalar = () => {
+export const formatInstant: Scalar = () => {
   const formatterOf = remembering(dateFormatter);
-  return (instant: Date | bigint, pattern = DEFAULT_PATTERN) => {
+  return (instant: Date | bigint, pattern = DEFAULT_DATE_PATTERN) => {
     const date = instant instanceof Date ? instant : new Date(Number(instant) * 1000);
     if (Number.isNaN(date.getTime())) throw new ValueError(`[DATETIME_OVERFLOW] ${instant} seconds is out of range.`);
     return formatterOf(pattern)(date);
@@ -33,7 +30,7 @@ const format: Scalar = () => {
 };
 
 /** Whole for the same day of two months, or the last of both. Otherwise every month has 31 days. */
-function monthsBetween(end: Date, start: Date, rounded = true): number {
+export function monthsBetween(end: Date, start: Date, rounded = true): number {
   const months = (end.getUTCFullYear() - start.getUTCFullYear()) * 12 + end.getUTCMonth() - start.getUTCMonth();
   const isLast = (date: Date): boolean => new Date(date.getTime() + MILLIS_PER_DAY).getUTCDate() === 1;
   if (end.getUTCDate() === start.getUTCDate() || (isLast(end) && isLast(start))) return months;
@@ -43,14 +40,21 @@ function monthsBetween(end: Date, start: Date, rounded = true): number {
   return rounded ? Math.round(exact * 1e8) / 1e8 + 0 : exact;
 }
 
-function nextDay(date: Date, name: string): Date {
+export function nextDay(date: Date, name: string): Date {
   const spells = (day: string): boolean => [day, day.slice(0, 2), day.slice(0, 3)].includes(name.toUpperCase());
   const wanted = WEEKDAYS.findIndex((day) => spells(day.toUpperCase()));
   if (wanted < 0) throw new ValueError(`[ILLEGAL_DAY_OF_WEEK] '${name}' is not a day of the week.`);
   return new Date(startOfDay(date.getTime()) + (((wanted - date.getUTCDay() + 6) % 7) + 1) * MILLIS_PER_DAY);
 }
 
-function makeTimestamp(year: number, month: number, day: number, hour: number, minute: number, second: string): Date {
+export function makeTimestamp(
+  year: number,
+  month: number,
+  day: number,
+  hour: number,
+  minute: number,
+  second: string,
+): Date {
   const start = timeOn(midnightOf(year, month, day), { hour, minute });
   const micros = Math.round(Number(second) * 1e6);
   if (start === undefined || micros < 0 || micros > 60e6) {
@@ -61,7 +65,7 @@ function makeTimestamp(year: number, month: number, day: number, hour: number, m
   return timestampOf(start + Math.floor(micros / 1000), (micros % 1000) * 1000);
 }
 
-const shiftZone: Scalar = ({ name }) => {
+export const shiftZone: Scalar = ({ name }) => {
   const zoneOf = remembering(zoneNamed);
   return (timestamp: Date, zoneName: string) => {
     const zone = zoneOf(zoneName);
@@ -74,22 +78,12 @@ const shiftZone: Scalar = ({ name }) => {
   };
 };
 
-export const dates: Scalars = {
-  ...each("to_date try_to_date to_timestamp try_to_timestamp unix_timestamp", parse),
-  ...each("date_format from_unixtime", format),
-  ...each("from_utc_timestamp to_utc_timestamp", shiftZone),
-  months_between: () => monthsBetween,
-  next_day: () => nextDay,
-  make_timestamp: () => makeTimestamp,
-  timestamp_seconds:
-    ({ argumentTypes: [from] }) =>
-    (seconds: number | bigint | string) => {
-      if (typeof seconds === "number" && !Number.isFinite(seconds)) return null;
-      const timestamp =
-        typeof seconds === "string" && /\.\d{6}\d*[1-9]/.test(seconds)
-          ? undefined
-          : castValue(seconds, from, TIMESTAMP);
-      if (timestamp === undefined) throw castError(seconds, from, TIMESTAMP);
-      return timestamp;
-    },
-};
+export const timestampSeconds: Scalar =
+  ({ argumentTypes: [from] }) =>
+  (seconds: number | bigint | string) => {
+    if (typeof seconds === "number" && !Number.isFinite(seconds)) return null;
+    const timestamp =
+      typeof seconds === "string" && /\.\d{6}\d*[1-9]/.test(seconds) ? undefined : castValue(seconds, from, TIMESTAMP);
+    if (timestamp === undefined) throw castError(seconds, from, TIMESTAMP);
+    return timestamp;
+  };

@@ -6,13 +6,13 @@ import type { Value } from "../../columnar/vector.js";
 import { UnsupportedError, ValueError } from "../../common/errors.js";
 import { formatValue, INTEGER_BITS } from "../cast-value.js";
 import { isDatetime, isFloating, isNested } from "../coercion.js";
-import { type Scalars, takingNulls } from "./scalar.js";
+import type { Scalar } from "./scalar.js";
 
 const grouped = (digits: string): string => digits.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 const isNegative = (value: Value): boolean => Number(value) < 0 || Object.is(value, -0);
 const magnitude = (value: Value): string => String(value).replace("-", "");
 
-function formatNumber(value: number | bigint | string, digits: number): string | null {
+export function formatNumber(value: number | bigint | string, digits: number): string | null {
   if (digits < 0) return null;
   const sign = isNegative(value) ? "-" : "";
   if (typeof value === "number" && !Number.isFinite(value)) return Number.isNaN(value) ? "NaN" : `${sign}∞`;
@@ -76,11 +76,7 @@ function formatString(pattern: string, values: readonly Value[], types: readonly
   });
 }
 
-export const formats: Scalars = {
-  format_number: () => formatNumber,
-  format_string: takingNulls(
-    ({ argumentTypes: [, ...types] }) =>
-      (pattern: string | null, ...values: Value[]) =>
-        pattern === null ? null : formatString(pattern, values, types),
-  ),
-};
+export const printf: Scalar =
+  ({ argumentTypes: [, ...types] }) =>
+  (pattern: string | null, ...values: Value[]) =>
+    pattern === null ? null : formatString(pattern, values, types);

@@ -7,7 +7,7 @@ import type { DataType } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { asBuffer } from "../../common/bytes.js";
 import { microsOf } from "../cast-value.js";
-import { type Scalar, type Scalars, takingNulls } from "./scalar.js";
+import type { Scalar } from "./scalar.js";
 
 const rotate = (word: number, by: number): number => (word << by) | (word >>> (32 - by));
 
@@ -131,31 +131,35 @@ function seeded<T extends Value>(
   };
 }
 
-export const hashes: Scalars = {
-  hash: takingNulls(
-    ({ argumentTypes }) =>
-      (...values: Value[]) =>
-        values.reduce<number>((hash, value, i) => hashValue(value, argumentTypes[i], hash), 42),
-  ),
-  sha2: () => (bytes: Uint8Array, bits: number) =>
-    [0, 224, 256, 384, 512].includes(bits)
-      ? createHash(`sha${bits || 256}`)
-          .update(bytes)
-          .digest("hex")
-      : null,
-  crc32: () => (bytes: Uint8Array) => BigInt(crc32(asBuffer(bytes))),
-  uuid: seeded(uuids),
-  monotonically_increasing_id: () => {
-    let next = 0n;
-    return () => next++;
-  },
-  rand: seeded(uniform),
-  randn: seeded(gaussian),
-  /** How many copies of a row a sample with replacement takes. */
-  poisson: seeded(uniform, (next, mean) => {
-    let count = 0;
-    const wait = (): number => -Math.log1p(-next());
-    for (let time = wait(); time < mean; time += wait()) count++;
-    return count;
-  }),
+export const hash: Scalar =
+  ({ argumentTypes }) =>
+  (...values: Value[]) =>
+    values.reduce<number>((hash, value, i) => hashValue(value, argumentTypes[i], hash), 42);
+
+export const sha2 = (bytes: Uint8Array, bits: number) =>
+  [0, 224, 256, 384, 512].includes(bits)
+    ? createHash(`sha${bits || 256}`)
+        .update(bytes)
+        .digest("hex")
+    : null;
+
+export const crc32Of = (bytes: Uint8Array) => BigInt(crc32(asBuffer(bytes)));
+
+export const uuid: Scalar = seeded(uuids);
+
+export const monotonicallyIncreasingId: Scalar = () => {
+  let next = 0n;
+  return () => next++;
 };
+
+export const rand: Scalar = seeded(uniform);
+
+export const randn: Scalar = seeded(gaussian);
+
+/** How many copies of a row a sample with replacement takes. */
+export const poisson: Scalar = seeded(uniform, (next, mean) => {
+  let count = 0;
+  const wait = (): number => -Math.log1p(-next());
+  for (let time = wait(); time < mean; time += wait()) count++;
+  return count;
+});

@@ -2,7 +2,7 @@
 
 import { isJsonNull, type Json, parseJson, printJson } from "../../columnar/json.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { remembering, type Scalars } from "./scalar.js";
+import { remembering, type Scalar } from "./scalar.js";
 
 /** The keys and indexes of a path such as `$.a['b c'][0]`; undefined if it is not one. */
 function parsePath(path: string): (string | number)[] | undefined {
@@ -21,18 +21,16 @@ function follow(json: Json | undefined, [step, ...rest]: readonly (string | numb
   return matches.map(([, member]) => follow(member, rest)).find((found) => found !== undefined);
 }
 
-export const json: Scalars = {
-  get_json_object: () => {
-    const stepsOf = remembering(parsePath);
-    return (text: string, path: string) => {
-      const steps = stepsOf(path);
-      try {
-        const found = steps && follow(parseJson(text), steps);
-        return found === undefined ? null : typeof found === "string" ? found : printJson(found);
-      } catch (error) {
-        if (error instanceof SyntaxError) return null;
-        throw error;
-      }
-    };
-  },
+export const getJsonObject: Scalar = () => {
+  const stepsOf = remembering(parsePath);
+  return (text: string, path: string) => {
+    const steps = stepsOf(path);
+    try {
+      const found = steps && follow(parseJson(text), steps);
+      return found === undefined ? null : typeof found === "string" ? found : printJson(found);
+    } catch (error) {
+      if (error instanceof SyntaxError) return null;
+      throw error;
+    }
+  };
 };

@@ -11,8 +11,7 @@ import { BIGINT, type DataType, DOUBLE, typeName } from "../../columnar/types.js
 import type { Value } from "../../columnar/vector.js";
 import { ValueError } from "../../common/errors.js";
 import { castValue, fitInteger, INTEGER_BITS } from "../cast-value.js";
-import { each } from "../signature.js";
-import type { Scalar, Scalars } from "./scalar.js";
+import type { Scalar } from "./scalar.js";
 
 /** A decimal as a value of an integral or decimal type, or undefined if it does not fit. */
 function fit(decimal: Decimal, type: DataType): Value | undefined {
@@ -63,7 +62,7 @@ function rounding(mode: Rounding): Scalar {
     };
 }
 
-const shift: Scalar = ({ name, type }) => {
+export const shift: Scalar = ({ name, type }) => {
   const bits = INTEGER_BITS[type.kind];
   return (value: number | bigint, places: number) => {
     const by = BigInt(places & (bits - 1));
@@ -73,7 +72,7 @@ const shift: Scalar = ({ name, type }) => {
 };
 
 /** Reads the digits that it can as an unsigned 64-bit number. A negative base gives signed digits. */
-function convertBase(text: string, from: number, to: number): string | null {
+export function convertBase(text: string, from: number, to: number): string | null {
   const digits = text.replace(/^ +| +$/g, "");
   if (from < 2 || from > 36 || Math.abs(to) < 2 || Math.abs(to) > 36 || digits === "") return null;
   let negative = digits[0] === "-";
@@ -90,7 +89,7 @@ function convertBase(text: string, from: number, to: number): string | null {
   return (negative && to < 0 ? "-" : "") + value.toString(Math.abs(to)).toUpperCase();
 }
 
-function roundToEven(value: number): number {
+export function roundToEven(value: number): number {
   const rounded = Math.round(value);
   return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }
@@ -104,56 +103,47 @@ function standardMoment(values: readonly number[], order: number): number | null
   return variance === 0 ? null : average((value) => (value - mean) ** order) / variance ** (order / 2);
 }
 
-export const maths: Scalars = {
-  skewness: () => (values: number[]) => standardMoment(values, 3),
-  kurtosis: () => (values: number[]) => {
-    const moment = standardMoment(values, 4);
-    return moment === null ? null : moment - 3;
-  },
-  ...each(
-    "+ try_add",
-    decimalOperator(false, (a, b, scale) => ({ unscaled: a + b, scale })),
-  ),
-  ...each(
-    "- try_subtract",
-    decimalOperator(false, (a, b, scale) => ({ unscaled: a - b, scale })),
-  ),
-  ...each(
-    "* try_multiply",
-    decimalOperator(false, (a, b, scale) => ({ unscaled: a * b, scale: 2 * scale })),
-  ),
-  ...each(
-    "/ try_divide",
-    decimalOperator(true, (a, b, _, scale) => ({
-      unscaled: divideRounding(a * powerOfTen(scale), b, "halfUp"),
-      scale,
-    })),
-  ),
-  ...each(
-    "% try_mod",
-    decimalOperator(true, (a, b, scale) => ({ unscaled: a % b, scale })),
-  ),
-  exact_add: () => (left: string, right: string) => {
-    const terms = [decimalOf(left), decimalOf(right)];
-    const scale = Math.max(...terms.map((term) => term.scale));
-    const [a, b] = terms.map((term) => roundDecimal(term, scale, "down").unscaled);
-    return formatDecimal({ unscaled: a + b, scale });
-  },
-  pmod: decimalOperator(true, (a, b, scale) => ({ unscaled: a % b < 0n ? ((a % b) + b) % b : a % b, scale })),
-  div: decimalOperator(true, (a, b) => ({ unscaled: a / b, scale: 0 })),
-  round: rounding("halfUp"),
-  bround: rounding("halfEven"),
-  ceil: rounding("ceiling"),
-  floor: rounding("floor"),
-  ...each("shiftleft shiftright shiftrightunsigned", shift),
-  conv: () => convertBase,
-  rint: () => roundToEven,
-  expm1: () => Math.expm1,
-  log1p: () => (x: number) => (x <= -1 ? null : Math.log1p(x)),
-  cot: () => (x: number) => 1 / Math.tan(x),
-  sec: () => (x: number) => 1 / Math.cos(x),
-  csc: () => (x: number) => 1 / Math.sin(x),
-  acosh: () => Math.acosh,
-  atanh: () => Math.atanh,
-  hypot: () => Math.hypot,
+export const skewness = (values: number[]) => standardMoment(values, 3);
+
+export const kurtosis = (values: number[]) => {
+  const moment = standardMoment(values, 4);
+  return moment === null ? null : moment - 3;
 };
+
+export const addDecimals: Scalar = decimalOperator(false, (a, b, scale) => ({ unscaled: a + b, scale }));
+
+export const subtractDecimals: Scalar = decimalOperator(false, (a, b, scale) => ({ unscaled: a - b, scale }));
+
+export const multiplyDecimals: Scalar = decimalOperator(false, (a, b, scale) => ({
+  unscaled: a * b,
+  scale: 2 * scale,
+}));
+
+export const divideDecimals: Scalar = decimalOperator(true, (a, b, _, scale) => ({
+  unscaled: divideRounding(a * powerOfTen(scale), b, "halfUp"),
+  scale,
+}));
+
+export const decimalRemainder: Scalar = decimalOperator(true, (a, b, scale) => ({ unscaled: a % b, scale }));
+
+export const exactAdd = (left: string, right: string) => {
+  const terms = [decimalOf(left), decimalOf(right)];
+  const scale = Math.max(...terms.map((term) => term.scale));
+  const [a, b] = terms.map((term) => roundDecimal(term, scale, "down").unscaled);
+  return formatDecimal({ unscaled: a + b, scale });
+};
+
+export const decimalPmod: Scalar = decimalOperator(true, (a, b, scale) => ({
+  unscaled: a % b < 0n ? ((a % b) + b) % b : a % b,
+  scale,
+}));
+
+export const decimalDiv: Scalar = decimalOperator(true, (a, b) => ({ unscaled: a / b, scale: 0 }));
+
+export const round: Scalar = rounding("halfUp");
+
+export const bround: Scalar = rounding("halfEven");
+
+export const ceil: Scalar = rounding("ceiling");
+
+export const floor: Scalar = rounding("floor");

@@ -1,7 +1,7 @@
 import type { Value } from "../../columnar/vector.js";
 import { ValueError } from "../../common/errors.js";
 import { javaRegex } from "./java-regex.js";
-import { remembering, type Scalar, type Scalars } from "./scalar.js";
+import { remembering, type Scalar } from "./scalar.js";
 
 /** A function of a text and a pattern, and perhaps more. */
 function matching(compute: (text: string, regex: RegExp, ...rest: never[]) => Value): Scalar {
@@ -76,27 +76,32 @@ function split(text: string, regex: RegExp, limit = -1): string[] {
   return [...parts, text.slice(from)];
 }
 
-export const regularExpressions: Scalars = {
-  rlike: matching((text, regex) => regex.test(text)),
-  regexp_extract: matching((text, regex, index: number = 1) => {
-    const match = regex.exec(text);
-    return match === null ? "" : group(match, index);
-  }),
-  regexp_extract_all: matching((text, regex, index: number = 1) =>
-    matches(text, regex).map((match) => group(match, index)),
-  ),
-  regexp_count: matching((text, regex) => matches(text, regex).length),
-  regexp_substr: matching((text, regex) => regex.exec(text)?.[0] || null),
-  regexp_replace: matching(replace),
-  split: matching(split),
-  str_to_map: () => {
-    const [pairsOf, partsOf] = [remembering(javaRegex), remembering(javaRegex)];
-    return (text: string, betweenPairs = ",", withinPair = ":") => {
-      const pairs = split(text, pairsOf(betweenPairs)).map((pair) => split(pair, partsOf(withinPair), 2));
-      const map = new Map(pairs.map(([key, value = null]) => [key, value]));
-      if (map.size < pairs.length)
-        throw new ValueError(`[DUPLICATED_MAP_KEY] A key is repeated in '${text.slice(0, 200)}'.`);
-      return map;
-    };
-  },
+export const rlike: Scalar = matching((text, regex) => regex.test(text));
+
+export const regexpExtract: Scalar = matching((text, regex, index: number = 1) => {
+  const match = regex.exec(text);
+  return match === null ? "" : group(match, index);
+});
+
+export const regexpExtractAll: Scalar = matching((text, regex, index: number = 1) =>
+  matches(text, regex).map((match) => group(match, index)),
+);
+
+export const regexpCount: Scalar = matching((text, regex) => matches(text, regex).length);
+
+export const regexpSubstr: Scalar = matching((text, regex) => regex.exec(text)?.[0] || null);
+
+export const regexpReplace: Scalar = matching(replace);
+
+export const regexpSplit: Scalar = matching(split);
+
+export const strToMap: Scalar = () => {
+  const [pairsOf, partsOf] = [remembering(javaRegex), remembering(javaRegex)];
+  return (text: string, betweenPairs = ",", withinPair = ":") => {
+    const pairs = split(text, pairsOf(betweenPairs)).map((pair) => split(pair, partsOf(withinPair), 2));
+    const map = new Map(pairs.map(([key, value = null]) => [key, value]));
+    if (map.size < pairs.length)
+      throw new ValueError(`[DUPLICATED_MAP_KEY] A key is repeated in '${text.slice(0, 200)}'.`);
+    return map;
+  };
 };

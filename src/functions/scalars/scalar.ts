@@ -7,11 +7,8 @@ export interface Signature {
   readonly type: DataType;
 }
 
-/** Makes the function of one call site. A null argument gives null without a call, unless it `takesNulls`. */
-export type Scalar = ((signature: Signature) => (...args: never[]) => Value) & { readonly takesNulls?: boolean };
-export type Scalars = Readonly<Record<string, Scalar>>;
-
-export const takingNulls = (scalar: Scalar): Scalar => Object.assign(scalar, { takesNulls: true });
+/** Makes the function of one call site. */
+export type Scalar = (signature: Signature) => (...args: never[]) => Value;
 
 /** Keeps the last result, for a pattern that is the same on every row. */
 export function remembering<T>(compile: (pattern: string) => T): (pattern: string) => T {

@@ -2,23 +2,22 @@
 import { likeMatcher, parseLike } from "../../columnar/like.js";
 import { utf8 } from "../../common/bytes.js";
 import { AnalysisError, ValueError } from "../../common/errors.js";
-import { each } from "../signature.js";
 import { padBytes } from "./bytes.js";
-import { remembering, type Scalar, type Scalars, takingNulls } from "./scalar.js";
+import { remembering, type Scalar } from "./scalar.js";
 
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** Something to index by code point. */
 const characters = (text: string): string | string[] => (SURROGATE.test(text) ? [...text] : text);
 
-function substring<T extends string | Uint8Array>(value: T, position: number, length = 2 ** 31 - 1): T {
+export function substring<T extends string | Uint8Array>(value: T, position: number, length = 2 ** 31 - 1): T {
   const units = typeof value === "string" ? characters(value) : value;
   const start = position > 0 ? position - 1 : position < 0 ? units.length + position : 0;
   const part = units.slice(Math.max(start, 0), Math.max(start + length, 0));
   return (Array.isArray(part) ? part.join("") : part) as T;
 }
 
-const like: Scalar = ({ name }) => {
+export const like: Scalar = ({ name }) => {
   const fold = (text: string): string => (name === "ilike" ? text.toLowerCase() : text);
   let escapeWith: string | undefined;
   const matcherOf = remembering((pattern) => {
@@ -35,7 +34,7 @@ const like: Scalar = ({ name }) => {
   };
 };
 
-const pad: Scalar =
+export const pad: Scalar =
   ({ name }) =>
   (text: string | Uint8Array, length: number, filler: string | Uint8Array = " ") => {
     if (typeof text !== "string" || typeof filler !== "string") {
@@ -47,13 +46,18 @@ const pad: Scalar =
     return name === "lpad" ? padding + text : text + padding;
   };
 
-function overlay<T extends string | Uint8Array>(value: T, inserted: T, position: number, length = -1): string | Buffer {
+export function overlay<T extends string | Uint8Array>(
+  value: T,
+  inserted: T,
+  position: number,
+  length = -1,
+): string | Buffer {
   const replaced = length >= 0 ? length : (typeof inserted === "string" ? characters(inserted) : inserted).length;
   const parts = [substring(value, 1, position - 1), inserted, substring(value, position + replaced)];
   return typeof value === "string" ? parts.join("") : Buffer.concat(parts as Uint8Array[]);
 }
 
-function substringIndex(text: string, delimiter: string, count: number): string {
+export function substringIndex(text: string, delimiter: string, count: number): string {
   if (delimiter === "" || count === 0) return "";
   let at = count > 0 ? -1 : text.length;
   for (let left = Math.abs(count); left > 0; left--) {
@@ -63,7 +67,7 @@ function substringIndex(text: string, delimiter: string, count: number): string 
   return count > 0 ? text.slice(0, at) : text.slice(at + delimiter.length);
 }
 
-function locate(needle: string | null, text: string | null, start: number | null = 1): number | null {
+export function locate(needle: string | null, text: string | null, start: number | null = 1): number | null {
   if (start === null) return 0;
   if (needle === null || text === null) return null;
   if (start < 1) return 0;
@@ -73,7 +77,7 @@ function locate(needle: string | null, text: string | null, start: number | null
   return at < 0 ? 0 : start + characters(rest.slice(0, at)).length;
 }
 
-function levenshtein(left: string, right: string): number {
+export function levenshtein(left: string, right: string): number {
   const [a, b] = [characters(left), characters(right)];
   const row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
@@ -90,7 +94,7 @@ function levenshtein(left: string, right: string): number {
 /** For A to Z. A 0 parts two equal codes, and a 7 does not. */
 const SOUNDEX_CODES = "01230127022455012623017202";
 
-function soundex(text: string): string {
+export function soundex(text: string): string {
   if (!/^[a-z]/i.test(text)) return text;
   const codes = Array.from(text, (letter) =>
     /[a-z]/i.test(letter) ? SOUNDEX_CODES[(letter.charCodeAt(0) & 31) - 1] : "0",
@@ -106,41 +110,30 @@ function titleCase(letter: string): string {
   return first + rest.join("").toLowerCase();
 }
 
-export const strings: Scalars = {
-  ...each("like ilike", like),
-  upper: () => (text: string) => text.toUpperCase(),
-  lower: () => (text: string) => text.toLowerCase(),
-  initcap: () => (text: string) => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase),
-  reverse: () => (value: string | Uint8Array) =>
-    typeof value === "string" ? [...value].reverse().join("") : value.toReversed(),
-  substring: () => substring,
-  left: () => (bytes: Uint8Array, length: number) => substring(bytes, 1, length),
-  substring_index: () => substringIndex,
-  ...each("lpad rpad", pad),
-  translate: () => (text: string, from: string, to: string) => {
-    const [sources, targets] = [characters(from), characters(to)];
-    return Array.from(text, (one) => (sources.includes(one) ? (targets[sources.indexOf(one)] ?? "") : one)).join("");
-  },
-  overlay: () => overlay,
-  locate: takingNulls(() => locate),
-  levenshtein: () => levenshtein,
-  soundex: () => soundex,
-  find_in_set: () => (item: string, list: string) => list.split(",").indexOf(item) + 1,
-  chr: () => (code: bigint) => (code < 0n ? "" : String.fromCharCode(Number(code & 255n))),
-  split_part: () => (text: string, delimiter: string, part: number) => {
-    if (part === 0) throw new ValueError("[INVALID_INDEX_OF_ZERO] The first part has the index 1.");
-    return (delimiter === "" ? [text] : text.split(delimiter)).at(part > 0 ? part - 1 : part) ?? "";
-  },
-  concat_ws: takingNulls(
-    () =>
-      (separator: string | null, ...parts: (string | null | (string | null)[])[]) =>
-        separator === null
-          ? null
-          : parts
-              .flat()
-              .filter((part) => part !== null)
-              .join(separator),
-  ),
-  array_join: () => (parts: (string | null)[], separator: string, forNull?: string) =>
-    parts.flatMap((part) => part ?? forNull ?? []).join(separator),
+export const initcap = (text: string) => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase);
+
+export const reverse = (value: string | Uint8Array) =>
+  typeof value === "string" ? [...value].reverse().join("") : value.toReversed();
+
+export const left = (bytes: Uint8Array, length: number) => substring(bytes, 1, length);
+
+export const translate = (text: string, from: string, to: string) => {
+  const [sources, targets] = [characters(from), characters(to)];
+  return Array.from(text, (one) => (sources.includes(one) ? (targets[sources.indexOf(one)] ?? "") : one)).join("");
 };
+
+export const splitPart = (text: string, delimiter: string, part: number) => {
+  if (part === 0) throw new ValueError("[INVALID_INDEX_OF_ZERO] The first part has the index 1.");
+  return (delimiter === "" ? [text] : text.split(delimiter)).at(part > 0 ? part - 1 : part) ?? "";
+};
+
+export const concatWs = (separator: string | null, ...parts: (string | null | (string | null)[])[]) =>
+  separator === null
+    ? null
+    : parts
+        .flat()
+        .filter((part) => part !== null)
+        .join(separator);
+
+export const arrayJoin = (parts: (string | null)[], separator: string, forNull?: string) =>
+  parts.flatMap((part) => part ?? forNull ?? []).join(separator);

@@ -1,9 +1,14 @@
 // Calls: those that the analyser rewrites, and the rest, which the function registry types.
 import { randomBytes } from "node:crypto";
-import { startOfDay } from "../../columnar/calendar.js";
-import { Timestamp } from "../../columnar/timestamp.js";
-import { BIGINT, DATE, INT, STRING, TIMESTAMP, TINYINT, typeName } from "../../columnar/types.js";
-import { castTo, functionKind, literal, resolveAggregate, resolveCall } from "../../functions/index.js";
+import { BIGINT, INT, STRING, TINYINT, typeName } from "../../columnar/types.js";
+import {
+  castTo,
+  functionKind,
+  literal,
+  resolveAggregate,
+  resolveCall,
+  resolveWithoutArguments,
+} from "../../functions/index.js";
 import type { AggregateCall, Expression } from "../../plan/expression.js";
 import { balanced, call } from "../sql/terms.js";
 import type { Interval, Term, TermOf } from "../sql/tree.js";
@@ -128,30 +133,14 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
       if (args[1]?.kind === "interval") return addInterval(await bind(args[0], site), args[1], term);
       if (args[0]?.kind === "interval" && name === "+") return addInterval(await bind(args[1], site), args[0], term);
       return undefined;
-    case "current_date":
-    case "curdate":
-      return args.length === 0 ? literal(new Date(startOfDay(site.context.now.getTime())), DATE) : undefined;
-    case "current_timestamp":
-    case "now":
-      return args.length === 0 ? literal(new Timestamp(site.context.now), TIMESTAMP) : undefined;
-    case "unix_timestamp":
-    case "to_unix_timestamp":
-      return args.length === 0 ? literal(BigInt(Math.floor(site.context.now.getTime() / 1000)), BIGINT) : undefined;
-    case "rand":
-    case "random":
-    case "randn":
-      return args.length === 0 ? resolveCall(name, [seedOf(term)]) : undefined;
-    case "uuid":
-      return args.length === 0
-        ? { kind: "call", name, args: [seedOf(term)], type: STRING, nullable: false }
-        : undefined;
     case "grouping":
     case "grouping_id": {
       const keys = await bindArguments(args, insideAggregate(term, site));
       return { kind: "call", name, args: keys, type: name === "grouping" ? TINYINT : BIGINT, nullable: false };
     }
     default:
-      return undefined;
+      if (args.length > 0) return undefined;
+      return resolveWithoutArguments(name, site.context.now, () => seedOf(term));
   }
 }
 

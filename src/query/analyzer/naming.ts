@@ -1,13 +1,14 @@
 // The names that Spark gives to columns that have no alias.
+
 import { type DataType, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { isNested } from "../../functions/coercion.js";
-import { formatValue, functionKind } from "../../functions/index.js";
+import { definitionOf, formatValue, functionKind, scalarFunction } from "../../functions/index.js";
+import { plain } from "../../functions/titles.js";
 import type { WindowFrame } from "../../plan/expression.js";
 import { foldTerms } from "../sql/depth.js";
 import { cast } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
-import { callName } from "./call-names.js";
 
 /**
  * What binding found out: a column's name without its qualifier, a star's columns, the outer columns of a subquery,
@@ -15,11 +16,10 @@ import { callName } from "./call-names.js";
  */
 type Found = ReadonlyMap<Term, string>;
 
-/** Functions that are casts, and are named as casts are. */
-const CASTS = /^(boolean|tinyint|smallint|int|bigint|float|double|string|binary|date|timestamp)$/;
+const callName = (name: string, args: readonly string[]): string => (definitionOf(name).title ?? plain)(name, args);
 
 function asCast(term: Term): Term {
-  if (term.kind !== "call" || !CASTS.test(term.name) || term.args.length !== 1) return term;
+  if (term.kind !== "call" || !scalarFunction(term.name).isCast || term.args.length !== 1) return term;
   return cast(term.args[0], { kind: term.name } as DataType);
 }
 

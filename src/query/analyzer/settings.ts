@@ -1,5 +1,7 @@
 // Finds the terms and steps whose answers Spark's settings would change. The words are those of spark-refused.ts.
+
 import { type DataType, holds, isIntegral } from "../../columnar/types.js";
+import { scalarFunction } from "../../functions/index.js";
 import type { Expression } from "../../plan/expression.js";
 import type { Relation, Select, Term, TermOf } from "../sql/tree.js";
 import { childExpressions, isVolatile } from "../traverse.js";
@@ -7,10 +9,6 @@ import type { Site } from "./bind.js";
 import type { Context } from "./context.js";
 import { matchesOf } from "./lookup.js";
 import type { Scope } from "./scope.js";
-
-const BUILDS_MAP = /^(map|map_from_arrays|map_from_entries|map_concat|str_to_map)$/;
-const TAKES_PATTERN = /^(date_format|from_unixtime|(try_)?to_(date|timestamp)|(to_)?unix_timestamp)$/;
-const ARITHMETIC = /^([-+*/%]|p?mod|try_(add|subtract|multiply|divide|mod))$/;
 
 /** Before a term is bound, since binding these would fail for another reason. */
 export function refuseForName(term: Term, { context, layers }: Site): void {
@@ -55,6 +53,7 @@ function* inTerm(term: Term, bound: Expression): Generator<string> {
 
 function* inCall({ name, args, distinct }: TermOf<"call">, bound: Expression): Generator<string> {
   const { type } = bound;
+  const { settings } = scalarFunction(name);
   const given = childExpressions(bound).map((arg) => (arg.kind === "cast" ? arg.child : arg));
   yield `the function ${name}`;
   // A cast of a literal is already folded.
@@ -66,12 +65,12 @@ function* inCall({ name, args, distinct }: TermOf<"call">, bound: Expression): G
   if ((name === "array" || name === "map") && args.length === 0) yield "an empty array() or map()";
   if (distinct && given.some((arg) => holds(arg.type, "map"))) yield "an aggregate of distinct maps";
   const readsText = name.endsWith("unix_timestamp") && given[0]?.type.kind === "string";
-  if (TAKES_PATTERN.test(name) && (args.length > 1 || readsText)) yield "a date pattern";
+  if (settings === "pattern" && (args.length > 1 || readsText)) yield "a date pattern";
   const isWhole = (arg: Term): boolean => arg.kind === "literal" && isIntegral(arg.type);
-  if (ARITHMETIC.test(name) && type.kind === "decimal" && args.some(isWhole)) {
+  if (settings === "arithmetic" && type.kind === "decimal" && args.some(isWhole)) {
     yield "arithmetic on a decimal and a whole literal";
   }
-  if (BUILDS_MAP.test(name) && type.kind === "map") {
+  if (settings === "map" && type.kind === "map") {
     if (holds(type.key, "double") || holds(type.key, "float")) yield "a map with floating-point keys";
     const keys = args.filter((_, i) => i % 2 === 0);
     const literals = keys.flatMap((key) =>

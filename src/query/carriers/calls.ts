@@ -1,7 +1,8 @@
-// Which functions can do without the digits that an engine cannot hold, or can keep them.
+// How functions do without the digits that an engine cannot hold, or keep them. A record names its rule in `carries`.
+
 import { BIGINT, type DataType, INT, STRING, TIMESTAMP } from "../../columnar/types.js";
-import { constantOf, literal } from "../../functions/index.js";
-import { each } from "../../functions/signature.js";
+import type { Carrying } from "../../functions/definition.js";
+import { constantOf, definitionOf, literal } from "../../functions/index.js";
 import {
   EXACT,
   isCarrier,
@@ -16,16 +17,6 @@ import { call, cast, choose, field, once, structUnlessNull, test, text } from ".
 import { convert, isInexact, native, nearValue, type Operand, withNanoDigits } from "./convert.js";
 import { RANK_CHARACTERS } from "./vectors.js";
 
-/** Functions that only pass values on, count them, compare them or put them in order. */
-export const MOVES_VALUES: ReadonlySet<string> = new Set(
-  `= != <=> < <= > >= in isnull isnotnull coalesce greatest least [] array map named_struct element_at
-  try_element_at get size array_size array_contains array_distinct array_position array_remove array_union
-  array_intersect array_except arrays_overlap array_append array_prepend array_compact array_repeat slice flatten reverse
-  concat sort_array array_sort array_min array_max map_keys map_values map_contains_key map_from_arrays map_entries
-  map_from_entries map_concat count approx_count_distinct first last any_value collect_list collect_set mode min max
-  min_by max_by lag lead nth_value`.split(/\s+/),
-);
-
 /** The operands in carriers that agree, and `type` in the same. */
 export function together(operands: readonly Operand[], type: DataType): { args: Expression[]; type: DataType } {
   const types = [...new Set(operands.map(({ value }) => value.type))];
@@ -38,13 +29,14 @@ export function signatureOf(
   operands: readonly Operand[],
   type: DataType,
 ): { args: Expression[]; type: DataType } {
-  if (MOVES_VALUES.has(name)) return together(operands, type);
+  if (definitionOf(name).carries === "values") return together(operands, type);
   return { args: operands.map(native), type: nativeType(type) };
 }
 
 export function callOperands(name: string, operands: readonly Operand[], type: DataType): Expression {
-  const isCarried = Object.hasOwn(RULES, name) && operands.some(({ value }) => isCarrier(value.type));
-  const special = isCarried ? RULES[name](name, operands, nativeType(type)) : undefined;
+  const { carries } = definitionOf(name);
+  const hasRule = carries !== undefined && carries !== "values" && operands.some(({ value }) => isCarrier(value.type));
+  const special = hasRule ? RULES[carries](name, operands, nativeType(type)) : undefined;
   if (special !== undefined) return special;
   const signature = signatureOf(name, operands, type);
   return { kind: "call", name, ...signature, nullable: true };
@@ -131,14 +123,13 @@ function opposite(x: Expression): Expression {
 
 const isNegative = (x: Expression): Expression => test("startswith", field(x, "text"), text("-"));
 
-const RULES: Readonly<Record<string, Rule>> = {
-  ...each("hour minute second date_trunc date_part months_between", ignoreNanos),
-  ...each("unix_timestamp unix_seconds unix_millis unix_micros", ignoreNanos),
-  ...each("timestampadd from_utc_timestamp to_utc_timestamp", keepNanos),
-  timestampdiff: difference,
-  date_format: format,
-  ...each("round bround ceil floor format_number", rounding),
-  positive: (_, [{ value }]) => value,
-  negative: (_, [{ value }]) => once([value], opposite),
-  abs: (_, [{ value }]) => once([value], (x) => choose(isNegative(x), opposite(x), x)),
+const RULES: Readonly<Record<Exclude<Carrying, "values">, Rule>> = {
+  micros: ignoreNanos,
+  shift: keepNanos,
+  difference,
+  pattern: format,
+  rounding,
+  identity: (_, [{ value }]) => value,
+  negation: (_, [{ value }]) => once([value], opposite),
+  magnitude: (_, [{ value }]) => once([value], (x) => choose(isNegative(x), opposite(x), x)),
 };

@@ -1,10 +1,8 @@
 import { childTypes, type DataType, isIntegral, isNumeric } from "../../../columnar/types.js";
 import { INTEGER_BITS } from "../../../functions/cast-value.js";
 import { castMayGiveNull, hasTimeOfDay, isDatetime, isFloating, isNested } from "../../../functions/coercion.js";
+import type { CallScalar } from "../../../functions/definition.js";
 import { fill, sqlStruct, sqlType, typed } from "../../../functions/duckdb-text.js";
-
-/** Calls a function of scalars/. */
-export type CallScalar = (name: string, args: readonly string[], types: readonly DataType[], type: DataType) => string;
 
 /** DuckDB casts the values on which it agrees with Spark, and `castValue` the rest, which includes every error. */
 export function castSql(sql: string, from: DataType, to: DataType, orNull: boolean, scalar: CallScalar): string {

@@ -2,6 +2,7 @@ import { type DataType, isIntegral } from "../../../columnar/types.js";
 import { LimitError } from "../../../common/errors.js";
 import { MAX_REPEATED_TERMS } from "../../../common/limits.js";
 import { castMayGiveNull } from "../../../functions/coercion.js";
+import type { CallScalar } from "../../../functions/definition.js";
 import {
   columnName,
   fill,
@@ -11,29 +12,18 @@ import {
   sqlLiteral,
   typed,
 } from "../../../functions/duckdb-text.js";
-import { constantOf, isDeterministic } from "../../../functions/index.js";
+import { aggregateFunction, constantOf, scalarFunction } from "../../../functions/index.js";
 import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../plan/expression.js";
 import type { Plan } from "../../../plan/plan.js";
 import { measuresDistance, sizeOf } from "../../../query/traverse.js";
-import { aggregates } from "./aggregates.js";
-import { type CallScalar, castSql } from "./casts.js";
-import { collections } from "./collections.js";
-import { dates } from "./dates.js";
-import { maths } from "./maths.js";
-import { operators } from "./operators.js";
+import { castSql } from "./casts.js";
 import { withSizeCheck } from "./sizes.js";
-import { strings } from "./strings.js";
-import type { Translator } from "./translator.js";
 
 /** What an expression needs from the query around it. */
 export interface Scope {
   readonly scalar: CallScalar;
   subquery(plan: Plan): string;
 }
-
-const TRANSLATORS = new Map<string, Translator>(
-  [operators, maths, strings, dates, collections].flatMap((family) => Object.entries(family)),
-);
 
 /** SQL of exactly the expression's type, that can stand anywhere without more brackets. */
 export function expressionSql(expression: Expression, scope: Scope): string {
@@ -82,7 +72,7 @@ function callSql(call: Expression & { kind: "call" }, scope: Scope): string {
   const slots = args.map((_, i) => `$${i}`);
   const types = args.map((arg) => arg.type);
   const scalar = (): string => scope.scalar(name, slots, types, type);
-  const translator = (isDeterministic(name) && TRANSLATORS.get(name)) || scalar;
+  const translator = scalarFunction(name).duckdb ?? scalar;
   const constants = args.map(constantOf);
   const template =
     typeof translator === "string" ? translator : translator({ name, type, slots, types, constants, scalar });
@@ -98,12 +88,8 @@ export function operandsOf(operator: "and" | "or", expression: Expression): Expr
   return expression.args.flatMap((arg) => operandsOf(operator, arg));
 }
 
-const NEVER_FAIL = new Set(
-  "= != < <= > >= <=> and or not in isnull isnotnull like contains startswith endswith".split(" "),
-);
-
 export function mayFail(expression: Expression): boolean {
-  if (expression.kind === "call") return !NEVER_FAIL.has(expression.name) || expression.args.some(mayFail);
+  if (expression.kind === "call") return !scalarFunction(expression.name).neverFails || expression.args.some(mayFail);
   if (expression.kind !== "cast") return expression.kind === "case";
   const { child, type } = expression;
   return castMayGiveNull(child.type, type) || (isIntegral(type) && type.kind !== "bigint") || mayFail(child);
@@ -134,7 +120,7 @@ function aggregateSql(call: AggregateCall, type: DataType, over: string, scope: 
   // An argument must not fail on a row that the filter leaves out.
   const guarded = (arg: Expression, sql: string): string =>
     filter && mayFail(arg) ? `CASE WHEN ${filter} THEN ${sql} END` : sql;
-  const sql = aggregates[call.name]({
+  const sql = aggregateFunction(call.name).duckdb({
     name: call.name,
     type,
     args: call.args.map((arg) => guarded(arg, expressionSql(arg, scope))),

@@ -53,7 +53,7 @@ export function translate(plan: Plan, { query, ordered, into, cacheTable }: Opti
       return `${select(values, source.output)} FROM ${staged ? `input${position}` : `frames_input(${query}, ${position})`} WHERE ready`;
     },
     scalar(name, args, argumentTypes, type) {
-      const volatile = name === "poisson" || !isDeterministic(name);
+      const volatile = !isDeterministic(name);
       // DuckDB knows one function for each type of result.
       const digest = createHash("sha256").update(sqlType(type)).digest("hex").slice(0, 10);
       const site = {

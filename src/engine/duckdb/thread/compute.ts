@@ -1,10 +1,11 @@
 // A function of scalars/ on one chunk of rows, within bounds on memory and in a way that an abort can end.
+
 import { createContext, Script } from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { VectorBuilder } from "../../../columnar/builder.js";
 import type { Value, Vector } from "../../../columnar/vector.js";
 import { fromPortableError, LimitError, type PortableError } from "../../../common/errors.js";
-import { regularExpressions } from "../../../functions/scalars/regular-expressions.js";
+import { definitionOf } from "../../../functions/index.js";
 import { type CallSite, RESERVE } from "../protocol.js";
 import { MEMORY_LIMIT } from "../settings.js";
 import type { Host } from "./callbacks.js";
@@ -18,8 +19,6 @@ export interface SlowCall {
 
 export type SlowAnswer = { readonly value: Value } | { readonly error: PortableError };
 
-/** Functions that may take hours on one row. They keep no state, so a call may be broken off and made again. */
-const MAY_RUN_AWAY = new Set([...Object.keys(regularExpressions), "levenshtein"]);
 const SLICE_MILLIS = 250;
 
 /** A script's time-out is the one way to break off JavaScript and keep its thread. */
@@ -55,7 +54,7 @@ export function computeChunk(
   };
   const compute = query.compute(position);
   try {
-    if (!MAY_RUN_AWAY.has(site.name)) {
+    if (!definitionOf(site.name).mayRunAway) {
       for (let row = 0; row < count; row++) results.append(counted(compute(argumentsOf(row))));
       return results.finish();
     }

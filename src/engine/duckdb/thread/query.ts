@@ -2,7 +2,6 @@ import { BOOLEAN } from "../../../columnar/types.js";
 import { type Batch, buffersOf } from "../../../columnar/vector.js";
 import { asError, ExecutionError, toPortableError } from "../../../common/errors.js";
 import { sqlType } from "../../../functions/duckdb-text.js";
-import { type Compute, instantiate } from "../../../functions/scalars/index.js";
 import { carrierType } from "../../../plan/carriers.js";
 import { fromCarrier } from "../../../query/carriers/vectors.js";
 import { inTurn } from "../pool.js";
@@ -11,6 +10,7 @@ import { MEMORY_LIMIT } from "../settings.js";
 import { duckdb, logicalType } from "./bindings.js";
 import { translateError } from "./errors.js";
 import { InputStream } from "./input-stream.js";
+import { type Compute, instantiate } from "./instantiate.js";
 import { readVector } from "./read-vector.js";
 
 /** DuckDB keeps only the text of a callback's error, so it is given this in place of one. */

@@ -1,8 +1,8 @@
 // The entry point of a thread that makes one call of a function of scalars/.
 import { workerData } from "node:worker_threads";
 import { toPortableError } from "../../../common/errors.js";
-import { instantiate } from "../../../functions/scalars/index.js";
 import type { SlowAnswer, SlowCall } from "./compute.js";
+import { instantiate } from "./instantiate.js";
 
 const { site, args, port } = workerData as SlowCall;
 try {

@@ -2,6 +2,7 @@ import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
 import type { DataType } from "../../../columnar/types.js";
 import type { Value } from "../../../columnar/vector.js";
 import { UnsupportedError } from "../../../common/errors.js";
+import { definitionOf, scalarFunction } from "../../../functions/index.js";
 import type {
   AggregateCall,
   Attribute,
@@ -11,10 +12,9 @@ import type {
   WindowFrame,
 } from "../../../plan/expression.js";
 import type { Plan } from "../../../plan/plan.js";
-import { MOVES_VALUES } from "../../../query/carriers/calls.js";
 import { measuresDistance } from "../../../query/traverse.js";
 import { castTerm } from "./cast.js";
-import { callSql, IGNORES_TIME_OF_DAY, SHIFTS_DATE } from "./functions.js";
+import { callSql } from "./functions.js";
 import { literalSql } from "./text.js";
 import { anyTimeOfDay, convert, sparkType, type TypedSql, withTimeOfDay } from "./typed-sql.js";
 
@@ -108,15 +108,16 @@ export class ExpressionPrinter {
   }
 
   private call(name: string, args: readonly Expression[], type: DataType, print: (args: string[]) => string): TypedSql {
-    if (MOVES_VALUES.has(name)) {
+    if (definitionOf(name).carries === "values") {
       const { sql, timeOfDay } = this.together(args);
       return { sql: print(sql), type: withTimeOfDay(type, timeOfDay) };
     }
-    if (Object.hasOwn(SHIFTS_DATE, name) && type.kind === "date" && type.timeOfDay) {
-      return { sql: `timestampadd(${SHIFTS_DATE[name]}(${this.native(args[1])}), ${this.as(args[0], type)})`, type };
+    const { shiftsDate, ignoresTimeOfDay } = scalarFunction(name);
+    if (shiftsDate && type.kind === "date" && type.timeOfDay) {
+      return { sql: `timestampadd(${shiftsDate}(${this.native(args[1])}), ${this.as(args[0], type)})`, type };
     }
     const sql = args.map((arg) => {
-      const truncate = arg.type.kind === "date" && IGNORES_TIME_OF_DAY.has(name);
+      const truncate = arg.type.kind === "date" && ignoresTimeOfDay;
       return truncate ? convert(this.term(arg), sparkType(arg.type), true) : this.native(arg);
     });
     return { sql: print(sql), type: sparkType(type) };
