@@ -11,6 +11,7 @@ import {
 } from "../../columnar/types.js";
 import { UnsupportedError } from "../../common/errors.js";
 import type { Expression } from "../../plan/expression.js";
+import { byZero } from "../by-zero.js";
 import { castTo } from "../casts.js";
 import { asDecimal, isDatetime, isExact, isFloating } from "../coercion.js";
 import { type Call, type Family, type Fold, infixOnSpark } from "../definition.js";
@@ -75,8 +76,6 @@ function operation(operator: string): Resolver {
   };
 }
 
-const BY_ZERO = fail("DIVIDE_BY_ZERO", "Division by zero. Use try_divide or try_mod to get NULL instead.");
-
 /** DuckDB's decimals keep every digit. Where Spark's result type gives some up, the scalar rounds as it does. */
 function arithmeticSql(call: Call): string {
   const { name, type } = call;
@@ -93,7 +92,7 @@ function division(sql: (call: Call) => string): (call: Call) => string {
     if (call.types[0].kind === "decimal") return call.scalar();
     const divisor = call.constants[1];
     if (divisor !== undefined && Number(divisor) !== 0) return sql(call);
-    const zero = call.name.startsWith("try_") ? "NULL" : BY_ZERO;
+    const zero = call.name.startsWith("try_") ? "NULL" : fail(...byZero(call.name));
     return `CASE WHEN $1 = 0 AND $0 IS NOT NULL THEN ${zero} ELSE ${sql(call)} END`;
   };
 }

@@ -104,10 +104,9 @@ function sorted(element: DataType, direction: string, nulls: string): string {
   return `list_select($0, list_grade_up(list_transform($0, lambda e: ${sortKey("e", element)}), ${order}))`;
 }
 
-const OUT_OF_BOUNDS = fail(
-  "INVALID_ARRAY_INDEX",
-  "The index is outside the array. Use get or try_element_at to get NULL instead.",
-);
+const OUTSIDE = "The index is outside the array. Use get or try_element_at to get NULL instead.";
+const OUT_OF_BOUNDS = fail("INVALID_ARRAY_INDEX", OUTSIDE);
+const NO_ELEMENT = fail("INVALID_ARRAY_INDEX_IN_ELEMENT_AT", OUTSIDE);
 
 const INDEX_ZERO = fail("INVALID_INDEX_OF_ZERO", "The first element of an array has the index 1.");
 
@@ -126,7 +125,7 @@ function extractSql(call: Call): string {
 
 function elementAtSql(call: Call): string {
   if (call.types[0].kind === "map") return "map_extract_value($0, $1)";
-  const outside = `WHEN abs(CAST($1 AS BIGINT)) > len($0) THEN ${call.name === "element_at" ? OUT_OF_BOUNDS : "NULL"}`;
+  const outside = `WHEN abs(CAST($1 AS BIGINT)) > len($0) THEN ${call.name === "element_at" ? NO_ELEMENT : "NULL"}`;
   return strict(call, `CASE WHEN $1 = 0 THEN ${INDEX_ZERO} ${outside} ELSE list_extract($0, $1) END`);
 }
 

@@ -10,6 +10,7 @@ import {
 import { BIGINT, type DataType, DOUBLE, typeName } from "../../columnar/types.js";
 import type { Value } from "../../columnar/vector.js";
 import { ValueError } from "../../common/errors.js";
+import { byZero } from "../by-zero.js";
 import { castValue, fitInteger, INTEGER_BITS } from "../cast-value.js";
 import type { Scalar } from "./scalar.js";
 
@@ -36,7 +37,8 @@ function decimalOperator(
       const orNull = name.startsWith("try_");
       if (divides && b.unscaled === 0n) {
         if (orNull) return null;
-        throw new ValueError("[DIVIDE_BY_ZERO] Division by zero. Use try_divide or try_mod to get NULL instead.");
+        const [condition, message] = byZero(name);
+        throw new ValueError(`[${condition}] ${message}`);
       }
       const scale = Math.max(a.scale, b.scale);
       const [x, y] = [a, b].map((operand) => roundDecimal(operand, scale, "down").unscaled);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as F from "phoenix-frames";
 import { toTuples } from "#dist/columnar/rows.js";
-import { AnalysisError, ValueError } from "#dist/common/errors.js";
+import { AnalysisError, ParseError, ValueError } from "#dist/common/errors.js";
 
 /** A value as JSON, in the form that `encode` of judge.py gives Spark's. */
 function encode(value, type) {
@@ -43,6 +43,8 @@ async function printed(print) {
   return text;
 }
 
+const conditionIn = (message) => /\[([A-Z_]{8,})[\].]/.exec(message)?.[1];
+
 /** Our answer to a case, in the form of the judge's. Any error but Spark's two kinds is thrown. */
 export async function answerHere(spark, { sql, run, show }) {
   try {
@@ -55,7 +57,9 @@ export async function answerHere(spark, { sql, run, show }) {
     return { fields, rows, shown: show ? await printed(() => df.show(...show)) : null };
   } catch (error) {
     if (!(error instanceof AnalysisError || error instanceof ValueError)) throw error;
-    return { error: { phase: error instanceof AnalysisError ? "analysis" : "execution", message: error.message } };
+    const phase = error instanceof AnalysisError ? "analysis" : "execution";
+    const condition = error instanceof ParseError ? "PARSE_SYNTAX_ERROR" : conditionIn(error.message);
+    return { error: { phase, condition, message: error.message } };
   }
 }
 
@@ -71,6 +75,16 @@ function rowTexts(rows, { ordered, approximate }) {
   return ordered ? texts : texts.sort();
 }
 
+/** Spark's conditions for which we have a more general one. */
+const GENERAL = { INVALID_SQL_SYNTAX: "PARSE_SYNTAX_ERROR", INVALID_TYPED_LITERAL: "PARSE_SYNTAX_ERROR" };
+
+/** Errors are the same if they have the same condition. A few of Spark's have none, and then any of ours will do. */
+function assertSameError(ours, theirs, errors) {
+  const condition = (theirs.condition ?? conditionIn(theirs.message))?.split(".")[0];
+  if (condition === undefined || condition.startsWith("_LEGACY_ERROR")) return;
+  assert.equal(ours.condition, GENERAL[condition] ?? condition, errors);
+}
+
 export function assertSameAnswer(ours, theirs, testCase) {
   const { fails, nullable } = testCase;
   const errors = `Here: ${ours.error?.message ?? "no error"}\nSpark: ${theirs.error?.message ?? "no error"}`;
@@ -78,6 +92,7 @@ export function assertSameAnswer(ours, theirs, testCase) {
   if (theirs.error) {
     // Two errors also agree when the case is merely misspelt, so it must say that it expects one.
     assert.ok(fails === true || (fails === "perhaps" && theirs.error.phase === "execution"), errors);
+    assertSameError(ours.error, theirs.error, errors);
     return;
   }
   assert.notEqual(fails, true, "The case should fail, and did not.");
