@@ -10,6 +10,8 @@ const CONDITIONS: readonly (readonly [RegExp, string])[] = [
   [/^Map keys must be unique/, "DUPLICATED_MAP_KEY"],
   [/^Map keys can not be NULL/, "NULL_MAP_KEY"],
   [/^Date out of range/, "DATETIME_FIELD_OUT_OF_BOUNDS"],
+  // The addition of 0 by which a sum is checked.
+  [/^Overflow in addition of DECIMAL\(38\) \(\S+ \+ 0\)/, "ARITHMETIC_OVERFLOW"],
   [/^Overflow in \w+ of DECIMAL/, "NUMERIC_VALUE_OUT_OF_RANGE"],
   [/^Overflow in (addition|subtraction|multiplication) of INT(8|16) /, "BINARY_ARITHMETIC_OVERFLOW"],
   [/^(?!\[).*(overflow|out of range for)/i, "ARITHMETIC_OVERFLOW"],
