@@ -1,21 +1,24 @@
 // The words of Phoenix's SQL, and a cursor over them.
-import { ParseError } from "../../common/errors.js";
+import { LimitError, ParseError, UnsupportedError } from "../../common/errors.js";
 
 export interface Token {
   readonly kind: "word" | "quoted" | "string" | "bytes" | "number" | "symbol" | "end";
   /** A word is upper-cased, quotes and escapes are undone, and bytes are hex. */
   readonly text: string;
   readonly at: number;
+  /** The text of a hint that stands just before it. */
+  readonly hint?: string;
 }
 
 const SKIPPED = /\s+|(?:--|\/\/)[^\r\n]*|\/\*[\s\S]*?\*\//y;
 const PATTERNS: readonly (readonly [Token["kind"], RegExp])[] = [
   ["bytes", /x'((?: *[\da-f]{2})*) *'/iy],
+  ["bytes", /b('(?:(?: *[01]){8})+ *')/iy],
   ["word", /([A-Za-z][\w\u0080-\u2001\u2003-\ufffe]*)/y],
   ["quoted", /"([^"]+)"/y],
   ["string", /'((?:[^'\\]|\\[\s\S]|'')*)'/y],
   ["number", /((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)/iy],
-  ["symbol", /(<=|>=|<>|!=|==|\|\||\/(?!\*)|[-+*%=<>(),.:;[\]])/y],
+  ["symbol", /(<=|>=|<>|!=|==|\|\||\/(?!\*)|[-+*%=<>(),.:;?[\]])/y],
 ];
 
 /** A backslash before anything else stays, for LIKE. */
@@ -33,17 +36,24 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 function tokenText(kind: Token["kind"], raw: string): string {
   if (kind === "string") return raw.replace(/''|\\[\s\S]/g, (pair) => ESCAPES[pair] ?? pair);
-  if (kind === "bytes") return raw.replaceAll(" ", "").toLowerCase();
+  if (kind === "bytes") {
+    const digits = raw.replace(/[ ']/g, "").toLowerCase();
+    return raw[0] === "'" ? digits.replace(/.{4}/g, (bits) => Number.parseInt(bits, 2).toString(16)) : digits;
+  }
   return kind === "word" ? raw.toUpperCase() : raw;
 }
 
 export class Tokens {
   private readonly tokens: Token[] = [];
   private index = 0;
+  private depth = 0;
+  private hint?: string;
+  /** How many values the parameters so far need. Set it to 0 before each statement of a script. */
+  parameterCount = 0;
 
   /** @param origin names the text in errors, such as "the ddl option" */
   constructor(
-    private readonly source: string,
+    readonly source: string,
     private readonly origin: string,
   ) {
     for (let at = 0; at < source.length; ) at = this.scan(at);
@@ -96,6 +106,34 @@ export class Tokens {
     return items;
   }
 
+  /** Takes `?` or `:1`, and gives its position among the parameters, from 0. */
+  parameter(): number {
+    const { text, at } = this.next();
+    const number = text === "?" ? this.parameterCount + 1 : this.integer();
+    if (number === 0) throw this.error("Parameters are counted from :1, but this is :0", at);
+    this.parameterCount = Math.max(this.parameterCount, number);
+    return number - 1;
+  }
+
+  /** Parses what may hold its own kind, to so many levels. */
+  nested<T>(levels: number, parse: () => T): T {
+    if (++this.depth > levels) throw this.beyond(`${levels} levels`);
+    try {
+      return parse();
+    } finally {
+      this.depth--;
+    }
+  }
+
+  beyond(limit: string): LimitError {
+    return new LimitError(this.error(`This is nested too deeply, past the limit of ${limit}`, this.peek().at).message);
+  }
+
+  /** For what Phoenix has and we do not, which comes next. */
+  refusal(what: string, wayOut: string): UnsupportedError {
+    return new UnsupportedError(this.error(`${what} is not supported. ${wayOut} It is`, this.peek().at).message);
+  }
+
   unexpected(wanted: string): ParseError {
     return this.error(`Expected ${wanted}`, this.peek().at);
   }
@@ -112,12 +150,16 @@ export class Tokens {
 
   private scan(at: number): number {
     SKIPPED.lastIndex = at;
-    if (SKIPPED.test(this.source)) return SKIPPED.lastIndex;
+    if (SKIPPED.test(this.source)) {
+      if (this.source.startsWith("/*+", at)) this.hint = this.source.slice(at + 3, SKIPPED.lastIndex - 2);
+      return SKIPPED.lastIndex;
+    }
     for (const [kind, pattern] of PATTERNS) {
       pattern.lastIndex = at;
       const match = pattern.exec(this.source);
       if (match === null) continue;
-      this.tokens.push({ kind, text: tokenText(kind, match[1]), at });
+      this.tokens.push({ kind, text: tokenText(kind, match[1]), at, hint: this.hint });
+      this.hint = undefined;
       return pattern.lastIndex;
     }
     throw this.error(`'"/`.includes(this.source[at]) ? "This is never closed" : "Unexpected character", at);
