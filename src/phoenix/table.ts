@@ -1,4 +1,5 @@
 // A Phoenix table as the catalog or its DDL describes it. All of it is plain data.
+import type { DateSettings } from "./sql/connection-dates.js";
 
 export type ScalarName =
   | "TINYINT"
@@ -47,6 +48,8 @@ export interface PhoenixColumn {
   readonly defaultValue?: string;
   /** A setting of the connection by which Phoenix would read the DEFAULT's date otherwise than we do. */
   readonly dateSetting?: string;
+  /** How the connection reads a date in the DEFAULT. */
+  readonly dates?: DateSettings;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;
   /** A key column that a view added. Rows written through the view's parent, or straight to HBase, may lack it. */
@@ -82,6 +85,8 @@ export interface PhoenixTable {
   /** The cell that every UPSERT writes. */
   readonly emptyCell: { readonly family: string; readonly qualifier: Uint8Array };
   readonly view?: View;
+  /** How the connection reads a date in a condition. */
+  readonly dates?: DateSettings;
   /** Phoenix 5.3's TTL in the catalog, in seconds. Earlier versions keep it in the HBase descriptor. */
   readonly ttlSeconds?: number;
   /** IS_STRICT_TTL. When false, expired rows stay visible until they are compacted away. */
@@ -93,6 +98,8 @@ export interface PhoenixTable {
 export interface View {
   /** The WHERE of VIEW_STATEMENT, which Phoenix has already joined with those of the view's parents. */
   readonly where?: string;
+  /** The reader applies the parts of the WHERE that no scan can. */
+  readonly partial?: boolean;
   /** A `mapped` view lies over an HBase table that Phoenix did not create. */
   readonly type: "updatable" | "readOnly" | "mapped";
 }

@@ -1,15 +1,13 @@
 // How psql.py reads the dates of each of Phoenix's types.
-import { type Clock, MILLIS_PER_DAY, midnightOf, zoneNamed } from "../../columnar/calendar.js";
+import { type Clock, midnightOf } from "../../columnar/calendar.js";
 import { FIRST_GREGORIAN_DAY, hybridMidnight } from "../../columnar/julian.js";
-import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
-import { DATE_FORMATS, DATE_ZONE, PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { UnsupportedError } from "../../common/errors.js";
+import { DATE_FORMATS, PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, setting } from "../../common/settings/read.js";
+import { dateSettings, localToInstant } from "../../phoenix/sql/connection-dates.js";
 import { DEFAULT_DATE_PATTERN } from "../../phoenix/sql/instants.js";
 import { simpleDateParser } from "../../phoenix/sql/simple-date-format.js";
 import { parseInstant, type TextField } from "./parse-value.js";
-
-/** java.util.TimeZone knows no region's clocks before 1900. */
-const FIRST_KNOWN_OFFSET = Date.UTC(1900, 0, 2);
 
 /** The days of one load. Left to the default, it warns of the first that Spark's calendar would read otherwise. */
 export function calendarOf(given: "julian" | "gregorian" | undefined): Clock["midnightOf"] {
@@ -35,7 +33,7 @@ export function psqlDates(type: string, conf: Conf, days: Clock["midnightOf"]): 
   const pattern = setting(PHOENIX_SETTINGS, conf, option) ?? DEFAULT_DATE_PATTERN;
   const isIso = pattern === DEFAULT_DATE_PATTERN;
   // psql.py applies neither the pattern nor the zone to a TIMESTAMP, though it does to an UNSIGNED_TIMESTAMP.
-  const toInstant = type === "TIMESTAMP" ? (local: number) => local : zoneOf(conf, isIso);
+  const toInstant = type === "TIMESTAMP" ? (local: number) => local : localToInstant(dateSettings(conf).zone, isIso);
   const clock = { midnightOf: days, toInstant };
   if (isIso) return { clock };
   if (type === "TIMESTAMP") {
@@ -52,27 +50,4 @@ function refusePattern(option: string): never {
     `The pattern in the setting ${option} is not supported. It may have each of the letters yMdEaHkKhmsSzZX once.`,
     { option },
   );
-}
-
-/** Phoenix reads ISO 8601 with Joda-Time and a pattern with SimpleDateFormat, and they differ where clocks change. */
-function zoneOf(conf: Conf, isIso: boolean): Clock["toInstant"] {
-  const given = setting(PHOENIX_SETTINGS, conf, DATE_ZONE);
-  const name = /^local$/i.test(given) ? new Intl.DateTimeFormat().resolvedOptions().timeZone : given;
-  const isRegion = name.includes("/");
-  // Java takes a name that it does not know for GMT, and its libraries disagree on such names as EST.
-  const zone = isRegion || /^(UTC|GMT([+-]\d\d?(:?\d\d)?)?)$/.test(name) ? zoneNamed(name) : undefined;
-  if (zone === undefined) {
-    return () => {
-      const message = `Setting "${DATE_ZONE}" is wrong: it must be a region such as Asia/Shanghai, an offset such as GMT+8, or LOCAL.`;
-      throw new ConfigurationError(message, { option: DATE_ZONE });
-    };
-  }
-  if (!isRegion) return (local) => local - zone.offsetAt(local);
-  return (local) => {
-    if (!isIso && local < FIRST_KNOWN_OFFSET) return undefined;
-    const [before, after] = [local - MILLIS_PER_DAY, local + MILLIS_PER_DAY].map(zone.offsetAt);
-    if (before === after) return local - before;
-    const fitting = (isIso ? [before, after] : [after, before]).find((each) => zone.offsetAt(local - each) === each);
-    return fitting === undefined && isIso ? undefined : local - (fitting ?? before);
-  };
 }

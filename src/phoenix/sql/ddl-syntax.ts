@@ -1,7 +1,8 @@
 // The syntax of CREATE TABLE, and of CREATE VIEW over an HBase table. What it means is in ddl.ts.
 import type { TableName } from "../names.js";
 import type { PhoenixType } from "../table.js";
-import { type PhoenixExpression, parseExpression } from "./expression.js";
+import { parseExpression } from "./expression.js";
+import type { PhoenixExpression } from "./syntax.js";
 import type { Token, Tokens } from "./tokens.js";
 import { parseType } from "./type-syntax.js";
 

@@ -1,15 +1,15 @@
 // A column's DEFAULT, which the catalog keeps as SQL text.
 import { formatDecimal, parseDecimal } from "../../columnar/decimal.js";
 import type { Value } from "../../columnar/vector.js";
-import { ParseError, UnsupportedError } from "../../common/errors.js";
+import { AnalysisError, ParseError, UnsupportedError } from "../../common/errors.js";
 import type { PhoenixColumn } from "../table.js";
 import { decodeValue } from "../types/decode.js";
 import { tryEncodeValue } from "../types/encode.js";
 import { typeSql } from "../types/types.js";
 import { CannotEvaluate, evaluate, refuse, toValue } from "./constants.js";
-import { type PhoenixExpression, parseExpression } from "./expression.js";
+import { parseWholeExpression } from "./data-statement.js";
 import { formatInstant, parseInstant } from "./instants.js";
-import { Tokens } from "./tokens.js";
+import type { PhoenixExpression } from "./syntax.js";
 
 /** Null for a column with no DEFAULT. By way of its bytes, it is padded as a stored value would be. */
 export function defaultValue(column: PhoenixColumn): Value {
@@ -18,20 +18,18 @@ export function defaultValue(column: PhoenixColumn): Value {
 }
 
 export function storedDefault(column: PhoenixColumn): Uint8Array | undefined {
-  const { name, type, defaultValue: text, dateSetting } = column;
+  const { name, type, defaultValue: text, dates, dateSetting } = column;
   if (text === undefined) return undefined;
   try {
     if (dateSetting !== undefined) refuse(`reading it by Phoenix's setting "${dateSetting}"`);
-    const tokens = new Tokens(text, "a DEFAULT");
-    const constant = evaluate(parseExpression(tokens));
-    tokens.expectEnd();
-    const value = toValue(constant, type);
+    const value = toValue(evaluate(parseWholeExpression(text, "a DEFAULT"), { dates }), type);
     const stored = value === undefined ? undefined : tryEncodeValue(column, value);
     return stored ?? refuse(`its conversion to ${typeSql(type)}`);
   } catch (error) {
-    if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
+    if (!(error instanceof CannotEvaluate || error instanceof ParseError || error instanceof AnalysisError))
+      throw error;
     throw new UnsupportedError(
-      `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof ParseError ? "its syntax" : error.message} ` +
+      `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof CannotEvaluate ? error.message : "its syntax"} ` +
         "is not supported. Leave the column out of a read, and give it a value in a save.",
       { cause: error, column: name, option: dateSetting },
     );
@@ -70,6 +68,8 @@ export function catalogText(expression: PhoenixExpression): string {
       if (name === "ARRAY") return ` ARRAY[${args.join(",")}]`;
       return /^\w/.test(name) ? ` ${name}(${args.join(",")})` : `(${args.join(` ${name} `)})`;
     }
+    default:
+      throw new UnsupportedError("A DEFAULT with a parameter, a subquery, ANY or ALL is not supported.");
   }
 }
 

@@ -25,7 +25,8 @@ export function parseQuery(tokens: Tokens): Query {
   let limit = tokens.accept("LIMIT") ? parseCount(tokens) : undefined;
   let offset: PhoenixExpression | undefined;
   if (tokens.accept("OFFSET")) {
-    if (tokens.sees("(")) throw tokens.refusal("A row value as OFFSET", "Write WHERE (A, B) > (?, ?) for the next page.");
+    if (tokens.sees("("))
+      throw tokens.refusal("A row value as OFFSET", "Write WHERE (A, B) > (?, ?) for the next page.");
     offset = parseCount(tokens);
     if (!tokens.accept("ROW")) tokens.accept("ROWS");
   }

@@ -9,28 +9,60 @@ import { fullName, type PhoenixTable, type PhoenixType } from "../table.js";
 import { tryEncodeValue } from "../types/encode.js";
 import { dataTypeOf, typeSql } from "../types/types.js";
 import { CannotEvaluate, type Constant, evaluate, isNumber, refuse, toValue } from "./constants.js";
-import { type PhoenixExpression, parseExpression } from "./expression.js";
-import { Tokens } from "./tokens.js";
+import { parseWholeExpression } from "./data-statement.js";
+import type { PhoenixExpression } from "./syntax.js";
 
 const UNKNOWN: Predicate = { kind: "constant", value: null };
-/** A row is in the view if it passes all of these. Columns are positions in the table's. */
-export function viewFilters(table: PhoenixTable): Predicate[] {
-  const where = table.view?.where;
-  if (where === undefined) return [];
-  try {
-    const tokens = new Tokens(where, "a view's WHERE");
-    const expression = parseExpression(tokens);
-    tokens.expectEnd();
-    return conjuncts(toPredicate(table, expression));
-  } catch (error) {
-    if (!(error instanceof CannotEvaluate || error instanceof ParseError)) throw error;
-    throw new UnsupportedError(
-      `View ${fullName(table)} is defined by WHERE ${where}, and ` +
-        `${error instanceof ParseError ? "its syntax" : error.message} is not supported there. ` +
-        "Use the view's parent, with a filter of your own.",
-      { cause: error, table: fullName(table) },
-    );
+
+/** A condition, as the predicates that a scan can apply and the parts that need an engine. */
+export interface SplitCondition {
+  /** Columns are positions in the table's. */
+  readonly filters: Predicate[];
+  readonly residual: { readonly condition: PhoenixExpression; readonly reason: CannotEvaluate }[];
+}
+
+export function splitCondition(table: PhoenixTable, condition: PhoenixExpression): SplitCondition {
+  const parts = (one: PhoenixExpression): PhoenixExpression[] =>
+    one.kind === "call" && one.name === "AND" ? one.args.flatMap(parts) : [one];
+  const split: SplitCondition = { filters: [], residual: [] };
+  for (const part of parts(condition)) {
+    try {
+      split.filters.push(...conjuncts(toPredicate(table, part)));
+    } catch (reason) {
+      if (!(reason instanceof CannotEvaluate)) throw reason;
+      split.residual.push({ condition: part, reason });
+    }
   }
+  return split;
+}
+
+export function splitView(table: PhoenixTable): SplitCondition {
+  const where = table.view?.where;
+  if (where === undefined) return { filters: [], residual: [] };
+  try {
+    return splitCondition(table, parseWholeExpression(where, "a view's WHERE"));
+  } catch (error) {
+    throw error instanceof ParseError ? refusal(table, "its syntax", error) : error;
+  }
+}
+
+/** A row is in the view if it passes all of these. Unless the view is `partial`, a residual condition is refused. */
+export function viewFilters(table: PhoenixTable): Predicate[] {
+  const { filters, residual } = splitView(table);
+  if (residual.length === 0 || table.view?.partial) return filters;
+  throw refusal(table, residual[0].reason.what, residual[0].reason);
+}
+
+function refusal(table: PhoenixTable, what: string, cause: Error): UnsupportedError {
+  return new UnsupportedError(
+    `View ${fullName(table)} is defined by WHERE ${table.view?.where}, and ${what} is not supported there. ` +
+      "Use the view's parent, with a filter of your own.",
+    { cause, table: fullName(table) },
+  );
+}
+
+function constantIn({ dates }: PhoenixTable, expression: PhoenixExpression): Constant {
+  return evaluate(expression, { dates });
 }
 
 /** By position, the columns that the WHERE holds equal to a constant. A save through the view writes them. */
@@ -59,8 +91,10 @@ function toPredicate(table: PhoenixTable, expression: PhoenixExpression): Predic
       return { kind: "isNull", column: positionOf(table, args[0]) };
     case "IN":
       return inList(table, args[0], args.slice(1));
+    case "NOT IN":
+      return { kind: "not", child: inList(table, args[0], args.slice(1)) };
     case "LIKE":
-      return like(table, positionOf(table, args[0]), evaluate(args[1]));
+      return like(table, positionOf(table, args[0]), constantIn(table, args[1]));
     default:
       return name in MIRRORED ? comparison(table, args[0], name as Comparison, args[1]) : refuse(name);
   }
@@ -69,6 +103,7 @@ function toPredicate(table: PhoenixTable, expression: PhoenixExpression): Predic
 function positionOf(table: PhoenixTable, expression: PhoenixExpression): number {
   if (expression.kind !== "column")
     return refuse(expression.kind === "call" ? expression.name : "a test of a constant");
+  if (expression.table !== undefined) refuse("a column with its table's name");
   return lookUpColumn(table, expression.family, expression.name) ?? refuse(`the missing column ${expression.name}`);
 }
 
@@ -81,8 +116,8 @@ function comparison(table: PhoenixTable, left: PhoenixExpression, op: Comparison
   if (op === "=" && lefts !== undefined && lefts.length === rights?.length) {
     return { kind: "and", children: lefts.map((part, i) => comparison(table, part, op, rights[i])) };
   }
-  if (right.kind !== "column") return compare(table, positionOf(table, left), op, evaluate(right));
-  if (left.kind !== "column") return compare(table, positionOf(table, right), MIRRORED[op], evaluate(left));
+  if (right.kind !== "column") return compare(table, positionOf(table, left), op, constantIn(table, right));
+  if (left.kind !== "column") return compare(table, positionOf(table, right), MIRRORED[op], constantIn(table, left));
   const [column, other] = [positionOf(table, left), positionOf(table, right)];
   const [kind, otherKind] = [column, other].map((position) => dataTypeOf(table.columns[position].type).kind);
   if (kind !== otherKind || ["array", "float", "double"].includes(kind))

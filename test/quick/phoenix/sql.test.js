@@ -115,9 +115,10 @@ test("a DEFAULT is evaluated, or refused by name", () => {
     new Timestamp("2031-03-04T01:00:00Z"),
   );
   assert.equal(valueFor("DATE DEFAULT TO_DATE('0001-01-01')").getTime(), -62135769600000);
+  assert.equal(valueFor("INTEGER DEFAULT 7 / 2"), 3);
   for (const definition of [
     "VARCHAR DEFAULT MD5('a')",
-    "INTEGER DEFAULT 7 / 2",
+    "INTEGER DEFAULT 7 / 0",
     "DECIMAL(6,2) DEFAULT 1.239",
     "DATE DEFAULT TO_DATE('1582-10-10')",
     "DATE DEFAULT TO_DATE('2031-02-30')",
