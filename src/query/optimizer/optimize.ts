@@ -11,7 +11,7 @@ import { settleOrder } from "./settle-order.js";
 /** A plan with the same rows and output. */
 export function optimize(plan: Plan): Plan {
   // Pruning first drops the unused windows and random columns that would hold filters back.
-  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(balanceUnions(settleOrder(plan)))))));
+  return pushLimits(pruneColumns(pushFilters(pruneColumns(simplify(settleOrder(balanceUnions(plan)))))));
 }
 
 function simplify(plan: Plan): Plan {
