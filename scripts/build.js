@@ -1,6 +1,6 @@
-// Installs the npm dependencies if they are missing, then compiles the package to dist/ and the tools to build/.
+// Installs the npm dependencies if they are missing, then builds the package in dist/ and the tools in build/.
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -21,12 +21,23 @@ if (Object.keys({ ...dependencies, ...devDependencies }).some((name) => !existsS
 // An incremental build would not notice that its output is gone.
 if (!existsSync("dist")) rmSync("build/src.tsbuildinfo", { force: true });
 // Nor does it remove the output of a source that is gone, which would then be packed.
-for (const file of existsSync("dist") ? readdirSync("dist", { recursive: true }) : []) {
-  const source = file.replace(/\.(js|d\.ts)$/, ".ts");
-  if (source !== file && !existsSync(`src/${source}`)) rmSync(`dist/${file}`);
-}
+const declared = () =>
+  (existsSync("dist") ? readdirSync("dist", { recursive: true }) : [])
+    .filter((file) => file.endsWith(".d.ts"))
+    .map((file) => file.replaceAll("\\", "/").slice(0, -".d.ts".length));
+for (const name of declared()) if (!existsSync(`src/${name}.ts`)) rmSync(`dist/${name}.d.ts`);
 for (const project of ["tsconfig.json", "tsconfig.tools.json"]) {
   run(process.execPath, ["node_modules/typescript/bin/tsc", "-p", project]);
+}
+
+// The stamp lists what the last bundle was made from.
+const modules = declared().map((name) => `src/${name}.ts`);
+const inputs = [...modules.sort(), "scripts/bundle.js", "scripts/chunks.js", "package.json", "tsconfig.json"];
+const [stampFile, stamp] = ["build/bundle.stamp", inputs.map((file) => `${file} ${statSync(file).mtimeMs}\n`).join("")];
+if (!existsSync("dist/chunks") || !existsSync(stampFile) || readFileSync(stampFile, "utf8") !== stamp) {
+  rmSync(stampFile, { force: true });
+  await (await import("./bundle.js")).bundle(modules);
+  writeFileSync(stampFile, stamp);
 }
 
 const [source, wasm] = ["src/hfile/format/assembly/differences.ts", "dist/hfile/format/differences.wasm"];

@@ -1,4 +1,5 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import { packageFile } from "../common/package-file.js";
 import type { ReadTask } from "./reader-thread.js";
 
 const IDLE_MILLIS = 30_000;
@@ -39,7 +40,7 @@ export function threadCount(): number {
 }
 
 function startThread(): Thread {
-  const worker = new Worker(new URL("./reader-thread.js", import.meta.url), {
+  const worker = new Worker(packageFile("dist/formats/reader-thread.js"), {
     // The application's flags, such as --input-type or a loader, are not meant for this script.
     execArgv: [],
     env: SHARE_ENV,

@@ -1,9 +1,9 @@
 // One of Hadoop's configuration files, as its Configuration class reads it.
 import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { asError, ConfigurationError, UnsupportedError } from "../errors.js";
+import { requirePackage } from "../package-file.js";
 
 export interface Property {
   readonly name: string;
@@ -73,7 +73,7 @@ function locate(href: string, file: string): string {
 type XmlNode = Record<string, unknown>;
 
 function parseXml(file: string): Element[] {
-  const xml: typeof import("fast-xml-parser") = createRequire(import.meta.url)("fast-xml-parser");
+  const xml = requirePackage<typeof import("fast-xml-parser")>("fast-xml-parser");
   let line: number | undefined;
   try {
     const text = decodeXml(readFileSync(file));

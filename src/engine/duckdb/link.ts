@@ -3,6 +3,7 @@ import { fork } from "node:child_process";
 import { Deserializer, Serializer } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { asError } from "../../common/errors.js";
+import { packageFile } from "../../common/package-file.js";
 import { newShare, returnShare } from "./pool.js";
 import type { Crash, EngineSettings, Reply, Request, ThreadData } from "./protocol.js";
 
@@ -29,7 +30,7 @@ export interface Link {
 export function startThread(engine: EngineSettings, listener: Listener): Link {
   const [doorbell, unfinished, stalled] = [0, 1, 2].map(() => new Int32Array(new SharedArrayBuffer(4)));
   const workerData: ThreadData = { ...engine, doorbell, unfinished, stalled, share: newShare() };
-  const worker = new Worker(new URL("./thread/main.js", import.meta.url), { workerData, execArgv: [] });
+  const worker = new Worker(packageFile("dist/engine/duckdb/thread/main.js"), { workerData, execArgv: [] });
   worker.on("message", listener.message);
   worker.on("error", (cause) => listener.error(asError(cause)));
   worker.on("exit", (code) => {
@@ -60,7 +61,7 @@ export function startThread(engine: EngineSettings, listener: Listener): Link {
 }
 
 export function startProcess(engine: EngineSettings, listener: Listener): Link {
-  const child = fork(new URL("./child.js", import.meta.url), [JSON.stringify(engine)], {
+  const child = fork(packageFile("dist/engine/duckdb/child.js"), [JSON.stringify(engine)], {
     execArgv: [],
     env: { ...process.env, UV_THREADPOOL_SIZE: String(CHILD_POOL_SIZE) },
     serialization: "advanced",

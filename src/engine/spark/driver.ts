@@ -5,12 +5,12 @@ import { fileURLToPath } from "node:url";
 import { onAbort } from "../../common/abort.js";
 import { ConfigurationError, ConnectionError, ExecutionError, sessionStopped } from "../../common/errors.js";
 import { type Job, jobOf, type Progress } from "../../common/job.js";
+import { packageFile } from "../../common/package-file.js";
 import { type Message, receive, send } from "./channel.js";
 import { encodeRequest, type Request } from "./dataset.js";
 import { type Failure, toError } from "./failure.js";
 import type { DriverSettings } from "./settings.js";
 
-const SCRIPT = fileURLToPath(new URL("../../../python/run_driver.py", import.meta.url));
 const STARTUP = 0;
 const STOP_TIMEOUT_MS = 30_000;
 const LOG_TAIL = 16_384;
@@ -45,8 +45,9 @@ export class Driver {
   ended: Error | undefined;
 
   constructor(private readonly settings: DriverSettings) {
+    const script = fileURLToPath(packageFile("python/run_driver.py"));
     // In a group of its own, Ctrl-C reaches the program alone, which may still want its session.
-    this.child = spawn(settings.python, [SCRIPT], { stdio: ["ignore", "pipe", "pipe", "pipe"], detached: true });
+    this.child = spawn(settings.python, [script], { stdio: ["ignore", "pipe", "pipe", "pipe"], detached: true });
     this.channel = this.child.stdio[3] as Socket;
     for (const output of [this.child.stdout, this.child.stderr] as Socket[]) {
       output.setEncoding("utf8").on("data", (text: string) => this.record(text));
