@@ -1,6 +1,8 @@
 /// <reference types="node" preserve="true" />
+export { jsonReplacer } from "./columnar/json-replacer.js";
 export { Timestamp } from "./columnar/timestamp.js";
 export type { Value } from "./columnar/vector.js";
+export type { DiagnosticsEvents } from "./common/diagnostics.js";
 export {
   AccessDeniedError,
   AnalysisError,

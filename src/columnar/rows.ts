@@ -1,7 +1,7 @@
 // The edge, where columns become JavaScript values.
-import { isAscii } from "node:buffer";
-import { asBuffer } from "../common/bytes.js";
+import { TextReader } from "./text-reader.js";
 import { timestampOf } from "./timestamp.js";
+import { isNumeric } from "./types.js";
 import { type Batch, isNull, type Value, type Vector } from "./vector.js";
 
 export type ValueReader = (row: number) => Value;
@@ -13,7 +13,7 @@ export function valueReader(vector: Vector): ValueReader {
 }
 
 function presentReader(vector: Vector): ValueReader {
-  const { type, values, offsets, nanos, length } = vector;
+  const { type, values, offsets, nanos } = vector;
   const children = vector.children.map(valueReader);
   switch (type.kind) {
     case "void":
@@ -21,7 +21,7 @@ function presentReader(vector: Vector): ValueReader {
     case "boolean":
       return (row) => values[row] !== 0;
     case "bigint": {
-      const longs = new BigInt64Array(values.buffer, values.byteOffset, length);
+      const longs = longsOf(vector);
       return (row) => longs[row];
     }
     case "date":
@@ -29,8 +29,10 @@ function presentReader(vector: Vector): ValueReader {
     case "timestamp":
       return type.millis ? (row) => new Date(values[row]) : (row) => timestampOf(values[row], nanos[row]);
     case "string":
-    case "decimal":
-      return textReader(vector);
+    case "decimal": {
+      const text = new TextReader(vector);
+      return (row) => text.read(row);
+    }
     case "binary":
       return (row) => new Uint8Array(values.subarray(offsets[row], offsets[row + 1]));
     case "array":
@@ -46,71 +48,104 @@ function presentReader(vector: Vector): ValueReader {
         return entries;
       };
     case "struct":
-      return objectMaker(type.fields.map((field) => field.name))(children);
+      return objectReader(
+        type.fields.map((field) => field.name),
+        children,
+      );
     default:
       return (row) => values[row];
   }
 }
 
-/** V8 keeps a whole string alive for as long as a slice of it lives, so text is decoded in pieces of this size. */
-const TEXT_WINDOW = 4096;
+const longsOf = ({ values, length }: Vector): BigInt64Array =>
+  new BigInt64Array(values.buffer, values.byteOffset, length);
 
-function textReader({ values, offsets, length }: Vector): ValueReader {
-  const bytes = asBuffer(values as Uint8Array).subarray(0, offsets[length]);
-  if (!isAscii(bytes)) return (row) => bytes.toString("utf8", offsets[row], offsets[row + 1]);
-  let window = "";
-  let windowStart = 0;
-  return (row) => {
-    const start = offsets[row];
-    const end = offsets[row + 1];
-    if (start < windowStart || end > windowStart + window.length) {
-      windowStart = start;
-      window = bytes.toString("latin1", start, Math.max(end, start + TEXT_WINDOW));
-    }
-    return window.substring(start - windowStart, end - windowStart);
-  };
+type RowObject = Record<string, Value>;
+type MakeRows = (start: number, end: number) => RowObject[];
+
+/** How generated code reads a value: from `source`, which it knows as `$`. It may not be a null. */
+interface Access {
+  readonly source: unknown;
+  readonly code: string;
 }
 
-type ObjectMaker = (readers: readonly ValueReader[]) => (row: number) => Record<string, Value>;
+function accessOf(vector: Vector): Access {
+  const { type, values } = vector;
+  if (type.kind === "string" || type.kind === "decimal") return { source: new TextReader(vector), code: "$.read(row)" };
+  if (type.kind === "bigint") return { source: longsOf(vector), code: "$[row] /* bigint */" };
+  if (type.kind === "boolean") return { source: values, code: "$[row] !== 0" };
+  if (type.kind === "date" || (type.kind === "timestamp" && type.millis))
+    return { source: values, code: "new Date($[row])" };
+  // The comments give each class of array a loop of its own.
+  if (isNumeric(type)) return { source: values, code: `$[row] /* ${type.kind} */` };
+  return { source: presentReader(vector), code: "$(row)" };
+}
+
+const MOST_COMPILED = 256;
+/** By their text, so that a service's next query of the same shape runs code that V8 has already optimised. */
+const compiled = new Map<string, unknown>();
+
+/** Undefined if the process forbids generated code. */
+function compile<Made>(parameters: string, body: string): Made | undefined {
+  if (!compiled.has(body)) {
+    if (compiled.size === MOST_COMPILED) compiled.delete(compiled.keys().next().value as string);
+    try {
+      compiled.set(body, new Function(parameters, body));
+    } catch {
+      compiled.set(body, undefined);
+    }
+  }
+  return compiled.get(body) as Made | undefined;
+}
 
 /** An object literal is several times faster than assigning by name. Names enter the code only as JSON strings. */
-function objectMaker(names: readonly string[]): ObjectMaker {
+function literal(names: readonly string[], value: (position: number) => string): string {
   // A literal's plain `__proto__` key would set the prototype; a computed one makes a field.
   const key = (name: string): string => (name === "__proto__" ? '["__proto__"]' : JSON.stringify(name));
-  const bind = names.map((_, i) => `const r${i} = readers[${i}];`).join("");
-  const fields = names.map((name, i) => `${key(name)}: r${i}(row)`).join(",");
-  try {
-    return new Function("readers", `${bind} return (row) => ({${fields}});`) as ObjectMaker;
-  } catch {
-    // The process forbids generated code.
-    return (readers) => (row) => Object.fromEntries(names.map((name, i) => [name, readers[i](row)]));
-  }
+  return `{${names.map((name, i) => `${key(name)}: ${value(i)}`).join(",")}}`;
 }
 
-/** Returns a function that turns batches into plain objects with these keys. Make it once for a result. */
-export function rowConverter(names: readonly string[]): (batch: Batch) => Record<string, Value>[] {
-  const maker = objectMaker(names);
-  return (batch) => makeRows(maker(batch.columns.map(valueReader)), 0, batch.length);
+function objectReader(names: readonly string[], readers: readonly ValueReader[]): (row: number) => RowObject {
+  const bind = names.map((_, i) => `const r${i} = readers[${i}];`).join("");
+  const body = `${bind} return (row) => (${literal(names, (i) => `r${i}(row)`)});`;
+  const make = compile<(readers: readonly ValueReader[]) => (row: number) => RowObject>("readers", body);
+  return make?.(readers) ?? ((row) => Object.fromEntries(names.map((name, i) => [name, readers[i](row)])));
+}
+
+/** One loop for all the columns, with no call for a number. */
+function rowMaker(names: readonly string[], { columns }: Batch): MakeRows {
+  const accesses = columns.map(accessOf);
+  const bind = names.map((_, i) => `const s${i} = sources[${i}], v${i} = columns[${i}].validity;`).join("");
+  const value = (i: number): string =>
+    `v${i} !== null && (v${i}[row >> 3] & (1 << (row & 7))) === 0 ? null : ${accesses[i].code.replace("$", `s${i}`)}`;
+  const loop = compile<(sources: unknown[], vectors: readonly Vector[], start: number, end: number) => RowObject[]>(
+    "sources, columns, start, end",
+    `${bind} const rows = new Array(end - start);
+    for (let row = start; row < end; row++) rows[row - start] = ${literal(names, value)};
+    return rows;`,
+  );
+  const sources = accesses.map(({ source }) => source);
+  if (loop !== undefined) return (start, end) => loop(sources, columns, start, end);
+  const read = objectReader(names, columns.map(valueReader));
+  return (start, end) => Array.from({ length: end - start }, (_, i) => read(start + i));
+}
+
+/** Returns a function that turns batches into plain objects with these keys. */
+export function rowConverter(names: readonly string[]): (batch: Batch) => RowObject[] {
+  return (batch) => rowMaker(names, batch)(0, batch.length);
 }
 
 /** Few enough that rows which are used and dropped die in the young generation, where that costs nothing. */
 const CHUNK_ROWS = 1024;
 
 /** As `rowConverter`, making a batch's rows some at a time, as they are asked for. */
-export function rowChunker(names: readonly string[]): (batch: Batch) => Generator<Record<string, Value>[]> {
-  const maker = objectMaker(names);
+export function rowChunker(names: readonly string[]): (batch: Batch) => Generator<RowObject[]> {
   return function* (batch) {
-    const make = maker(batch.columns.map(valueReader));
+    const make = rowMaker(names, batch);
     for (let start = 0; start < batch.length; start += CHUNK_ROWS) {
-      yield makeRows(make, start, Math.min(start + CHUNK_ROWS, batch.length));
+      yield make(start, Math.min(start + CHUNK_ROWS, batch.length));
     }
   };
-}
-
-function makeRows<Row>(make: (row: number) => Row, start: number, end: number): Row[] {
-  const rows = new Array<Row>(end - start);
-  for (let row = start; row < end; row++) rows[row - start] = make(row);
-  return rows;
 }
 
 /** Rows as arrays, in column order. */

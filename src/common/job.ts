@@ -1,6 +1,7 @@
 // A job is one run of an action. Its signal goes to all that works for it, and is also the way back to its progress.
 import { setMaxListeners } from "node:events";
 import { abortable, onAbort, untilAborted } from "./abort.js";
+import { drainThreads, errorClass, isHeard, listenToThreads, millisSince, publish } from "./diagnostics.js";
 
 /** How far an action has come. No count ever falls. */
 export interface Progress {
@@ -48,7 +49,11 @@ export class Job {
   private timer?: NodeJS.Timeout;
   private writes?: Promise<unknown>;
 
-  constructor() {
+  /** When it started, if its end is to be published. */
+  private startedAt?: number;
+
+  /** @param action its name in diagnostics */
+  constructor(private readonly action = "other") {
     setMaxListeners(0, this.signal);
     jobs.set(this.signal, this);
   }
@@ -62,6 +67,9 @@ export class Job {
     }
     this.listener = onProgress;
     this.releases?.push(onAbort(signal, () => this.controller.abort(signal?.reason)));
+    listenToThreads();
+    if (isHeard("action:end")) this.startedAt = performance.now();
+    if (isHeard("action:start")) publish("action:start", { id: this.order, action: this.action });
   }
 
   /** Puts it in the set until it ends. */
@@ -79,7 +87,7 @@ export class Job {
 
   /** Whether anyone hears of its progress. */
   get isWatched(): boolean {
-    return this.listener !== undefined;
+    return this.listener !== undefined || this.startedAt !== undefined;
   }
 
   advance(step: Partial<Progress>): void {
@@ -101,13 +109,18 @@ export class Job {
     this.writes = Promise.allSettled([this.writes, writes]);
   }
 
-  async end(): Promise<void> {
+  async end(failure?: { error: unknown }): Promise<void> {
     await this.writes;
     for (const release of this.releases ?? []) release();
     this.releases = undefined;
     clearTimeout(this.timer);
-    const { listener } = this;
-    this.listener = undefined;
+    const { listener, startedAt, order: id, action } = this;
+    this.listener = this.startedAt = undefined;
+    drainThreads();
+    if (startedAt !== undefined) {
+      const error = failure && { error: errorClass(failure.error) };
+      publish("action:end", { id, action, millis: millisSince(startedAt), ...this.progress, ...error });
+    }
     listener?.({ ...this.progress });
   }
 }
@@ -129,14 +142,19 @@ export function controllerWithin(parent: AbortSignal | undefined): AbortControll
 export async function runJob<T>(
   options: ActionOptions | undefined,
   work: (signal?: AbortSignal) => Promise<T>,
+  action?: string,
 ): Promise<T> {
-  const job = new Job();
+  const job = new Job(action);
+  let failure: { error: unknown } | undefined;
   try {
     job.start(options ?? {});
     job.signal.throwIfAborted();
     return await abortable(work(job.signal), job.signal);
+  } catch (error) {
+    failure = { error };
+    throw error;
   } finally {
-    await job.end();
+    await job.end(failure);
   }
 }
 
@@ -144,14 +162,19 @@ export async function runJob<T>(
 export function streamJob<T>(
   options: ActionOptions | undefined,
   work: (signal?: AbortSignal) => AsyncIterable<T>,
+  action?: string,
 ): AsyncGenerator<T> {
-  const job = new Job();
+  const job = new Job(action);
   async function* run(): AsyncGenerator<T> {
+    let failure: { error: unknown } | undefined;
     try {
       job.start(options ?? {});
       yield* untilAborted(work(job.signal), job.signal);
+    } catch (error) {
+      failure = { error };
+      throw error;
     } finally {
-      await job.end();
+      await job.end(failure);
     }
   }
   const items = run();

@@ -423,7 +423,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   // Actions
 
   async schema(options?: ActionOptions): Promise<StructType> {
-    return structTypeOf((await runJob(options, (signal) => this.planAction(signal))).output);
+    return structTypeOf((await runJob(options, (signal) => this.planAction(signal), "schema")).output);
   }
 
   async columns(options?: ActionOptions): Promise<string[]> {
@@ -436,12 +436,12 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   }
 
   async printSchema(levels?: number, options?: ActionOptions): Promise<void> {
-    printText(schemaTree((await runJob(options, (signal) => this.planAction(signal))).output, levels));
+    printText(schemaTree((await runJob(options, (signal) => this.planAction(signal), "schema")).output, levels));
   }
 
   /** Prints the plan, with each scan's partitions and ranges and where each filter runs, and resolves to that text. */
   async explain(_mode?: boolean | string, options?: ActionOptions): Promise<string> {
-    const text = await runJob(options, async (signal) => explainPlan(await this.planAction(signal)));
+    const text = await runJob(options, async (signal) => explainPlan(await this.planAction(signal)), "explain");
     printText(text);
     return text;
   }
@@ -459,20 +459,28 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
     const [first = 20, second = true, vertical = false] = args as [(number | boolean)?, (boolean | number)?, boolean?];
     const [numRows, cut] =
       typeof first === "boolean" ? [20, first] : [Math.min(Math.max(first, 0), 2 ** 31 - 2), second];
-    const text = await runJob(options, async (signal) => {
-      const plan = await this.limit(numRows + 1)
-        .asStored()
-        .planAction(signal);
-      if (plan.output.some(({ type }) => holds(type, "binary")))
-        sqlSettings(this.state.conf).refuse?.("binary values as text");
-      const rows = await tuplesOf(this.state.run(plan, signal));
-      return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
-    });
+    const text = await runJob(
+      options,
+      async (signal) => {
+        const plan = await this.limit(numRows + 1)
+          .asStored()
+          .planAction(signal);
+        if (plan.output.some(({ type }) => holds(type, "binary")))
+          sqlSettings(this.state.conf).refuse?.("binary values as text");
+        const rows = await tuplesOf(this.state.run(plan, signal));
+        return showString(plan.output, rows, { numRows, truncate: cut === true ? 20 : Number(cut), vertical });
+      },
+      "show",
+    );
     printText(text);
   }
 
   async count(options?: ActionOptions): Promise<number> {
-    const [[count]] = await runJob(options, (signal) => tuplesOf(this.asStored().groupBy().count().batches(signal)));
+    const [[count]] = await runJob(
+      options,
+      (signal) => tuplesOf(this.asStored().groupBy().count().batches(signal)),
+      "count",
+    );
     return Number(count);
   }
 
@@ -518,6 +526,11 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
     return eachItem(this.chunks(options));
   }
 
+  /** As `toLocalIterator`, in arrays of up to 1,024 rows, which saves a promise for each row. They are yours to keep. */
+  toLocalBatches(options?: ActionOptions): AsyncGenerator<T[]> {
+    return this.chunks(options);
+  }
+
   [Symbol.asyncIterator](): AsyncIterator<T> {
     return this.toLocalIterator();
   }
@@ -529,12 +542,12 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   /** All the rows as an Arrow IPC stream, for `tableFromIPC`, pyarrow, Polars or `spark.fromArrow`. */
   toArrow(options?: ActionOptions): Promise<Uint8Array> {
-    return runJob(options, (signal) => toArrow(this.state, this.relation, signal));
+    return runJob(options, (signal) => toArrow(this.state, this.relation, signal), "arrow");
   }
 
   /** All the rows as a DataFrame of danfojs-node. A bigint becomes a number, and one that would be rounded an error. */
   toDanfo<Frame extends DanfoFrame = DanfoFrame>(options?: ActionOptions): Promise<Frame> {
-    return runJob(options, (signal) => toDanfo(this.state, this.relation, signal) as Promise<Frame>);
+    return runJob(options, (signal) => toDanfo(this.state, this.relation, signal) as Promise<Frame>, "danfo");
   }
 
   get write(): DataFrameWriter {
@@ -553,7 +566,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   }
 
   private chunks(options?: ActionOptions): AsyncGenerator<T[]> {
-    return streamJob(options, (signal) => this.rowChunks(signal));
+    return streamJob(options, (signal) => this.rowChunks(signal), "rows");
   }
 
   private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {

@@ -16,16 +16,20 @@ export function fileBytes(state: SessionState, relation: Relation, table: TableR
   if (!isFileFormat(table.format.toLowerCase())) {
     throw new ConfigurationError(`A stream is in format csv, json or parquet, not ${table.format}.`);
   }
-  return streamJob(options, async function* (signal) {
-    const plan = await state.planAction(relation, signal);
-    const encoder = await (await import("../files/output.js")).startFile(
-      forWriting(table, plan.output),
-      fieldsOf(plan),
-    );
-    for await (const batch of state.run(plan, signal)) {
-      yield encoder.encode(batch);
-      jobOf(signal)?.advance({ rowsWritten: batch.length });
-    }
-    yield encoder.end();
-  });
+  return streamJob(
+    options,
+    async function* (signal) {
+      const plan = await state.planAction(relation, signal);
+      const encoder = await (await import("../files/output.js")).startFile(
+        forWriting(table, plan.output),
+        fieldsOf(plan),
+      );
+      for await (const batch of state.run(plan, signal)) {
+        yield encoder.encode(batch);
+        jobOf(signal)?.advance({ rowsWritten: batch.length });
+      }
+      yield encoder.end();
+    },
+    "save",
+  );
 }

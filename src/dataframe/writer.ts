@@ -109,19 +109,23 @@ export async function saveRelation(
   const relation: Relation = order.length > 0 ? { kind: "sort", child, order } : child;
   let staged: Promise<number> | undefined;
   try {
-    return await runJob(options, async (signal) => {
-      const plan = await state.planAction(relation, signal);
-      const columns = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
-      const save = await planSave(table, columns, placement);
-      const engine = await state.engine(signal);
-      signal?.throwIfAborted();
-      const saved = performSave(save, (begun) => engine.write(plan, begun, signal), signal);
-      if (save.isStaged) {
-        staged = saved;
-        jobOf(signal)?.waitFor(saved);
-      }
-      return saved;
-    });
+    return await runJob(
+      options,
+      async (signal) => {
+        const plan = await state.planAction(relation, signal);
+        const columns = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
+        const save = await planSave(table, columns, placement);
+        const engine = await state.engine(signal);
+        signal?.throwIfAborted();
+        const saved = performSave(save, (begun) => engine.write(plan, begun, signal), signal);
+        if (save.isStaged) {
+          staged = saved;
+          jobOf(signal)?.waitFor(saved);
+        }
+        return saved;
+      },
+      "save",
+    );
   } catch (error) {
     // An abort, or an onProgress that throws, may come too late to stop the commit.
     const rows = await staged?.catch(() => undefined);

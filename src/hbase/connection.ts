@@ -1,7 +1,8 @@
+import { type EndRequest, watchesRequests, watchRequest } from "../common/diagnostics.js";
 import { asError, PhoenixFramesError } from "../common/errors.js";
 import { MAX_REPLY_BYTES, tooLarge } from "../common/limits.js";
 import { tlsFailure } from "../security/tls-faults.js";
-import { type HBaseAddress, type Server, serverName } from "./address.js";
+import { describeServer, type HBaseAddress, type Server, serverName } from "./address.js";
 import type { TableCounters } from "./counters.js";
 import { RetryableError, remoteError } from "./exceptions.js";
 import { type Frame, FrameLengthError, FrameReader } from "./frames.js";
@@ -27,6 +28,7 @@ interface Pending {
   readonly reject: (error: Error) => void;
   readonly timer: NodeJS.Timeout;
   readonly counters: TableCounters | undefined;
+  readonly report: EndRequest | undefined;
   /** The request, while it waits for a handshake. */
   unsent: readonly Uint8Array[] | undefined;
 }
@@ -45,7 +47,7 @@ export class Connection {
 
   /** @param contact shared by a cluster's connections: whether any server has ever replied */
   constructor(
-    server: Server,
+    private readonly server: Server,
     service: Service,
     private readonly address: HBaseAddress,
     private readonly contact: { made: boolean },
@@ -77,14 +79,21 @@ export class Connection {
       () => setImmediate(() => this.expire(callId, request.timeout, bytesRead)),
       request.timeout,
     );
+    const bytesSent = pieces.reduce((sum, { length }) => sum + length, 0);
+    const report = watchesRequests()
+      ? watchRequest(
+          { server: describeServer(this.server), method: request.method, ...(counters && { table: counters.table }) },
+          bytesSent,
+        )
+      : undefined;
     const reply = new Promise<Reply>((resolve, reject) =>
-      this.pending.set(callId, { resolve, reject, timer, counters, unsent: link ? undefined : pieces }),
+      this.pending.set(callId, { resolve, reject, timer, counters, report, unsent: link ? undefined : pieces }),
     );
-    reply.catch(() => {});
+    reply.catch((error) => report?.(0, error));
     this.send(pieces);
     if (counters !== undefined) {
       counters.requests++;
-      for (const piece of pieces) counters.bytesSent += piece.length;
+      counters.bytesSent += bytesSent;
     }
     return { reply, unref: () => timer.unref() };
   }
@@ -137,8 +146,9 @@ export class Connection {
     }
     const call = this.take(callId);
     if (call?.counters !== undefined) call.counters.bytesReceived += 4 + frame.bytes.length;
-    if (error !== null) call?.reject(error);
-    else call?.resolve({ body, cells, release: () => frame.release() });
+    if (error !== null) return void call?.reject(error);
+    call?.report?.(4 + frame.bytes.length);
+    call?.resolve({ body, cells, release: () => frame.release() });
   }
 
   private expire(callId: number, timeout: number, bytesRead: number): void {

@@ -12,18 +12,20 @@ export class TableCounters {
   bytesReceived = 0;
   /** The names of the regions contacted. */
   regions = new Set<string>();
+
+  constructor(readonly table: string) {}
 }
 
 const counters = new Map<string, TableCounters>();
 
 /** The same object for the life of the thread. */
 export function tableCounters(table: string): TableCounters {
-  const found = counters.get(table) ?? new TableCounters();
+  const found = counters.get(table) ?? new TableCounters(table);
   counters.set(table, found);
   return found;
 }
 
 export function resetCounters(): void {
   for (const table of counters.values())
-    Object.assign(table, new TableCounters(), { openScanners: table.openScanners });
+    Object.assign(table, new TableCounters(table.table), { openScanners: table.openScanners });
 }

@@ -43,7 +43,12 @@ export class ServerError extends RetryableError {
   /** How long a quota asks us to wait. */
   readonly waitMillis: number;
 
-  constructor(message: string, remedy: Remedy, exception: string, options?: ErrorOptions) {
+  constructor(
+    message: string,
+    remedy: Remedy,
+    readonly exception: string,
+    options?: ErrorOptions,
+  ) {
     super(message, remedy, options);
     this.overloaded = exception === "CallQueueTooBigException" || exception === "CallDroppedException";
     this.waitMillis = exception === "RpcThrottlingException" ? quotaWait(message) : 0;

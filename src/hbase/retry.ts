@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { abortable } from "../common/abort.js";
+import { reportRetry } from "../common/diagnostics.js";
 import { ConnectionError } from "../common/errors.js";
 import type { HBaseAddress } from "./address.js";
 import { RetryableError, ServerError } from "./exceptions.js";
@@ -49,6 +50,7 @@ export class Retrier {
       const attempts = this.failures === 1 ? "" : `, in ${this.failures} attempts`;
       throw new ConnectionError(`Could not ${this.task}${attempts}: ${error.message}`, { cause: error });
     }
+    reportRetry(this.task, this.failures, delay, error);
     await pause(delay, this.signal);
   }
 

@@ -116,8 +116,10 @@ export class RDD<T> implements AsyncIterable<T> {
   }
 
   getNumPartitions(options?: ActionOptions): Promise<number> {
-    return runJob(options, async (signal) =>
-      (await this.state.engine(signal)).rdds.partitionCount(this.lineage, signal),
+    return runJob(
+      options,
+      async (signal) => (await this.state.engine(signal)).rdds.partitionCount(this.lineage, signal),
+      "rdd",
     );
   }
 
@@ -144,8 +146,10 @@ export class RDD<T> implements AsyncIterable<T> {
     action?: ActionOptions,
   ): Promise<number> {
     const { signal, onProgress, ...options } = given as PhoenixOptions & ActionOptions;
-    return runJob({ signal, onProgress, ...action }, (signal) =>
-      saveRdd(this.state, this.lineage, { table, columns, options, signal }),
+    return runJob(
+      { signal, onProgress, ...action },
+      (signal) => saveRdd(this.state, this.lineage, { table, columns, options, signal }),
+      "save",
     );
   }
 
@@ -155,7 +159,7 @@ export class RDD<T> implements AsyncIterable<T> {
   }
 
   private chunks(options?: ActionOptions): Chunks {
-    return streamJob(options, (signal) => itemsOf(this.state, this.lineage, signal));
+    return streamJob(options, (signal) => itemsOf(this.state, this.lineage, signal), "rdd");
   }
 }
 

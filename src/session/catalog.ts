@@ -21,7 +21,7 @@ export class Catalog {
   /** The columns of a Phoenix table or view, as it was declared. It takes the options of format `phoenix`. */
   async describeTable(table: string, { conf, ...options }: PhoenixOptions = {}, action?: ActionOptions) {
     const reference = this.state.reference("phoenix", { ...(options as Settings), table }, conf);
-    return runJob(action, () => describeColumns(reference));
+    return runJob(action, () => describeColumns(reference), "describe");
   }
 
   /** Forgets the name, and says whether it was known. No stored table is touched. */

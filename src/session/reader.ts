@@ -66,10 +66,14 @@ export class DataFrameReader extends FormatOptions {
     const files = this.#withPaths([paths]);
     if (this.#fields) throw new ConfigurationError("loadToPhoenix takes its schema from the table. Give no other.");
     const table = { ...this.state.reference("phoenix", options as Settings, conf), columns };
-    return runJob(action, async (signal) => {
-      this.state.adopt(signal);
-      return (await import("../formats/load.js")).loadFiles({ files, table, dryRun }, signal);
-    });
+    return runJob(
+      action,
+      async (signal) => {
+        this.state.adopt(signal);
+        return (await import("../formats/load.js")).loadFiles({ files, table, dryRun }, signal);
+      },
+      "load",
+    );
   }
 
   #withPaths(given: Paths): TableReference {

@@ -16,5 +16,5 @@ export async function listSnapshots(
   options?: ActionOptions,
 ): Promise<SnapshotInfo[]> {
   const [hfile, { siteConf }] = await Promise.all([import("../hfile/index.js"), import("../common/settings/site.js")]);
-  return runJob(options, () => hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf)))));
+  return runJob(options, () => hfile.listSnapshots(rootDir, siteConf(sourceSettings(toText(conf)))), "listSnapshots");
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { reportRetry, watchesRequests, watchRequest } from "../common/diagnostics.js";
 import { asError, ConnectionError, PhoenixFramesError } from "../common/errors.js";
 import { LONGEST_TIMER } from "../common/limits.js";
 import { PHOENIX_SETTINGS } from "../common/settings/phoenix.js";
@@ -34,26 +35,35 @@ export class RetryingStorage implements Storage {
   async read(path: string, offset: number, into: Uint8Array, signal?: AbortSignal): Promise<number> {
     if (into.length === 0) return 0;
     const what = `${this.locate(path)} at offset ${offset}`;
-    const filled = await this.#retry(what, signal, (limit) => this.inner.read(path, offset, into, limit));
+    const filled = await this.#retry("read", what, signal, (limit) => this.inner.read(path, offset, into, limit));
     counters.bytes += filled;
     return filled;
   }
 
   size(path: string, signal?: AbortSignal): Promise<number> {
-    return this.#retry(this.locate(path), signal, (limit) => this.inner.size(path, limit));
+    return this.#retry("size", this.locate(path), signal, (limit) => this.inner.size(path, limit));
   }
 
   folders(path: string, signal?: AbortSignal): Promise<string[]> {
-    return this.#retry(this.locate(path), signal, (limit) => this.inner.folders(path, limit));
+    return this.#retry("list", this.locate(path), signal, (limit) => this.inner.folders(path, limit));
   }
 
-  async #retry<T>(what: string, signal: AbortSignal | undefined, call: (limit: AbortSignal) => Promise<T>): Promise<T> {
+  async #retry<T>(
+    method: string,
+    what: string,
+    signal: AbortSignal | undefined,
+    call: (limit: AbortSignal) => Promise<T>,
+  ): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       signal?.throwIfAborted();
       counters.requests++;
+      const report = watchesRequests() ? watchRequest({ server: this.locate(""), method }, 0) : undefined;
       try {
-        return await this.#limited(signal, call);
+        const result = await this.#limited(signal, call);
+        report?.(method === "read" ? Number(result) : 0);
+        return result;
       } catch (error) {
+        report?.(0, error);
         signal?.throwIfAborted();
         if (error instanceof PhoenixFramesError) throw error;
         if (attempt === this.#attempts) {
@@ -61,9 +71,10 @@ export class RetryingStorage implements Storage {
           const tries = attempt > 1 ? ` in ${attempt} attempts` : "";
           throw new ConnectionError(`Could not read ${what}${tries}: ${reason}.`, { cause: error });
         }
+        const pause = Math.min(100 * 2 ** (attempt - 1), 5000) * (0.5 + Math.random() / 2);
+        reportRetry(`read ${what}`, attempt, pause, error);
+        await sleep(pause, undefined, { signal }).catch(() => {});
       }
-      const pause = Math.min(100 * 2 ** (attempt - 1), 5000) * (0.5 + Math.random() / 2);
-      await sleep(pause, undefined, { signal }).catch(() => {});
     }
   }
 

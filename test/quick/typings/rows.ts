@@ -161,6 +161,11 @@ order.ID satisfies bigint;
 // @ts-expect-error
 order.CITY;
 (await orders.first())?.CITY satisfies string | null | undefined;
+for await (const rows of orders.select("ID").toLocalBatches()) {
+  rows[0].ID satisfies bigint;
+  // @ts-expect-error
+  rows[0].CITY;
+}
 await orders.foreach((row) => row.ID + 1n);
 orders.rdd satisfies RDD<Order>;
 

@@ -205,4 +205,10 @@ export function dataFrames(shared) {
     }
     assert.equal(await shared.spark.range(10).count(), 10);
   });
+
+  it("gives rows in arrays", async () => {
+    const ids = [];
+    for await (const rows of shared.spark.range(3000).toLocalBatches()) ids.push(...rows.map(({ id }) => Number(id)));
+    assert.deepEqual(ids, [...Array(3000).keys()]);
+  });
 }
