@@ -3,8 +3,10 @@ import { ALL_KEYS, clipRanges, type KeyRange, namesKeys } from "../cells/key-ran
 import type { HBaseAddress } from "./address.js";
 import { Cluster, type Region } from "./cluster.js";
 import { Locator } from "./locator.js";
+import { Master } from "./master.js";
 import { type MutateOptions, type Mutator, mutateTable } from "./mutator.js";
 import { Retrier } from "./retry.js";
+import { RowCalls } from "./row-calls.js";
 import { DescriptorsRequest, DescriptorsResponse } from "./rpc-messages.js";
 import { scanTable, type TableScan } from "./scan.js";
 import { isTableName, toDescriptor, toTableName, withoutDefaultNamespace } from "./schema-messages.js";
@@ -77,6 +79,14 @@ export class HBaseClient {
   /** Resolves when every row that `produce` wrote is acknowledged. Requests in flight settle before it rejects. */
   mutate(table: string, options: MutateOptions, produce: (mutator: Mutator) => void | Promise<void>): Promise<void> {
     return mutateTable(this.locator(table), options, produce);
+  }
+
+  master(signal?: AbortSignal): Master {
+    return new Master(this.cluster, signal);
+  }
+
+  rowCalls(table: string, signal?: AbortSignal): RowCalls {
+    return new RowCalls(this.locator(table), signal);
   }
 
   private locator(table: string): Locator {

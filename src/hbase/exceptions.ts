@@ -154,6 +154,12 @@ export function remoteError(server: string, className: string, stackTrace: strin
   return new ServerError(message, passing ? "relocate" : "doubt", name, options);
 }
 
+/** Whether a server sent this Java exception, perhaps inside another, with these words in its message. */
+export function isException(error: unknown, name: string, words = ""): boolean {
+  const trace = (error as Error | undefined)?.cause;
+  return typeof trace === "string" && new RegExp(`\\.${name}\\b`).test(trace) && trace.includes(words);
+}
+
 export function batchError(server: string, { name, value }: { name: string; value: Uint8Array }): Error {
   return remoteError(server, name, asBuffer(value).toString());
 }

@@ -82,7 +82,7 @@ function encodeComparison({ op, comparator }: { op: CompareOperator; comparator:
   return { op: OPERATORS[op], comparator: encodeComparator(comparator) };
 }
 
-function encodeComparator(comparator: Comparator): Encoded {
+export function encodeComparator(comparator: Comparator): Encoded {
   switch (comparator.kind) {
     case "binary":
       return stock("BinaryComparator", BinaryComparator.encode({ comparable: comparator }));

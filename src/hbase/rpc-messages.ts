@@ -39,7 +39,7 @@ export const ResponseHeader = message({
 });
 
 export const NamedBytes = message({ name: [1, "string"], value: [2, "bytes"] });
-const RegionSpecifier = message({ type: [1, "int32"], value: [2, "bytes"] });
+export const RegionSpecifier = message({ type: [1, "int32"], value: [2, "bytes"] });
 const Column = message({ name: [1, "bytes"], qualifiers: [2, "bytes", "repeated"] });
 
 export const Scan = message({

@@ -1,4 +1,11 @@
 export { storageCounters } from "../storage/retrying.js";
 export { planSnapshotScan, type SnapshotPartition, type SnapshotScan, type SnapshotSpec } from "./snapshot/plan.js";
 export { readSnapshotPartition } from "./snapshot/read.js";
-export { listSnapshots, openSnapshot, type Snapshot, type SnapshotInfo, sampleKey } from "./snapshot/snapshot.js";
+export {
+  listSnapshots,
+  openSnapshot,
+  type Snapshot,
+  type SnapshotInfo,
+  sampleKey,
+  snapshotTime,
+} from "./snapshot/snapshot.js";

@@ -32,6 +32,11 @@ export function quoteIdentifier(name: string): string {
   return /^[A-Z][A-Z0-9_]*$/.test(name) ? name : `"${name}"`;
 }
 
+/** The text that `parseTableName` reads as this very name. */
+export function quotedName({ schemaName, tableName }: TableName): string {
+  return schemaName === "" ? `"${tableName}"` : `"${schemaName}"."${tableName}"`;
+}
+
 /** The positions of the columns that a user sees. A tenant does not see the column that holds its id. */
 export function visibleColumns(table: PhoenixTable, tenantId: string | undefined): number[] {
   const hidden = table.multiTenant && tenantId !== undefined ? table.primaryKey[0] : -1;

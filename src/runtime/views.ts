@@ -41,7 +41,9 @@ export class Views {
   drop(name: string, ifExists: boolean): void {
     if (this.forget(name) || ifExists) return;
     const hint = didYouMean(name, this.names());
-    throw new AnalysisError(`[TABLE_OR_VIEW_NOT_FOUND] There is no view "${name}".${hint} DROP never reaches Phoenix.`);
+    throw new AnalysisError(
+      `[TABLE_OR_VIEW_NOT_FOUND] There is no view "${name}".${hint} DROP never reaches Phoenix: phoenix.execute does.`,
+    );
   }
 
   readonly lookUp: TableLookup = Object.assign(

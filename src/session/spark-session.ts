@@ -13,9 +13,10 @@ import { RDD } from "../rdd/rdd.js";
 import { checkSetting, type Setting, type Settings, toText } from "../runtime/settings.js";
 import { SessionState } from "../runtime/state.js";
 import { Catalog } from "./catalog.js";
+import { Phoenix } from "./phoenix.js";
 import { DataFrameReader } from "./reader.js";
 import { SparkContext } from "./spark-context.js";
-import { SQLContext } from "./sql-context.js";
+import { type PhoenixOptions, SQLContext } from "./sql-context.js";
 import { runStatement, type SqlParameters } from "./statements.js";
 
 let active: SparkSession | undefined;
@@ -61,6 +62,11 @@ export class SparkSession {
    */
   sql<T = Row>(text: string, parameters?: SqlParameters, options?: ActionOptions): DataFrame<Flat<T>> {
     return runStatement(this.state, text, parameters, options).as<T>();
+  }
+
+  /** A cluster, for Phoenix's own SQL and for snapshots. It takes a read's address and tenant; with none, the session's. */
+  phoenix(options: PhoenixOptions = {}): Phoenix {
+    return new Phoenix(this.state, { ...options });
   }
 
   /** A view, or a Phoenix table at the session's address. */

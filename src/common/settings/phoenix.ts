@@ -178,7 +178,7 @@ export const PHOENIX_SETTINGS = {
     `phoenix.acls.* phoenix.aggregate.* phoenix.allow.* phoenix.annotation.* phoenix.audit.* phoenix.autoupgrade.*
     phoenix.bloomfilter.* phoenix.cdc.* phoenix.client.* phoenix.clock.* phoenix.cluster.* phoenix.colinfo.*
     phoenix.conn.* phoenix.connection.activity.* phoenix.connection.autoCommit phoenix.connection.consistency
-    phoenix.coprocessor.* phoenix.costbased.* phoenix.cqsi.* phoenix.ddl.* phoenix.default.update.cache.frequency
+    phoenix.coprocessor.* phoenix.costbased.* phoenix.cqsi.* phoenix.ddl.* phoenix.default.update.*
     phoenix.disable.* phoenix.distinct.* phoenix.explain.* phoenix.functions.* phoenix.get.* phoenix.global.*
     phoenix.groupby.* phoenix.guide.* phoenix.ha.* phoenix.histogram.* phoenix.index.* phoenix.input.class
     phoenix.input.table.name phoenix.internal.* phoenix.invalidate.* phoenix.jdbc.* phoenix.limited.* phoenix.log.*

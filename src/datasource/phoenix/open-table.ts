@@ -30,10 +30,12 @@ export async function openTable(reference: TableReference, action: "reads" | "sa
 }
 
 async function readSchema(options: PhoenixTableOptions): Promise<Omit<OpenTable, "options">> {
-  const { ddl, catalogSnapshot } = options;
+  const { ddl, snapshot } = options;
   if (ddl !== undefined) return { table: tableFromDdl(ddl, options) };
-  if (catalogSnapshot !== undefined) {
-    return { table: await (await import("./snapshots.js")).readCatalogSnapshot(options, catalogSnapshot) };
+  if (snapshot !== undefined) {
+    const { findCatalogSnapshot, readCatalogSnapshot } = await import("./snapshots.js");
+    const catalogSnapshot = options.catalogSnapshot ?? (await findCatalogSnapshot(options, snapshot));
+    if (catalogSnapshot !== undefined) return { table: await readCatalogSnapshot(options, catalogSnapshot) };
   }
   const system = new SystemTables(addressOf(options));
   return { table: await system.readTable(options.table, options.tenantId), address: system.address, system };

@@ -2,6 +2,9 @@ import { assembleBatches } from "../../cells/assembler.js";
 import { pointRange } from "../../cells/key-range.js";
 import { familiesOf } from "../../cells/row-layout.js";
 import { ConfigurationError } from "../../common/errors.js";
+import { HBASE_SETTINGS } from "../../common/settings/hbase.js";
+import { setting } from "../../common/settings/read.js";
+import { snapshotTime } from "../../hfile/index.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
 import { tableLayout } from "../../phoenix/layout.js";
 import { parseTableName } from "../../phoenix/names.js";
@@ -11,6 +14,20 @@ import { openSnapshotStore, type SnapshotStore } from "../cells/snapshot.js";
 import { type CellStore, readSelection } from "../cells/store.js";
 import { snapshotRoot } from "../cluster-settings.js";
 import type { PhoenixTableOptions } from "./options.js";
+
+/** That of the catalog's snapshot which is taken with a table's. */
+export function catalogSnapshotName(snapshot: string): string {
+  return `${snapshot}.phoenix-catalog`;
+}
+
+/** It is taken second, so an older one came with an earlier snapshot of the same name. */
+export async function findCatalogSnapshot(options: PhoenixTableOptions, snapshot: string): Promise<string | undefined> {
+  if ((options.rootDir ?? setting(HBASE_SETTINGS, options.conf, "hbase.rootdir")) === undefined) return undefined;
+  const name = catalogSnapshotName(snapshot);
+  const catalogTime = await snapshotTime(locate(options, name));
+  if (catalogTime === undefined) return undefined;
+  return catalogTime >= ((await snapshotTime(locate(options, snapshot))) ?? 0) ? name : undefined;
+}
 
 export async function readCatalogSnapshot(options: PhoenixTableOptions, name: string): Promise<PhoenixTable> {
   const store = await openSnapshotStore(locate(options, name), ["SYSTEM.CATALOG", "SYSTEM:CATALOG"]);

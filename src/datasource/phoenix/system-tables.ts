@@ -16,15 +16,19 @@ export class SystemTables {
 
   constructor(readonly address: HBaseAddress) {}
 
-  /** The HBase name of CATALOG, STATS and so on. It is known once `readTable` has found the catalog. */
+  /** The HBase name of CATALOG, STATS and so on. It is known once the catalog has been read. */
   name(table: string): string {
     return `SYSTEM${this.separator}${table}`;
   }
 
-  async readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
+  readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
+    return this.withCatalog((read) => readTable(read, name, tenantId));
+  }
+
+  async withCatalog<T>(use: (read: CatalogReader) => Promise<T>): Promise<T> {
     for (this.separator of [".", ":"]) {
       try {
-        return await readTable(this.readCatalog, name, tenantId);
+        return await use(this.readCatalog);
       } catch (error) {
         if (!(error instanceof TableNotFoundError)) throw error;
       }

@@ -1,12 +1,12 @@
 import type { CellSelection, FamilyDescriptor } from "../../cells/cells.js";
 import { clipRanges, isPoint } from "../../cells/key-range.js";
 import { asBuffer, compareBytes } from "../../common/bytes.js";
+import { mapConcurrently } from "../../common/concurrently.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
 import { openStorage, type StorageLocation } from "../../storage/open.js";
-import { mapConcurrently } from "../concurrently.js";
 import type { RowTtl } from "../merge/phoenix-ttl.js";
 import type { FamilyRule } from "../merge/row-resolver.js";
 import { expiryOf, type PhoenixExpiry } from "./expiry.js";

@@ -1,3 +1,4 @@
+import { mapConcurrently } from "../../common/concurrently.js";
 import {
   AccessDeniedError,
   AnalysisError,
@@ -12,7 +13,6 @@ import { setting } from "../../common/settings/read.js";
 import { MovableFile } from "../../storage/movable-file.js";
 import { openStorage, type StorageLocation, storageLocation } from "../../storage/open.js";
 import { type Conf, MissingFileError, type Storage } from "../../storage/storage.js";
-import { mapConcurrently } from "../concurrently.js";
 import { type Manifest, parseDescription, parseManifest } from "./manifest.js";
 import { openStoreFile } from "./store-file.js";
 
@@ -103,6 +103,18 @@ export async function listSnapshots(rootDir: string, conf: Conf = {}): Promise<S
     }
   });
   return found.flat();
+}
+
+/** When a snapshot was taken, or undefined if there is none of the name. */
+export async function snapshotTime({ rootDir, name, conf = {} }: Parameters<typeof openSnapshot>[0]) {
+  if (!FOLDER_NAME.test(name)) return undefined;
+  try {
+    return (await readDescription(await openStorage(storageLocation(rootDir, conf)), name)).takenAt;
+  } catch (error) {
+    // S3 denies a missing file to whoever may not list the bucket.
+    if (error instanceof MissingFileError || error instanceof AccessDeniedError) return undefined;
+    throw error;
+  }
 }
 
 async function snapshotNames(storage: Storage): Promise<string[]> {

@@ -104,9 +104,14 @@ export async function readEntries(read: CatalogReader, names: readonly EntryName
 
 /** The tables and views that a tenant may see. */
 export async function listTables(read: CatalogReader, tenantIds: readonly string[]): Promise<TableName[]> {
+  const headers = await listHeaders(read, tenantIds);
+  return headers.filter((row) => row.text("TABLE_TYPE") !== "i").map((row) => row.owner);
+}
+
+/** With TABLE_TYPE as their only cell. */
+export async function listHeaders(read: CatalogReader, tenantIds: readonly string[]): Promise<CatalogRow[]> {
   const ranges = tenantIds.map((tenantId) => prefixRange(utf8(`${tenantId}\0`)));
-  const rows = await readRows(read, ranges, [utf8("TABLE_TYPE")]);
-  return rows.filter((row) => row.isHeader && row.text("TABLE_TYPE") !== "i").map((row) => row.owner);
+  return (await readRows(read, ranges, [utf8("TABLE_TYPE")])).filter((row) => row.isHeader);
 }
 
 async function readRows(read: CatalogReader, ranges: KeyRange[], qualifiers?: Uint8Array[]): Promise<CatalogRow[]> {

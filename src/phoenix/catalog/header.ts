@@ -27,15 +27,13 @@ export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: reado
   if (saltBuckets < 0 || saltBuckets > 256) throw damaged(entry, `it has ${saltBuckets} salt buckets`);
 
   const defaultFamily = header.text("DEFAULT_COLUMN_FAMILY") ?? "0";
-  const storedName = header.text("PHYSICAL_TABLE_NAME") ?? tableName;
-  const separator = header.flag("IS_NAMESPACE_MAPPED") ? ":" : ".";
   const ttlSeconds = ttlOf(entry);
   return {
     kind,
     schemaName,
     tableName,
     ...(tenantId !== "" && { tenantId }),
-    physicalName: schemaName === "" ? storedName : schemaName + separator + storedName,
+    physicalName: physicalNameOf(entry),
     columns,
     primaryKey,
     saltBuckets,
@@ -51,6 +49,13 @@ export function toTable(entry: Entry, kind: PhoenixTable["kind"], columns: reado
     strictTtl: header.flag("IS_STRICT_TTL") ?? true,
     indexes: [],
   };
+}
+
+/** The HBase table of a table or a global index. */
+export function physicalNameOf({ header, schemaName, tableName }: Entry): string {
+  const storedName = header.text("PHYSICAL_TABLE_NAME") ?? tableName;
+  const separator = header.flag("IS_NAMESPACE_MAPPED") ? ":" : ".";
+  return schemaName === "" ? storedName : schemaName + separator + storedName;
 }
 
 export function unknownFeature(entry: Entry, feature: string): UnsupportedError {

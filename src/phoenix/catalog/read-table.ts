@@ -80,7 +80,7 @@ async function resolve(read: CatalogReader, entry: Entry, depth: number): Promis
 }
 
 /** Undefined for a view that lies directly over an HBase table. */
-async function findParent(read: CatalogReader, view: Entry): Promise<Entry | undefined> {
+export async function findParent(read: CatalogReader, view: Entry): Promise<Entry | undefined> {
   const viewLink = linksOf(view, LINK.parentView).at(0);
   const link = viewLink ?? linksOf(view, LINK.physicalTable).at(0);
   const owner = viewLink?.text("PARENT_TENANT_ID");

@@ -6,6 +6,10 @@ import type { Tokens } from "./tokens.js";
 
 /** `DECIMAL(11,4)`, `VARCHAR ARRAY`, `INTEGER[5]`. Sizes that Phoenix ignores are dropped, as in its catalog. */
 export function parseType(tokens: Tokens): PhoenixType {
+  return parseSizedType(tokens).type;
+}
+
+export function parseSizedType(tokens: Tokens): { type: PhoenixType; arraySize?: number } {
   const { at } = tokens.peek();
   const word = tokens.identifier("a type");
   const name = SCALAR_NAMES.find((known) => known === word);
@@ -15,16 +19,21 @@ export function parseType(tokens: Tokens): PhoenixType {
   if (name === undefined) throw tokens.error(`Unknown type ${word}.${didYouMean(word, SCALAR_NAMES)} It is`, at);
   const [length, scale = 0] = tokens.accept("(") ? parseSizes(tokens) : [];
   let array = tokens.accept("ARRAY");
+  let arraySize: number | undefined;
   if (tokens.accept("[")) {
     array = true;
-    if (!tokens.sees("]")) tokens.integer();
+    if (!tokens.sees("]")) arraySize = tokens.integer();
     tokens.expect("]");
   }
   if (array && name.startsWith("VARBINARY")) throw tokens.error(`Phoenix has no arrays of ${name}`, at);
   if (length === undefined && (name === "CHAR" || name === "BINARY")) throw tokens.error(`${name} needs a length`, at);
-  if (length === undefined || fixedWidth({ name, array: false }) !== undefined) return { name, array };
-  if (length < 1 || (name === "DECIMAL" && length > 38)) throw tokens.error(`${name} cannot have size ${length}`, at);
-  return { name, array, maxLength: length, ...(name === "DECIMAL" && { scale: Math.min(scale, length) }) };
+  if (length === undefined) return { type: { name, array }, arraySize };
+  if (length < 1 || length > (name === "DECIMAL" ? 38 : 2 ** 31 - 1)) {
+    throw tokens.error(`${name} cannot have size ${length}`, at);
+  }
+  if (fixedWidth({ name, array: false }) !== undefined) return { type: { name, array }, arraySize };
+  const type = { name, array, maxLength: length, ...(name === "DECIMAL" && { scale: Math.min(scale, length) }) };
+  return { type, arraySize };
 }
 
 function parseSizes(tokens: Tokens): number[] {

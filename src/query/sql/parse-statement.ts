@@ -98,7 +98,10 @@ function statement(parser: Parser): Statement {
   if (!OTHER_STATEMENTS.has(word)) throw parser.expected("a statement, such as SELECT");
   const hasObject = word === "CREATE" || word === "DROP" || word === "SHOW";
   const feature = hasObject ? `${word} ${parser.peek(word === "CREATE" ? 0 : 1).key}` : word;
-  const wayOut = word === "SET" ? "Use spark.conf.set." : "Save rows with INSERT INTO, and do the rest in Phoenix.";
+  const wayOut =
+    word === "SET"
+      ? "Use spark.conf.set."
+      : "Save rows with INSERT INTO, and run Phoenix's own SQL with phoenix.execute: see spark.phoenix().";
   throw parser.unsupported(`The statement ${feature}`, wayOut, place);
 }
 
@@ -122,7 +125,7 @@ function create(parser: Parser, replace: boolean): Statement {
     const feature = `CREATE TABLE ${parser.sees("AS") ? "AS SELECT" : parser.sees("(") ? "with columns" : "without USING"}`;
     throw parser.unsupported(
       feature,
-      "Create the table in Phoenix, and name it here with USING phoenix OPTIONS (...).",
+      "Create the table with phoenix.execute, from spark.phoenix(), and name it here with USING phoenix OPTIONS (...).",
     );
   }
   const columns = parser.sees("(") ? parseNames(parser) : undefined;

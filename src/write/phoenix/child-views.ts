@@ -98,7 +98,11 @@ function knownFilters(view: PhoenixTable): readonly Predicate[] {
 }
 
 /** With a `tenantId`, other tenants' views are left out. */
-async function findDescendants(system: SystemTables, table: PhoenixTable, tenantId: string | undefined) {
+export async function findDescendants(
+  system: SystemTables,
+  table: Pick<PhoenixTable, "tenantId" | "schemaName" | "tableName">,
+  tenantId: string | undefined,
+) {
   const found = new Map<string, CatalogName>();
   let parents: CatalogName[] = [[table.tenantId ?? "", table.schemaName, table.tableName]];
   while (parents.length > 0) {
