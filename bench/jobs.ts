@@ -1,19 +1,26 @@
 // The timed jobs, each beside its peer. Every answer is checked against one worked out from the rows' formula.
-import { execFile } from "node:child_process";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { col, type DataFrame, Graph, type SparkSession, sum } from "phoenix-frames";
 import type { Sandbox } from "#sandbox";
 import type { Edge } from "../examples/pagerank/edge-file.js";
-import { bestOf, bestReported, check, type Result, ROUNDS } from "./measure.js";
-import { graphxPeer, jdbcPeer, snapshotPeer, sparkJdbcPeer } from "./peers.js";
-import { checksumOf, expectedChecksum, PLAYS_ROWS, play, playsDdl, ROWS_PER_USER, savePlays } from "./plays.js";
+import { withHdfs } from "./hdfs.js";
+import { bestOf, bestReported, check, LONG_ROUNDS, type Result, ROUNDS, runProgram } from "./measure.js";
+import { graphxPeer, hdfsSnapshotPeer, jdbcPeer, snapshotPeer, sparkJdbcPeer } from "./peers.js";
+import {
+  checksumOf,
+  expectedChecksum,
+  loadOverlappingPlays,
+  PLAYS_ROWS,
+  play,
+  playsDdl,
+  ROWS_PER_USER,
+  savePlays,
+  termOfRow,
+} from "./plays.js";
 
-export const TABLE = "BENCH_PLAYS";
-/** Of that table, in the order in which they are taken. */
-export const SNAPSHOTS = { threeFiles: "bench_three_files", zstd: "bench_zstd", compacted: "bench_compacted" };
+export const TABLE = `BENCH_PLAYS_${PLAYS_ROWS}`;
+export const SNAPSHOTS = { compacted: `${TABLE}_compacted` };
 
 export interface Bench {
   readonly spark: SparkSession;
@@ -23,37 +30,79 @@ export interface Bench {
 
 const JDBC = "Phoenix JDBC";
 const SCANNER = "`TableSnapshotScanner`, no decoding";
-const UPSERT_ROWS = 200_000;
+const UPSERT_ROWS = PLAYS_ROWS / 10;
 const SMALL_ROWS = 100;
 const USERS = 1000;
 /** As in JdbcPeer.java. */
 const USER_STEP = 97;
 
 export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
-  async snapshot(bench) {
-    const results: Result[] = [];
-    for (const [job, snapshot] of [
-      ["Snapshot scan, all columns decoded", SNAPSHOTS.compacted],
-      ["The same, three overlapping files a region", SNAPSHOTS.threeFiles],
-      ["The same, ZSTD", SNAPSHOTS.zstd],
-    ]) {
-      const df = plays(bench, snapshot);
-      check(await checksumOf(df), expectedChecksum(0, PLAYS_ROWS));
-      const ours = await bestOf(PLAYS_ROWS, () => discard(df));
-      const theirs = bestReported(PLAYS_ROWS, await snapshotPeer(bench.phoenix, snapshot));
-      results.push({ job, ours, peer: SCANNER, theirs });
-    }
-    const ours = await bestOfRowObjects(plays(bench, SNAPSHOTS.compacted));
-    return [...results, { ...results[0], job: "Snapshot scan, into row objects", ours }];
+  snapshot: async (bench) => [await snapshotScan(bench, "Snapshot scan, all columns decoded", SNAPSHOTS.compacted)],
+
+  async cold(bench) {
+    const options = JSON.stringify(playsOptions(bench, SNAPSHOTS.compacted));
+    const reports: string[] = [];
+    for (let round = 0; round < ROUNDS; round++) reports.push(await runProgram("first-scan.js", options));
+    const [ours, theirs] = [bestReported(PLAYS_ROWS, reports.join(" ")), await scannerTime(bench, SNAPSHOTS.compacted)];
+    return [
+      { job: "Snapshot scan, as a new process's only job, start included", ours, peer: `${SCANNER}, warm`, theirs },
+    ];
+  },
+
+  async rows(bench) {
+    const df = plays(bench, SNAPSHOTS.compacted);
+    const inArrays = await bestOfRowObjects(df);
+    const oneByOne = await bestOf(expectedChecksum(0, PLAYS_ROWS), async () => {
+      let checksum = 0;
+      for await (const row of df) checksum += termOfRow(row);
+      return checksum;
+    });
+    const beside = { peer: SCANNER, theirs: await scannerTime(bench, SNAPSHOTS.compacted) };
+    return [
+      { job: "Snapshot scan, into row objects by `toLocalBatches`", ours: inArrays, ...beside },
+      { job: "The same, a row at a time by `for await`", ours: oneByOne, ...beside },
+    ];
+  },
+
+  hdfs: (bench) =>
+    withHdfs(bench.phoenix.rootDir, TABLE, SNAPSHOTS.compacted, async ({ webhdfs, hdfs }) => {
+      const options = { ...playsOptions(bench, SNAPSHOTS.compacted), rootDir: webhdfs };
+      const ours = await bestOfScan(bench.spark.read.format("phoenix").options(options).load());
+      const theirs = bestReported(PLAYS_ROWS, await hdfsSnapshotPeer(hdfs, SNAPSHOTS.compacted));
+      return [
+        { job: "Snapshot scan from HDFS, all columns decoded", ours, peer: `${SCANNER}, on the same HDFS`, theirs },
+      ];
+    }),
+
+  async overlapping(bench) {
+    const { spark, phoenix } = bench;
+    const table = `${TABLE}_OVERLAPPING`;
+    const [threeFiles, zstd] = [`${table}_three_files`, `${table}_zstd`];
+    await loadOverlappingPlays(spark, phoenix, table, 3);
+    await phoenix.hbase.snapshot(table, threeFiles);
+    await phoenix.sql(`ALTER TABLE ${table} SET COMPRESSION='ZSTD'`);
+    await phoenix.hbase.compact(table);
+    await phoenix.hbase.snapshot(table, zstd);
+    const results = [
+      await snapshotScan(bench, "Snapshot scan, three overlapping files a region", threeFiles, table),
+      await snapshotScan(bench, "Snapshot scan, ZSTD", zstd, table),
+    ];
+    for (const snapshot of [threeFiles, zstd]) await phoenix.hbase.deleteSnapshot(snapshot);
+    await phoenix.sql(`DROP TABLE ${table}`);
+    return results;
   },
 
   async live(bench) {
-    const theirs = bestReported(expectedChecksum(0, PLAYS_ROWS), await jdbcPeer(bench.phoenix, "scan", TABLE));
-    const ours = await bestOf(PLAYS_ROWS, () => discard(plays(bench)));
-    const job = "Live scan, all columns decoded";
+    const report = await jdbcPeer(bench.phoenix, "scan", TABLE, 0, LONG_ROUNDS);
+    const beside = { peer: JDBC, theirs: bestReported(expectedChecksum(0, PLAYS_ROWS), report) };
+    const df = plays(bench);
     return [
-      { job, ours, peer: JDBC, theirs },
-      { job: "Live scan, into row objects", ours: await bestOfRowObjects(plays(bench)), peer: JDBC, theirs },
+      {
+        job: "Live scan, all columns decoded",
+        ours: await bestOf(PLAYS_ROWS, () => discard(df), LONG_ROUNDS),
+        ...beside,
+      },
+      { job: "Live scan, into row objects", ours: await bestOfRowObjects(df, LONG_ROUNDS), ...beside },
     ];
   },
 
@@ -131,10 +180,9 @@ export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
     const table = "BENCH_SMALL";
     await phoenix.sql(playsDdl(table));
     await savePlays(spark, phoenix.zkUrl, table, SMALL_ROWS);
-    const program = fileURLToPath(new URL("./first-answer.js", import.meta.url));
     const reports = { ours: "", theirs: "" };
     for (let round = 0; round < ROUNDS; round++) {
-      reports.ours += ` ${(await promisify(execFile)(process.execPath, [program, phoenix.zkUrl, table])).stdout.trim()}`;
+      reports.ours += ` ${await runProgram("first-answer.js", phoenix.zkUrl, table)}`;
       reports.theirs += ` ${await jdbcPeer(phoenix, "start", table)}`;
     }
     await phoenix.sql(`DROP TABLE ${table}`);
@@ -163,15 +211,41 @@ export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
 };
 
 /** Live reads use the block cache, as the driver's do. */
-function plays({ spark, phoenix: { zkUrl, rootDir } }: Bench, snapshot?: string): DataFrame {
-  const place = snapshot ? { snapshot, rootDir, ddl: playsDdl(TABLE) } : { zkUrl, cacheBlocks: true };
-  return spark.read.format("phoenix").option("table", TABLE).options(place).load();
+export function playsOptions({ phoenix: { zkUrl, rootDir } }: Bench, snapshot?: string, table = TABLE) {
+  return snapshot ? { table, snapshot, rootDir, ddl: playsDdl(table) } : { table, zkUrl, cacheBlocks: true };
+}
+
+function plays(bench: Bench, snapshot?: string, table?: string): DataFrame {
+  return bench.spark.read
+    .format("phoenix")
+    .options(playsOptions(bench, snapshot, table))
+    .load();
 }
 
 function discard(df: DataFrame): Promise<number> {
   return df.write.format("noop").mode("overwrite").save();
 }
 
-function bestOfRowObjects(df: DataFrame): Promise<number> {
-  return bestOf(expectedChecksum(0, PLAYS_ROWS), () => checksumOf(df));
+const scannerReports = new Map<string, Promise<string>>();
+
+/** Measured once in a run, for all the jobs that stand beside it. */
+async function scannerTime({ phoenix }: Bench, snapshot: string): Promise<number> {
+  const report = scannerReports.get(snapshot) ?? snapshotPeer(phoenix, snapshot);
+  scannerReports.set(snapshot, report);
+  return bestReported(PLAYS_ROWS, await report);
+}
+
+async function snapshotScan(bench: Bench, job: string, snapshot: string, table?: string): Promise<Result> {
+  const ours = await bestOfScan(plays(bench, snapshot, table));
+  return { job, ours, peer: SCANNER, theirs: await scannerTime(bench, snapshot) };
+}
+
+/** A timed round gives only a count, so the values are checked first. */
+async function bestOfScan(df: DataFrame): Promise<number> {
+  check(await checksumOf(df), expectedChecksum(0, PLAYS_ROWS));
+  return bestOf(PLAYS_ROWS, () => discard(df));
+}
+
+function bestOfRowObjects(df: DataFrame, rounds?: number): Promise<number> {
+  return bestOf(expectedChecksum(0, PLAYS_ROWS), () => checksumOf(df), rounds);
 }

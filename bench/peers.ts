@@ -1,16 +1,16 @@
 // Each peer runs in a process of its own, and reports its rounds for `bestReported`.
 import { execFile } from "node:child_process";
-import { copyFile } from "node:fs/promises";
+import { copyFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { buildJava, type JavaOptions, type Sandbox, startJava } from "#sandbox";
+import { buildJava, type JavaOptions, type Sandbox, siteXml, startJava } from "#sandbox";
 import { ROUNDS } from "./measure.js";
 
-export function jdbcPeer({ zkUrl }: Sandbox, job: string, table: string, count = 0): Promise<string> {
+export function jdbcPeer({ zkUrl }: Sandbox, job: string, table: string, count = 0, rounds = ROUNDS): Promise<string> {
   // A JVM starts sooner without its optimising compiler.
   const env = job === "start" ? { JAVA_TOOL_OPTIONS: "-XX:TieredStopAtLevel=1" } : undefined;
-  return javaPeer("peers.JdbcPeer", [zkUrl, job, table, String(count)], { env });
+  return javaPeer("peers.JdbcPeer", [zkUrl, job, table, String(count)], { env }, rounds);
 }
 
 export function snapshotPeer({ confDir }: Sandbox, snapshot: string): Promise<string> {
@@ -18,8 +18,19 @@ export function snapshotPeer({ confDir }: Sandbox, snapshot: string): Promise<st
   return javaPeer("peers.SnapshotPeer", [snapshot], { prepare });
 }
 
-async function javaPeer(mainClass: string, args: readonly string[], options: JavaOptions): Promise<string> {
-  const peer = await startJava(mainClass, { ...options, heap: "4g", args: [String(ROUNDS), ...args] });
+/** It reads by HDFS's own protocol. */
+export function hdfsSnapshotPeer(root: string, snapshot: string): Promise<string> {
+  const prepare = (scratch: string) => writeFile(join(scratch, "hbase-site.xml"), siteXml({ "hbase.rootdir": root }));
+  return javaPeer("peers.SnapshotPeer", [snapshot], { prepare });
+}
+
+async function javaPeer(
+  mainClass: string,
+  args: readonly string[],
+  options: JavaOptions,
+  rounds = ROUNDS,
+): Promise<string> {
+  const peer = await startJava(mainClass, { ...options, heap: "4g", args: [String(rounds), ...args] });
   await peer.stop();
   return peer.ready;
 }

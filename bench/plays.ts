@@ -1,9 +1,10 @@
 // The benchmark's table: video plays, salted, with a composite key.
-import type { DataFrame, SparkSession } from "phoenix-frames";
+import type { DataFrame, Row, SparkSession } from "phoenix-frames";
 import type { Sandbox } from "#sandbox";
 
-export const PLAYS_ROWS = 2_000_000;
-/** `SUM(PLAYS)` over all the rows. */
+/** `BENCH_ROWS` makes it smaller, to try the benchmark's code. */
+export const PLAYS_ROWS = Number(process.env.BENCH_ROWS ?? 2_000_000);
+/** `SUM(PLAYS)` over two million rows. */
 export const PLAYS_SUM = 48_992_526;
 export const ROWS_PER_USER = 20;
 export const PLAYS_COLUMNS = ["USER_ID", "VIDEO_ID", "TS", "COUNTRY", "DEVICE", "PLAYS", "WATCHED", "REFERRER"];
@@ -37,19 +38,27 @@ export function play(i: number): Play {
 /** A sum that every column adds to. */
 export async function checksumOf(plays: DataFrame): Promise<number> {
   let sum = 0;
-  for await (const row of plays) {
-    sum += termOf([
-      row.USER_ID,
-      row.VIDEO_ID,
-      row.TS,
-      row.COUNTRY,
-      row.DEVICE,
-      row.PLAYS,
-      row.WATCHED,
-      row.REFERRER,
-    ] as Play);
-  }
+  for await (const rows of plays.toLocalBatches()) sum += checksumOfRows(rows);
   return sum;
+}
+
+function checksumOfRows(rows: readonly Row[]): number {
+  let sum = 0;
+  for (const row of rows) sum += termOfRow(row);
+  return sum;
+}
+
+export function termOfRow(row: Row): number {
+  return termOf([
+    row.USER_ID,
+    row.VIDEO_ID,
+    row.TS,
+    row.COUNTRY,
+    row.DEVICE,
+    row.PLAYS,
+    row.WATCHED,
+    row.REFERRER,
+  ] as Play);
 }
 
 export function expectedChecksum(firstRow: number, endRow: number): number {

@@ -5,7 +5,7 @@ import { SparkSession } from "phoenix-frames";
 
 const [consumer, json] = process.argv.slice(2);
 const options = JSON.parse(json);
-const df = SparkSession.builder().getOrCreate().read.format("phoenix").options(options).load();
+const df = SparkSession.builder().master("local[2]").getOrCreate().read.format("phoenix").options(options).load();
 
 async function run(): Promise<number> {
   if (consumer === "noop") return df.write.format("noop").mode("overwrite").save();
@@ -13,7 +13,7 @@ async function run(): Promise<number> {
   let count = 0;
   for await (const _ of df) {
     // Long enough for every reader to run as far ahead as it may.
-    if (count++ % 4_000_000 === 100_000 && consumer === "slow") await sleep(4000);
+    if (count++ % 4_000_000 === 100_000 && consumer === "slow") await sleep(1500);
   }
   return count;
 }

@@ -28,7 +28,8 @@ public final class SnapshotPeer {
     Configuration conf = HBaseConfiguration.create();
     String snapshot = args[2];
     Path root = CommonFSUtils.getRootDir(conf);
-    Path restored = new Path(new File(args[0], "restored").toURI());
+    // It must be on the root's file system.
+    Path restored = root.getFileSystem(conf).makeQualified(new Path(args[0], "restored"));
     List<Callable<Long>> scans = new ArrayList<>();
     for (RegionInfo region : RestoreSnapshotHelper
         .copySnapshotForScanner(conf, root.getFileSystem(conf), root, restored, snapshot).getRegionsToAdd()) {
