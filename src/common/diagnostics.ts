@@ -111,8 +111,8 @@ export function drainThreads(): void {
 
 export function errorClass(error: unknown): string {
   if (!(error instanceof Error)) return typeof error;
-  const { exception, code, syscall } = error as NodeJS.ErrnoException & { exception?: string };
-  return exception ?? (syscall && code) ?? error.name;
+  const system = [error, error.cause].find((one) => (one as NodeJS.ErrnoException | undefined)?.syscall);
+  return (error as { exception?: string }).exception ?? (system as NodeJS.ErrnoException)?.code ?? error.name;
 }
 
 export const millisSince = (start: number): number => Math.round((performance.now() - start) * 1000) / 1000;
