@@ -8,6 +8,8 @@ import { placeOf, planChunks } from "./chunks.js";
 
 /** Packages of many files that every read loads, and their exports. The rest stay in node_modules. */
 const INLINED = { "protobufjs/light.js": ["default"] };
+/** These are copied into the chunk that imports them, at the versions of the lock file. */
+const COPIED = /^@aws-sdk\//;
 const NOTICES = "dist/THIRD-PARTY-LICENSES.txt";
 
 const OPTIONS = { format: "esm", platform: "node", target: "node20", outdir: ".", write: false, metafile: true };
@@ -88,7 +90,7 @@ function chunkPlugin(chunks, links) {
       const from = fromRoot(importer);
       if (namespace === "chunk" || !links.has(from)) return undefined;
       const module = moduleOf(path, from);
-      if (module === undefined) return { path, external: true };
+      if (module === undefined) return COPIED.test(path) ? undefined : { path, external: true };
       const { chunk } = links.get(from);
       if (kind === "dynamic-import") return { path: specifier(chunk, placeOf(module)), external: true };
       if (links.get(module).chunk === chunk) return undefined;
@@ -108,8 +110,11 @@ function chunkPlugin(chunks, links) {
 }
 
 function licences(inputs) {
-  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/[^/]+/.exec(input) ?? []));
-  const texts = [...folders].map((folder) => `${posix.basename(folder)}\n\n${readFileSync(`${folder}/LICENSE`)}`);
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
+  const texts = [...folders].map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
+    return `${name}\n\n${existsSync(`${folder}/LICENSE`) ? readFileSync(`${folder}/LICENSE`) : license}`;
+  });
   return ["The bundle holds copies of these packages.\n", ...texts].join(`\n${"-".repeat(80)}\n`);
 }
 
@@ -123,7 +128,10 @@ export async function bundle(modules) {
     out: path.replace(/\.js$/, ""),
   }));
   const plugins = [chunkPlugin(chunks, links)];
-  const { outputFiles, metafile } = await build({ ...OPTIONS, entryPoints, plugins, bundle: true, sourcemap: true });
+  // The SDK warns that its later releases will leave Node 20, which is nothing to a copy.
+  const define = { "process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED": '"true"' };
+  const bundling = { bundle: true, sourcemap: true, mainFields: ["module", "main"], define };
+  const { outputFiles, metafile } = await build({ ...OPTIONS, ...bundling, entryPoints, plugins });
 
   const files = new Map([
     ...modules.map((module) => [placeOf(module), standIn(links.get(module), placeOf(module))]),

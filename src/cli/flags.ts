@@ -13,7 +13,7 @@ export const CONNECTION: FlagList = {
 
 export const SNAPSHOT: FlagList = {
   "--snapshot <name>": "read this snapshot, and not the live table",
-  "--root-dir <path>": "the folder, or s3:// or webhdfs:// URL, that holds .hbase-snapshot",
+  "--root-dir <path>": "the folder, or s3:// or hdfs:// URL, that holds .hbase-snapshot",
   "--catalog-snapshot <name>": "a snapshot of SYSTEM.CATALOG, for the schema",
   "--ddl <sql>": "the table's CREATE TABLE, for the schema",
 };

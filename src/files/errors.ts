@@ -7,9 +7,11 @@ import {
   ExecutionError,
   PhoenixFramesError,
 } from "../common/errors.js";
+import { MissingFileError, type Status, type Storage } from "../storage/storage.js";
 
 /** An error of the file system or of gzip as one of ours. Any other, such as an abort, is left as it is. */
 export function fileError(error: unknown, path: string, verb: "read" | "written"): unknown {
+  if (error instanceof MissingFileError && verb === "read") return notFound(path, error);
   if (error instanceof PhoenixFramesError || !(error instanceof Error) || !("errno" in error)) return error;
   const { code = "" } = error as NodeJS.ErrnoException;
   const options = { cause: error, file: path };
@@ -19,8 +21,15 @@ export function fileError(error: unknown, path: string, verb: "read" | "written"
   return new Class(`${path} cannot be ${verb}: ${error.message}.`, options);
 }
 
-export function notFound(path: string): AnalysisError {
-  return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`, { file: path });
+export function statOrNothing(store: Storage, path: string): Promise<Status | undefined> {
+  return store.stat(path).catch((error) => Promise.reject(fileError(error, path, "read")));
+}
+
+export function notFound(path: string, cause?: Error): AnalysisError {
+  return new AnalysisError(`[PATH_NOT_FOUND] There is no file or folder ${path}.`, {
+    file: path,
+    ...(cause && { cause }),
+  });
 }
 
 /** Puts a place, such as a file and a line, before the message of one of our errors. Its fields stay. */

@@ -48,7 +48,8 @@ export interface FileWriter {
 
 /** What each format's `index.ts` exports. Both check their options, and the writer its columns. */
 export interface FileFormat {
-  reader(options: Options): FileReader;
+  /** @param access the settings that reach the files' stores */
+  reader(options: Options, access: Options): FileReader;
   /** A save's options, with what the session's settings add to them. */
   withSettings?(options: Options, conf: Options): Options;
   writer(options: Options, fields: readonly Field[]): FileWriter | Promise<FileWriter>;

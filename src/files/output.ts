@@ -1,24 +1,26 @@
 // The sink for a folder of part files. Tasks write them to a staging folder (parts.ts), and the commit moves them.
 import { realpath } from "node:fs/promises";
 import { homedir } from "node:os";
-import { dirname, join, sep } from "node:path";
+import { sep } from "node:path";
 import { childTypes, type Field, typeName } from "../columnar/types.js";
 import { AnalysisError, ConfigurationError, ExecutionError, UnsupportedError } from "../common/errors.js";
 import { FILE_OPTIONS } from "../common/settings/file-options.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import { storeOf } from "../storage/open.js";
+import { dirname, join, originOf } from "../storage/paths.js";
+import type { Storage } from "../storage/storage.js";
 import type { Placement, Save, SavedColumn, Sink } from "../write/sink.js";
 import { commit } from "./commit/commit.js";
 import { isUnborn, type Journal, newSaveId, savesIn, stagingOf } from "./commit/journal.js";
 import { namesIn, recover } from "./commit/recover.js";
-import * as store from "./commit/store.js";
-import { fileError } from "./errors.js";
+import { fileError, statOrNothing } from "./errors.js";
 import { FILE_FORMATS, type FileFormatName, type Options } from "./format.js";
 import { findField } from "./names.js";
 import { splitOptions } from "./options.js";
 import { type FileOutput, type PartFile, writeParts, writerOf } from "./parts.js";
-import { localPath, statOrNothing } from "./paths.js";
+import { accessTo, fullPath } from "./paths.js";
 import { forWriting } from "./settings.js";
 
 const MARKS_SUCCESS = "mapreduce.fileoutputcommitter.marksuccessfuljobs";
@@ -30,7 +32,7 @@ interface SavePlan {
   readonly isDynamic: boolean;
   readonly marksSuccess: boolean;
   /** Its folder is `path`; or, if that is a file, a hidden one beside it which then takes its place. */
-  readonly journal: Journal;
+  readonly journal: Omit<Journal, "store">;
   readonly output: FileOutput;
   /** The outermost folder that the save made. */
   readonly made?: string;
@@ -39,6 +41,7 @@ interface SavePlan {
 export const sink: Sink<SavePlan, PartFile[]> = {
   plan: planSave,
   async begin(save) {
+    const store = await storeOf(save.spec.path, save.spec.output.access);
     const made = await store.makeFolder(save.spec.output.staging).catch(failureOf(save.spec));
     return { ...save, spec: { ...save.spec, made } };
   },
@@ -66,7 +69,10 @@ async function planSave(
   const { shared, own } = splitOptions(table.format.toLowerCase(), table.options, "saving files");
   const { format, options } = await formatOf(table, own);
   if (shared.path === undefined) throw new ConfigurationError(`Format ${format} needs a path.`, { option: "path" });
-  const [path, mode, conf] = [localPath(shared.path), modeOf(placement.mode), table.conf ?? {}];
+  const conf = table.conf ?? {};
+  const [path, mode] = [fullPath(shared.path, conf), modeOf(placement.mode)];
+  const access = accessTo([path], conf);
+  const store = await storeOf(path, access);
   const folderColumns = findFolderColumns(fields, placement.partitionBy);
   const isDynamic =
     mode === "overwrite" &&
@@ -74,8 +80,8 @@ async function planSave(
     (shared.partitionOverwriteMode ?? setting(SPARK_SETTINGS, conf, "spark.sql.sources.partitionOverwriteMode")) ===
       "dynamic";
   const mostRows = shared.maxRecordsPerFile ?? setting(SPARK_SETTINGS, conf, "spark.sql.files.maxRecordsPerFile");
-  const existing = await statOrNothing(path);
-  const replacesFile = existing !== undefined && !existing.isDirectory();
+  const existing = await statOrNothing(store, path);
+  const replacesFile = existing !== undefined && existing.kind !== "folder";
   const id = newSaveId();
   const journal = { folder: replacesFile ? stagingOf({ folder: dirname(path), id }) : path, id };
   const output = {
@@ -84,15 +90,16 @@ async function planSave(
     fields,
     folderColumns,
     staging: stagingOf(journal),
+    access,
     rowsPerFile: Math.max(mostRows, 0),
   };
   await writerOf(output);
   let isSkipped = false;
   if (existing !== undefined) {
     if (mode === "error" || mode === "ignore") {
-      isSkipped = replacesFile || (await isTaken(path));
+      isSkipped = replacesFile || (await isTaken(store, path));
       if (isSkipped) decline(path, mode);
-    } else if (replacesFile && (mode === "append" || isDynamic || !existing.isFile())) {
+    } else if (replacesFile && (mode === "append" || isDynamic || existing.kind !== "file" || originOf(path) !== "")) {
       throw new AnalysisError(`${path} is not a folder, so part files cannot be put in it.`, { file: path });
     } else if (mode === "overwrite" && !isDynamic) await checkReplaceable(path);
   }
@@ -102,10 +109,10 @@ async function planSave(
 }
 
 /** A folder that only an unfinished save has made is still free. While a commit is under way, ours will tell. */
-async function isTaken(path: string): Promise<boolean> {
+async function isTaken(store: Storage, path: string): Promise<boolean> {
   try {
-    const names = await namesIn(path);
-    return !isUnborn(names) && savesIn(path, names, "commit").length === 0;
+    const names = await namesIn(store, path);
+    return !isUnborn(names) && savesIn(store, path, names, "commit").length === 0;
   } catch (error) {
     throw fileError(error, path, "read");
   }
@@ -119,7 +126,9 @@ function decline(path: string, mode: string): false {
 }
 
 async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?: AbortSignal): Promise<boolean> {
-  const { path, mode, isDynamic, journal, output } = plan;
+  const { path, mode, isDynamic, output } = plan;
+  const store = await storeOf(path, output.access);
+  const journal = { ...plan.journal, store };
   const writer = await writerOf(output);
   const parts = [...written];
   if (parts.length === 0 && output.folderColumns.length === 0) {
@@ -127,7 +136,7 @@ async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?:
     await store.write(join(output.staging, "empty"), writer.start().end());
     parts.push({ name: "empty", folder: "", rows: 0 });
   }
-  const present = new Set(await namesIn(output.staging));
+  const present = new Set(await namesIn(store, output.staging));
   if (parts.some(({ name }) => !present.has(name))) {
     throw new ExecutionError(`A part that an executor wrote is not in ${path}. Save to a folder that all share.`, {
       file: path,
@@ -143,13 +152,27 @@ async function commitSave(plan: SavePlan, written: readonly PartFile[], signal?:
     marksSuccess: plan.marksSuccess,
     ifEmpty: mode === "error" || mode === "ignore",
   };
-  await recover(journal.folder);
+  await recover(store, journal.folder);
   if (!(await commit(journal, request, signal))) return decline(path, mode);
-  if (journal.folder !== path) await store.replaceFileByFolder(path, journal.folder);
+  if (journal.folder !== path) await replaceFileByFolder(store, path, journal.folder);
   return true;
 }
 
+/** Only on a disk. In between, there is nothing at the path. */
+async function replaceFileByFolder(store: Storage, file: string, folder: string): Promise<void> {
+  const aside = `${folder}.old`;
+  await store.move(file, aside);
+  try {
+    if (!(await store.move(folder, file))) throw new ExecutionError(`The parts for ${file} are gone.`, { file });
+  } catch (error) {
+    await store.move(aside, file);
+    throw error;
+  }
+  await store.removeAll(aside).catch(() => {});
+}
+
 async function abortSave({ path, journal, output, made = output.staging }: SavePlan): Promise<void> {
+  const store = await storeOf(path, output.access);
   await store.removeAll(journal.folder === path ? output.staging : journal.folder).catch(() => {});
   if (journal.folder !== path) return;
   // Only while empty, since another save may be writing there.
@@ -192,6 +215,12 @@ function findFolderColumns(fields: readonly Field[], partitionBy: readonly strin
 
 /** `overwrite` deletes all that a folder holds, and "." or "~" is far more likely a slip than a wish. */
 async function checkReplaceable(path: string): Promise<void> {
+  if (originOf(path) === path) {
+    throw new ConfigurationError(`Overwriting ${path} would delete all of it. Save to a folder of its own.`, {
+      file: path,
+    });
+  }
+  if (originOf(path) !== "") return;
   const folder = join(await realpath(path), sep);
   for (const precious of [process.cwd(), homedir()]) {
     if (!join(await realpath(precious).catch(() => precious), sep).startsWith(folder)) continue;

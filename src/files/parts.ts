@@ -1,17 +1,17 @@
 // Writes one partition's rows as part files, here or on an executor.
 import { randomUUID } from "node:crypto";
-import { type FileHandle, open } from "node:fs/promises";
-import { dirname, join } from "node:path";
 import { valueReader } from "../columnar/rows.js";
 import { selectColumns, selectRows } from "../columnar/select.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { ExecutionError } from "../common/errors.js";
+import { storeOf } from "../storage/open.js";
+import { dirname, join } from "../storage/paths.js";
+import type { NewFile } from "../storage/storage.js";
 import type { WriteTask } from "../write/sink.js";
-import { fileError } from "./errors.js";
+import { fileError, statOrNothing } from "./errors.js";
 import { FILE_FORMATS, type FileEncoder, type FileFormatName, type FileWriter, type Options } from "./format.js";
 import { folderNamer } from "./partition-folders.js";
-import { statOrNothing } from "./paths.js";
 
 /** A save to files whose options and columns have been checked. It is plain data. */
 export interface FileOutput {
@@ -21,6 +21,8 @@ export interface FileOutput {
   /** Positions of the columns that name folders. Rows come sorted by them. */
   readonly folderColumns: readonly number[];
   readonly staging: string;
+  /** The settings that reach its store. */
+  readonly access: Options;
   /** 0 for no limit. */
   readonly rowsPerFile: number;
 }
@@ -39,18 +41,19 @@ export async function writerOf({ format, options, fields, folderColumns }: FileO
 }
 
 /** Writes no file if there is no row. */
-export async function writeParts(output: FileOutput, { batches, acknowledge }: WriteTask): Promise<PartFile[]> {
+export async function writeParts(output: FileOutput, { batches, acknowledge, signal }: WriteTask): Promise<PartFile[]> {
   const { staging, folderColumns } = output;
-  if ((await statOrNothing(staging)) === undefined) {
+  const store = await storeOf(staging, output.access);
+  if ((await statOrNothing(store, staging)) === undefined) {
     throw new ExecutionError(`An executor does not see ${dirname(staging)}. Save to a folder that all share.`);
   }
   const writer = await writerOf(output);
   const stored = [...output.fields.keys()].filter((column) => !folderColumns.includes(column));
   const mostRows = output.rowsPerFile || Number.POSITIVE_INFINITY;
   const parts: PartFile[] = [];
-  let current: { part: PartFile; file: FileHandle; encoder: FileEncoder } | undefined;
+  let current: { part: PartFile; file: NewFile; encoder: FileEncoder } | undefined;
   const finish = async (): Promise<void> => {
-    await current?.file.writeFile(current.encoder.end());
+    await current?.file.write(current.encoder.end());
     await current?.file.close();
     current = undefined;
   };
@@ -63,7 +66,7 @@ export async function writeParts(output: FileOutput, { batches, acknowledge }: W
         if (current?.part.folder !== folder || current.part.rows >= mostRows) {
           await finish();
           const part = { name: randomUUID(), folder, rows: 0 };
-          current = { part, encoder: writer.start(), file: await open(join(staging, part.name), "wx") };
+          current = { part, encoder: writer.start(), file: await store.create(join(staging, part.name), signal) };
           parts.push(part);
         }
         const last = Math.min(batch.length, start + mostRows - current.part.rows);
@@ -76,7 +79,7 @@ export async function writeParts(output: FileOutput, { batches, acknowledge }: W
                 rows,
                 Array.from({ length }, (_, i) => start + i),
               );
-        await current.file.writeFile(current.encoder.encode(run));
+        await current.file.write(current.encoder.encode(run));
         current.part.rows += length;
         acknowledge(length);
       }
@@ -84,7 +87,7 @@ export async function writeParts(output: FileOutput, { batches, acknowledge }: W
     await finish();
     return parts;
   } catch (error) {
-    await current?.file.close().catch(() => {});
+    await current?.file.abandon();
     throw fileError(error, dirname(staging), "written");
   }
 }

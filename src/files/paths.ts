@@ -1,10 +1,12 @@
 // Finds the files that paths, folders and globs name.
-import { stat } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { AnalysisError, ConfigurationError, UnsupportedError } from "../common/errors.js";
+import { checkUrl, defaultOrigin, storeOf, storeSettings, withHost } from "../storage/open.js";
+import { basename, dirname, join, originOf } from "../storage/paths.js";
+import type { Conf } from "../storage/storage.js";
 import { type FolderView, viewCommitted } from "./commit/view.js";
-import { fileError, notFound } from "./errors.js";
+import { notFound } from "./errors.js";
 import { globMatcher } from "./glob.js";
 
 export interface DataFile {
@@ -23,41 +25,55 @@ interface Listing {
 const GLOB = /[*?[{]/;
 const MOST_DEPTH = 64;
 
-/** An absolute path, which means the same on an executor. */
-export function localPath(path: string): string {
+/**
+ * An absolute path or a URL, which means the same on an executor. One with no scheme is this machine's, unless the
+ * session itself sets `fs.defaultFS`.
+ */
+export function fullPath(path: string, conf: Conf): string {
   if (typeof path !== "string") throw new TypeError("A path must be a string. Options go in option() or options().");
   if (path.trim() === "") throw new ConfigurationError("The path is empty.");
   if (/^file:/i.test(path)) return resolve(fileURLToPath(path));
-  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(path)?.[1];
-  if (scheme === undefined) return resolve(path);
-  throw new UnsupportedError(`Files on ${scheme}:// are not supported. Use a local or mounted folder.`);
+  if (originOf(path) !== "" || /^hdfs:\//i.test(path)) {
+    const url = withHost(path, storeSettings(conf));
+    checkUrl(url);
+    return join(url);
+  }
+  const origin = defaultOrigin(conf);
+  if (origin === "") return resolve(path);
+  if (path.startsWith("/")) return join(origin, path);
+  throw new ConfigurationError(`fs.defaultFS is set, so the path ${path} must start with a slash, or with file:.`, {
+    file: path,
+  });
 }
 
-export async function statOrNothing(path: string) {
-  try {
-    return await stat(path);
-  } catch (error) {
-    if (/^(ENOENT|ENOTDIR)$/.test((error as NodeJS.ErrnoException).code ?? "")) return undefined;
-    throw fileError(error, path, "read");
-  }
+/** What a reader or a task needs to reach these paths. It may hold secrets. */
+export function accessTo(paths: readonly string[], conf: Conf): Conf {
+  return paths.some((path) => originOf(path) !== "") ? storeSettings(conf) : {};
 }
 
 /** In the order of the paths, and by name within a folder. As in Spark, names that start with `_` or `.` are hidden. */
-export function listFiles(paths: readonly string[], listing: Listing = {}): Promise<DataFile[]> {
-  return viewCommitted((view) => findFiles(view, paths, listing));
+export async function listFiles(paths: readonly string[], access: Conf, listing: Listing = {}): Promise<DataFile[]> {
+  const files: DataFile[][] = [];
+  for (const origin of new Set(paths.map(originOf))) {
+    const positions = [...paths.keys()].filter((i) => originOf(paths[i]) === origin);
+    await viewCommitted(await storeOf(paths[positions[0]], access), async (view) => {
+      for (const i of positions) files[i] = await findFiles(view, paths[i], listing);
+    });
+  }
+  return files.flat();
 }
 
-async function findFiles(view: FolderView, paths: readonly string[], listing: Listing): Promise<DataFile[]> {
+async function findFiles(view: FolderView, given: string, listing: Listing): Promise<DataFile[]> {
   const files: DataFile[] = [];
   const isWanted = globMatcher(listing.pathGlobFilter ?? "*");
   const visit = async (path: string, folders: readonly string[], depth: number): Promise<void> => {
-    const found = await statOrNothing(path);
+    const found = await view.stat(path);
     if (found === undefined) throw notFound(path);
-    if (found.isFile()) {
-      if (isWanted(basename(path))) files.push({ path, size: found.size, modified: found.mtimeMs, folders });
+    if (found.kind === "file") {
+      if (isWanted(basename(path))) files.push({ path, size: found.size, modified: found.modified, folders });
       return;
     }
-    if (!found.isDirectory()) {
+    if (found.kind !== "folder") {
       throw new UnsupportedError(`${path} is a pipe or a device, which cannot be read twice. Save it to a file first.`);
     }
     const isPartition = depth > 0 && !listing.recursiveFileLookup;
@@ -70,13 +86,11 @@ async function findFiles(view: FolderView, paths: readonly string[], listing: Li
     const inside = isPartition ? [...folders, basename(path)] : folders;
     for (const name of await visibleNames(view, path)) await visit(join(path, name), inside, depth + 1);
   };
-  for (const path of paths.map(localPath)) {
-    const matches = await expand(view, path);
-    if (matches.length === 0) throw notFound(path);
-    for (const match of matches) {
-      if (!(await view.counts(match))) throw notFound(match);
-      await visit(match, [], 0);
-    }
+  const matches = await expand(view, given);
+  if (matches.length === 0) throw notFound(given);
+  for (const match of matches) {
+    if (!(await view.counts(match))) throw notFound(match);
+    await visit(match, [], 0);
   }
   return files;
 }
@@ -87,12 +101,12 @@ async function visibleNames(view: FolderView, folder: string): Promise<string[]>
 
 /** A path that exists is itself, though it has brackets in its name. */
 async function expand(view: FolderView, path: string): Promise<string[]> {
-  if ((await statOrNothing(path)) !== undefined) return [path];
+  if ((await view.stat(path)) !== undefined) return [path];
   if (!GLOB.test(path)) return [];
   const fits = globMatcher(basename(path));
   const matches: string[] = [];
   for (const folder of await expand(view, dirname(path))) {
-    if (!(await statOrNothing(folder))?.isDirectory()) continue;
+    if ((await view.stat(folder))?.kind !== "folder") continue;
     for (const name of await visibleNames(view, folder)) if (fits(name)) matches.push(join(folder, name));
   }
   return matches;

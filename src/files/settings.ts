@@ -5,6 +5,8 @@ import { AnalysisError, addFields, CorruptDataError, PhoenixFramesError } from "
 import { type Conf, refuserOf, setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
+import { originOf } from "../storage/paths.js";
+import { MissingFileError } from "../storage/storage.js";
 
 /** For each action and format, the settings that stand in for an option. */
 const STAND_INS = [
@@ -91,8 +93,8 @@ export function explainUnskipped(error: unknown, conf: Conf): unknown {
   return error;
 }
 
-function isGone({ file }: AnalysisError): boolean {
-  return file !== undefined && !existsSync(file);
+function isGone({ file, cause }: AnalysisError): boolean {
+  return file !== undefined && (originOf(file) === "" ? !existsSync(file) : cause instanceof MissingFileError);
 }
 
 function has(fields: readonly Field[], ...kinds: DataType["kind"][]): boolean {

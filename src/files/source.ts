@@ -11,12 +11,13 @@ import type { Partition, ScanRequest, Source, TableReference } from "../datasour
 import { FILE_FORMATS, type FileFormatName, type FilePiece, type FileReader, type Options } from "./format.js";
 import { splitOptions } from "./options.js";
 import { readFolders } from "./partition-folders.js";
-import { type DataFile, listFiles } from "./paths.js";
+import { accessTo, type DataFile, fullPath, listFiles } from "./paths.js";
 import { explainUnskipped, optionsWithSettings, refuseForRead, skipSettings } from "./settings.js";
 
 interface FileSpec {
   readonly format: FileFormatName;
   readonly options: Options;
+  readonly access: Options;
   /** Those in the files, then those in the folders' names. */
   readonly fields: readonly Field[];
   readonly request: ScanRequest;
@@ -34,14 +35,15 @@ const inferred = new WeakMap<TableReference, { readonly stamp: string; readonly 
 export async function openFiles(table: TableReference) {
   const format = table.format.toLowerCase() as FileFormatName;
   const { shared, own: options } = splitOptions(format, optionsWithSettings(table, "read"), "reading files");
-  const reader = (await FILE_FORMATS[format]()).reader(options);
-  const paths = [...(shared.path === undefined ? [] : [shared.path]), ...(table.paths ?? [])];
+  const paths = [...(shared.path === undefined ? [] : [fullPath(shared.path, table.conf)]), ...(table.paths ?? [])];
+  const access = accessTo(paths, table.conf);
+  const reader = (await FILE_FORMATS[format]()).reader(options, access);
   if (paths.length === 0) throw new ConfigurationError(`Format ${format} needs a path.`);
-  return { format, options, reader, paths, files: await listFiles(paths, shared) };
+  return { format, options, access, reader, paths, files: await listFiles(paths, access, shared) };
 }
 
 export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
-  const { format, options, reader, paths, files } = await openFiles(table);
+  const { format, options, access, reader, paths, files } = await openFiles(table);
   const explain = (error: unknown): never => {
     throw explainUnskipped(error, table.conf);
   };
@@ -73,7 +75,7 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
       const filters = request.filters.map((filter) => `Filter in the reader: ${describePredicate(filter, fields)}`);
       return {
         reader: format,
-        spec: { format, options, fields, request, conf: skipSettings(table.conf) } satisfies FileSpec,
+        spec: { format, options, access, fields, request, conf: skipSettings(table.conf) } satisfies FileSpec,
         partitions,
         estimatedBytes: bytes,
         explanation: [`Partitions: ${partitions.length}, in ${kept} of ${files.length} files`, ...filters],
@@ -120,7 +122,7 @@ export async function* readPartition(
 }
 
 async function* readRows(
-  { format, options, fields, request }: FileSpec,
+  { format, options, access, fields, request }: FileSpec,
   partition: FilePartition,
   signal?: AbortSignal,
 ) {
@@ -133,7 +135,7 @@ async function* readRows(
     needed.map((column) => fields[column].type),
     [...request.columns.keys()],
   );
-  const reader = (await FILE_FORMATS[format]()).reader(options);
+  const reader = (await FILE_FORMATS[format]()).reader(options, access);
   for await (const { length, columns } of reader.read(partition, stored, read, signal)) {
     const constant = (column: number) =>
       vectorOf(fields[column].type, new Array(length).fill(folderValues[column - stored.length]));

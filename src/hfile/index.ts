@@ -1,4 +1,4 @@
-export { storageCounters } from "../storage/retrying.js";
+export { storageCounters } from "../storage/requests.js";
 export { planSnapshotScan, type SnapshotPartition, type SnapshotScan, type SnapshotSpec } from "./snapshot/plan.js";
 export { readSnapshotPartition } from "./snapshot/read.js";
 export {

@@ -7,7 +7,7 @@ import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
-import { localPath } from "../files/paths.js";
+import { fullPath } from "../files/paths.js";
 import { formatName } from "../formats/sources.js";
 import { parseTableName } from "../query/sql/parse-statement.js";
 import type { Setting, Settings } from "../runtime/settings.js";
@@ -79,7 +79,8 @@ export class DataFrameReader extends FormatOptions {
   #withPaths(given: Paths): TableReference {
     const table = this.reference();
     const paths = given.flat();
-    if (isFileFormat(formatName(table.format))) return { ...table, paths: paths.map(localPath), fields: this.#fields };
+    if (isFileFormat(formatName(table.format)))
+      return { ...table, paths: paths.map((path) => fullPath(path, table.conf)), fields: this.#fields };
     if (paths.length === 0 && this.#fields === undefined) return table;
     throw new ConfigurationError(`Format ${table.format} takes no path and no schema: name a table in its options.`);
   }

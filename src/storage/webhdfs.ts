@@ -1,182 +1,203 @@
-import { get as httpGet, type IncomingMessage } from "node:http";
-import { get as httpsGet } from "node:https";
-import { json } from "node:stream/consumers";
-import { AccessDeniedError, ConfigurationError, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
+import type { IncomingMessage } from "node:http";
+import { json, text } from "node:stream/consumers";
+import { AccessDeniedError, ExecutionError, PhoenixFramesError } from "../common/errors.js";
 import { HADOOP_SETTINGS } from "../common/settings/hadoop.js";
 import { setting } from "../common/settings/read.js";
-import { type Login, loginOf, refuseProxyUser } from "../security/settings.js";
 import { fillFrom } from "./body.js";
-import { type Conf, MissingFileError, REMOTE_TUNING, type Storage } from "./storage.js";
+import { nameNodesOf } from "./name-nodes.js";
+import { dirname } from "./paths.js";
+import { RemoteStorage, type Upload } from "./remote.js";
+import { type Backoff, doubling, Requests } from "./requests.js";
+import { type Conf, type Entry, type Status, unlessMissing } from "./storage.js";
+import { type Operation, WebHdfsClient } from "./webhdfs-client.js";
+import { FailoverError, PastEndError } from "./webhdfs-errors.js";
 
 interface FileStatus {
   readonly pathSuffix: string;
   readonly type: string;
   readonly length: number;
+  readonly modificationTime: number;
 }
 
-const MAX_REDIRECTS = 3;
+type Call = Pick<Operation, "method" | "query" | "body" | "onRedirect">;
 
-/** The delegation tokens that Kerberos has got us, by NameNode and login. */
-const tokens = new Map<string, Promise<string>>();
+const PART_BYTES = 32 << 20;
+/** A NameNode goes on naming a dead DataNode for ten minutes. */
+const SHUN_MILLIS = 60_000;
 
-/** HDFS by its REST interface: the NameNode sends each read on to a DataNode. */
-export class WebHdfsStorage implements Storage {
-  readonly tuning = REMOTE_TUNING;
-  readonly #origin: string;
-  readonly #identity: Record<string, string>;
-  readonly #login: Login;
+/** The DataNodes that have lately failed a read, as the NameNode knows them, and when. */
+const shunned = new Map<string, number>();
 
-  /** `root` is a `webhdfs:` or `swebhdfs:` URL, without a final slash. */
-  constructor(
-    private readonly root: URL,
-    conf: Conf,
-  ) {
-    const secure = root.protocol === "swebhdfs:";
-    this.#origin = `${secure ? "https" : "http"}://${root.hostname}:${root.port || (secure ? 9871 : 9870)}`;
-    refuseProxyUser(conf, "WebHDFS");
-    this.#login = loginOf(conf);
-    const token = setting(HADOOP_SETTINGS, conf, "fs.webhdfs.delegation.token");
-    const user = setting(HADOOP_SETTINGS, conf, "hadoop.user.name") ?? process.env.HADOOP_USER_NAME;
-    this.#identity = token ? { delegation: token } : user ? { "user.name": user } : {};
-  }
+/** HDFS by its REST interface: the NameNode sends each read and write on to a DataNode. */
+export class WebHdfsStorage extends RemoteStorage {
+  readonly #client: WebHdfsClient;
+  readonly #requests: Requests;
 
-  locate(path: string): string {
-    return `${this.root.protocol}//${this.root.host}${this.root.pathname}/${path}`;
-  }
-
-  async read(path: string, offset: number, into: Uint8Array, signal?: AbortSignal): Promise<number> {
-    try {
-      const query = { op: "OPEN", offset: String(offset), length: String(into.length) };
-      return await fillFrom(await this.#get(path, query, signal), into, signal);
-    } catch (error) {
-      if (error instanceof PastEndError) return 0;
-      throw error;
-    }
-  }
-
-  async size(path: string, signal?: AbortSignal): Promise<number> {
-    const reply = await json(await this.#get(path, { op: "GETFILESTATUS" }, signal));
-    return (reply as { FileStatus: FileStatus }).FileStatus.length;
-  }
-
-  async folders(path: string, signal?: AbortSignal): Promise<string[]> {
-    try {
-      const reply = await json(await this.#get(path, { op: "LISTSTATUS" }, signal));
-      const entries = (reply as { FileStatuses: { FileStatus: FileStatus[] } }).FileStatuses.FileStatus;
-      return entries.filter(({ type }) => type === "DIRECTORY").map(({ pathSuffix }) => pathSuffix);
-    } catch (error) {
-      if (error instanceof MissingFileError) return [];
-      throw error;
-    }
-  }
-
-  /** As Hadoop's client does, it meets a challenge by getting one token, and another when that has expired. */
-  async #get(path: string, query: Record<string, string>, signal?: AbortSignal): Promise<IncomingMessage> {
-    const key = JSON.stringify([this.#origin, this.#login]);
-    const mayLogIn = this.#identity.delegation === undefined;
-    for (let attempt = 1; ; attempt++) {
-      const token = mayLogIn ? tokens.get(key) : undefined;
-      const identity = token === undefined ? this.#identity : { delegation: await token };
-      const response = await this.#request(path, { ...query, ...identity }, signal);
-      if (response.statusCode === 200) return response;
-      const failure = await this.#failure(path, response);
-      const challenged =
-        response.statusCode === 401 && /\bnegotiate\b/i.test(response.headers["www-authenticate"] ?? "");
-      const stale = token !== undefined && failure instanceof BadTokenError;
-      if (!mayLogIn || attempt > 1 || !(challenged || stale)) throw failure;
-      if (tokens.get(key) !== token && tokens.has(key)) continue;
-      const fresh = this.#logIn(signal).catch((cause) => {
-        // Other readers wait for it too. They must retry, and not end with this caller's reason.
-        throw signal?.aborted ? new Error("A Kerberos login was given up.", { cause }) : cause;
-      });
-      tokens.set(key, fresh);
-      fresh.catch(() => tokens.delete(key));
-    }
-  }
-
-  /** SPNEGO, with the plain Kerberos token that Hadoop's client sends too. */
-  async #logIn(signal?: AbortSignal): Promise<string> {
-    const { beginContext } = await import("../security/kerberos.js");
-    const service = `HTTP/${this.root.hostname.toLowerCase()}`;
-    const { context, token } = await beginContext(this.#login, service, 0, signal);
-    context.release();
-    const authorization = `Negotiate ${token.toString("base64")}`;
-    const response = await this.#request("", { op: "GETDELEGATIONTOKEN" }, signal, { authorization });
-    if (response.statusCode !== 200) {
-      const failure = await this.#failure("", response);
-      if (response.statusCode !== 401 && (response.statusCode !== 403 || failure instanceof PhoenixFramesError))
-        throw failure;
-      throw new AccessDeniedError(
-        `${this.root.host} refused our Kerberos ticket for ${service}. Check that this is its principal, and that the clocks agree.`,
-      );
-    }
-    const delegation = ((await json(response)) as { Token?: { urlString?: string } | null }).Token?.urlString;
-    if (delegation !== undefined) return delegation;
-    throw new UnsupportedError(
-      `${this.root.host} wants Kerberos for HTTP but issues no delegation tokens, which is not supported. Export the snapshot to a disk or to S3.`,
+  constructor(scheme: string, authority: string, root: string, conf: Conf) {
+    super(`${scheme}://${authority}`, root);
+    const nameNodes = nameNodesOf(scheme, authority, conf);
+    this.#client = new WebHdfsClient(nameNodes, conf);
+    const get = (name: "retry.max.attempts" | `failover.${"max.attempts" | `sleep.${"base" | "max"}.millis`}`) =>
+      setting(HADOOP_SETTINGS, conf, `dfs.http.client.${name}`);
+    const retry = doubling(
+      get("retry.max.attempts"),
+      get("failover.sleep.base.millis"),
+      get("failover.sleep.max.millis"),
+    );
+    const failover: Backoff = {
+      retries: get("failover.max.attempts"),
+      // Each NameNode is tried once before any pause.
+      pause: (count) => (count < nameNodes.length - 1 ? 0 : retry.pause(count - nameNodes.length + 1)),
+    };
+    this.#requests = new Requests(this.locate(""), conf, (error) =>
+      error instanceof FailoverError ? failover : retry,
     );
   }
 
-  /** Follows redirects, which do not get `headers`. */
-  async #request(
-    path: string,
-    query: Record<string, string>,
-    signal?: AbortSignal,
-    headers: Record<string, string> = {},
-  ): Promise<IncomingMessage> {
-    const get = this.root.protocol === "swebhdfs:" ? httpsGet : httpGet;
-    const file = `${this.root.pathname}/${path.split("/").map(encodeURIComponent).join("/")}`;
-    let url = new URL(`${this.#origin}/webhdfs/v1${file}?${new URLSearchParams(query)}`);
-    for (let redirects = 0; ; redirects++) {
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        get(url, { signal, headers: redirects === 0 ? headers : {} }, resolve).on("error", reject);
-      });
-      const { location } = response.headers;
-      if (response.statusCode === 200 || location === undefined || redirects === MAX_REDIRECTS) return response;
-      response.resume();
-      url = new URL(location, url);
-    }
+  async stat(path: string, signal?: AbortSignal): Promise<Status | undefined> {
+    const reply = await unlessMissing(
+      this.#ask<{ FileStatus: FileStatus }>("stat", path, "GET", { op: "GETFILESTATUS" }, signal),
+    );
+    return reply && statusOf(reply.FileStatus);
   }
 
-  async #failure(path: string, response: IncomingMessage): Promise<Error> {
-    const reply = await json(response).catch(() => undefined);
-    const remote = (reply as { RemoteException?: { exception?: string; message?: string } } | undefined)
-      ?.RemoteException;
-    const { exception = "", message = "" } = remote ?? {};
-    const status = response.statusCode;
-    const place = this.locate(path);
-    // A DataNode reports a file that has just been moved as a plain IOException.
-    if (exception === "FileNotFoundException" || /^File does not exist/.test(message)) {
-      return new MissingFileError(`There is no file ${place}.`);
-    }
-    if (exception === "EOFException" || /^Offset=\d+ out of the range/.test(message)) return new PastEndError();
-    // The server's own message quotes the token.
-    if (/InvalidToken/.test(exception + message)) {
-      return new BadTokenError(`HDFS refused the delegation token for ${place}. Check fs.webhdfs.delegation.token.`);
-    }
-    if (status === 401) {
-      return new AccessDeniedError(
-        `HDFS wants authentication for ${place}. Set fs.webhdfs.delegation.token, or hadoop.user.name on a cluster without Kerberos.`,
-      );
-    }
-    if (/AccessControl|Security|Authorization/.test(exception)) {
-      const user = /\buser=([^\s,]+)/.exec(message)?.[1];
-      return new AccessDeniedError(
-        `HDFS denied access to ${place}${user ? ` for the user ${user}` : ""} (${exception}). Read as one who may: by Kerberos, or else by hadoop.user.name.`,
-      );
-    }
-    if (exception === "StandbyException") {
-      return new ConfigurationError(`${this.root.host} is a standby NameNode. Name the active one in rootDir.`);
-    }
-    if (status === 400 || status === 404) {
-      return new ConfigurationError(
-        `${this.root.host} refused to read ${place} (HTTP ${status}). rootDir needs the NameNode's HTTP port, by default 9870.`,
-      );
-    }
-    return new Error(`HTTP ${status} ${exception}`.trim());
+  async list(folder: string, signal?: AbortSignal): Promise<Entry[]> {
+    type Listing = { FileStatuses: { FileStatus: FileStatus[] } };
+    const reply = await unlessMissing(this.#ask<Listing>("list", folder, "GET", { op: "LISTSTATUS" }, signal));
+    // A file lists itself, with no name.
+    const entries = reply?.FileStatuses.FileStatus.filter(({ pathSuffix }) => pathSuffix !== "") ?? [];
+    return entries.map((one) => ({ name: one.pathSuffix, isFolder: one.type === "DIRECTORY", status: statusOf(one) }));
+  }
+
+  async read(path: string, offset: number, into: Uint8Array, signal?: AbortSignal): Promise<number> {
+    if (into.length === 0) return 0;
+    /** The DataNode of the last try, if that got so far. */
+    let dataNode: URL | undefined;
+    return this.#requests.make("read", this.locate(path), signal, async (limit) => {
+      if (dataNode !== undefined) await this.#shun(dataNode, path, offset, limit);
+      dataNode = undefined;
+      for (const [node, since] of shunned) if (Date.now() - since > SHUN_MILLIS) shunned.delete(node);
+      const excluded = [...shunned.keys()];
+      const query = { op: "OPEN", offset: String(offset), length: String(into.length) };
+      const onRedirect = (url: URL): void => {
+        dataNode = url;
+      };
+      try {
+        const call = {
+          method: "GET",
+          query: { ...query, ...(excluded.length > 0 && { excludedatanodes: excluded.join() }) },
+          onRedirect,
+        } as const;
+        return await fillFrom(await this.#call("read", path, call, limit), into, limit);
+      } catch (error) {
+        if (error instanceof PastEndError) return 0;
+        // Perhaps no other has the block.
+        const isRefused =
+          dataNode === undefined && !(error instanceof FailoverError || error instanceof PhoenixFramesError);
+        if (isRefused) for (const node of excluded) shunned.delete(node);
+        throw error;
+      }
+    });
+  }
+
+  /** A redirect names a DataNode's HTTP port, but the NameNode excludes one by its address for blocks. */
+  async #shun({ hostname, port, host }: URL, path: string, offset: number, signal: AbortSignal): Promise<void> {
+    type Location = { ipAddr: string; hostName: string; xferPort: number; infoPort: number; infoSecurePort: number };
+    const query = { op: "GET_BLOCK_LOCATIONS", offset: String(offset), length: "1" };
+    const reply = await this.#call("read", path, { method: "GET", query }, signal)
+      .then(json)
+      .catch(() => undefined);
+    const blocks = (reply as { LocatedBlocks?: { locatedBlocks?: { locations?: Location[] }[] } })?.LocatedBlocks;
+    const node = blocks?.locatedBlocks?.[0]?.locations?.find(
+      (one) =>
+        [one.hostName?.toLowerCase(), one.ipAddr].includes(hostname) &&
+        [one.infoPort, one.infoSecurePort].includes(Number(port)),
+    );
+    shunned.set(node ? `${node.ipAddr}:${node.xferPort}` : host, Date.now());
+  }
+
+  /** Each part is appended. One whose fate is unknown is sent again from where the file ends. */
+  protected upload(path: string, signal?: AbortSignal): Upload {
+    const file = this.locate(path);
+    let written = 0;
+    const send = async (part: Buffer): Promise<void> => {
+      let isRetry = false;
+      await this.#requests.make("write", file, signal, async (limit) => {
+        const length = isRetry && written > 0 ? await this.size(path, limit) : written;
+        isRetry = true;
+        if (length === written + part.length && written > 0) return;
+        const body = part.subarray(length - written);
+        const call: Call =
+          written === 0
+            ? { method: "PUT", query: { op: "CREATE", overwrite: "true" }, body }
+            : { method: "POST", query: { op: "APPEND" }, body };
+        await text(await this.#call("write", path, call, limit));
+      });
+      written += part.length;
+      // While HDFS recovers a broken write, the length that it reports may be too short.
+      if (written === part.length || (await this.size(path, signal)) === written) return;
+      throw new ExecutionError(`A DataNode failed while ${file} was written, and left it damaged. Save again.`, {
+        file,
+      });
+    };
+    return { partBytes: () => PART_BYTES, send, abandon: async () => {} };
+  }
+
+  async move(from: string, to: string): Promise<boolean> {
+    return this.#change("move", from, "PUT", { op: "RENAME", destination: `/${this.key(to)}` });
+  }
+
+  remove(file: string): Promise<boolean> {
+    return this.#change("remove", file, "DELETE", { op: "DELETE" });
+  }
+
+  async makeFolder(folder: string): Promise<string | undefined> {
+    let outermost: string | undefined;
+    for (
+      let path = folder;
+      this.key(path) !== this.key("") && path !== "." && !(await this.stat(path));
+      path = dirname(path)
+    )
+      outermost = path;
+    if (outermost !== undefined) await this.#change("write", folder, "PUT", { op: "MKDIRS" });
+    return outermost;
+  }
+
+  async removeIfEmpty(folder: string): Promise<void> {
+    await this.remove(folder).catch(() => {});
+  }
+
+  async removeAll(folder: string): Promise<void> {
+    await this.#change("remove", folder, "DELETE", { op: "DELETE", recursive: "true" });
+  }
+
+  override async checkChangeable(folder: string): Promise<void> {
+    const call = { method: "GET", query: { op: "CHECKACCESS", fsaction: "-wx" } } as const;
+    const check = (limit: AbortSignal) => this.#call("write", folder, call, limit).then(text);
+    // A gateway may lack the operation.
+    await this.#requests.make("stat", this.locate(folder), undefined, check).catch((error) => {
+      if (error instanceof AccessDeniedError) throw error;
+    });
+  }
+
+  async #change(verb: string, path: string, method: Call["method"], query: Call["query"]): Promise<boolean> {
+    return (await unlessMissing(this.#ask<{ boolean: boolean }>(verb, path, method, query)))?.boolean ?? false;
+  }
+
+  #ask<Reply>(verb: string, path: string, method: Call["method"], query: Call["query"], signal?: AbortSignal) {
+    return this.#requests.make(verb, this.locate(path), signal, async (limit) => {
+      return (await json(await this.#call(verb, path, { method, query }, limit))) as Reply;
+    });
+  }
+
+  #call(verb: string, path: string, call: Call, signal: AbortSignal): Promise<IncomingMessage> {
+    return this.#client.call(
+      { ...call, key: this.key(path), file: this.locate(path), verb: verb === "stat" ? "read" : verb },
+      signal,
+    );
   }
 }
 
-class PastEndError extends Error {}
-
-class BadTokenError extends AccessDeniedError {}
+function statusOf({ type, length, modificationTime }: FileStatus): Status {
+  return { kind: type === "DIRECTORY" ? "folder" : "file", size: length, modified: modificationTime };
+}

@@ -1,31 +1,22 @@
 // S3, on moto.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import {
   CopyObjectCommand,
-  CreateBucketCommand,
   DeleteObjectCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  ListObjectsV2Command,
   PutObjectCommand,
-  S3Client,
 } from "@aws-sdk/client-s3";
-import { ensurePython, needsPython } from "#test/support/python.js";
+import { SparkSession } from "phoenix-frames";
+import { startMoto } from "#test/support/moto.js";
+import { needsPython } from "#test/support/python.js";
 import { expectedFixture, FIXTURE_ROOT, readCells, scratchFolder } from "#test/support/snapshots.js";
+import { testFiles } from "#test/support/store-files.js";
 import { testStore } from "#test/support/stores.js";
-
-/** Prints its port, and ends when its input closes, as it does however this process ends. */
-const MOTO = `
-import logging, sys
-from moto.server import ThreadedMotoServer
-logging.disable(logging.INFO)
-server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-server.start()
-print(server.get_host_and_port()[1], flush=True)
-sys.stdin.read()
-`;
 
 // None of the machine's own AWS settings may be used.
 for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
@@ -45,24 +36,17 @@ describe("S3", { skip: needsPython() }, () => {
   const put = (path, Body) => client.send(new PutObjectCommand({ Bucket, Key: `my hbase/${path}`, Body }));
 
   before(async () => {
-    moto = spawn(await ensurePython(), ["-c", MOTO], { stdio: ["pipe", "pipe", "inherit"] });
-    const [port] = await once(moto.stdout, "data", { signal: AbortSignal.timeout(120_000) });
-    endpoint = `http://127.0.0.1:${Number(port)}`;
-    const credentials = { accessKeyId: "test", secretAccessKey: "test" };
-    client = new S3Client({ endpoint, credentials, region: "us-east-1", forcePathStyle: true });
-    await client.send(new CreateBucketCommand({ Bucket }));
+    moto = await startMoto(Bucket);
+    ({ endpoint, client } = moto);
     for (const path of readdirSync(FIXTURE_ROOT, { recursive: true })) {
       if (statSync(join(FIXTURE_ROOT, path)).isFile()) await put(path, readFileSync(join(FIXTURE_ROOT, path)));
     }
   });
-  after(async () => {
-    client?.destroy();
-    if (moto?.kill()) await once(moto, "exit");
-  });
+  after(() => moto?.stop());
 
   const store = () => ({
     rootDir: `s3a://${Bucket}/my hbase/`,
-    conf: { "fs.s3a.endpoint": endpoint, "fs.s3a.access.key": "test", "fs.s3a.secret.key": "test" },
+    conf: moto.conf,
     async move(from, to) {
       const CopySource = encodeURI(`${Bucket}/my hbase/${from}`);
       await client.send(new CopyObjectCommand({ Bucket, CopySource, Key: `my hbase/${to}` }));
@@ -72,6 +56,32 @@ describe("S3", { skip: needsPython() }, () => {
   });
 
   testStore(store);
+
+  async function bytesOf(url) {
+    const { Body } = await client.send(new GetObjectCommand({ Bucket, Key: url.slice(`s3a://${Bucket}/`.length) }));
+    return Body.transformToString();
+  }
+  testFiles(() => ({ folder: `s3a://${Bucket}/files`, conf: store().conf, bytesOf }));
+
+  test("saved files are encrypted and classed as the settings ask", async (t) => {
+    const settings = {
+      "encryption.algorithm": "SSE-KMS",
+      "encryption.key": "my-key",
+      "create.storage.class": "standard_ia",
+    };
+    const builder = SparkSession.builder().config(store().conf);
+    const spark = Object.entries(settings)
+      .reduce((built, [name, value]) => built.config(`fs.s3a.${name}`, value), builder)
+      .create();
+    t.after(() => spark.stop());
+    await spark.range(1).write.csv(`s3a://${Bucket}/sealed`);
+    const { Contents } = await client.send(new ListObjectsV2Command({ Bucket, Prefix: "sealed/part" }));
+    const head = await client.send(new HeadObjectCommand({ Bucket, Key: Contents[0].Key }));
+    assert.deepEqual(
+      [head.ServerSideEncryption, head.SSEKMSKeyId, head.StorageClass],
+      ["aws:kms", "my-key", "STANDARD_IA"],
+    );
+  });
 
   const read = (conf) => readCells(`s3://${Bucket}/my hbase`, "orders", { conf });
   const { cells } = expectedFixture("orders");

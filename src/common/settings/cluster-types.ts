@@ -18,3 +18,24 @@ export const timeLimit: ValueType<number, number | string> = {
     return millis === undefined ? undefined : Math.min(millis || LONGEST_TIMER, LONGEST_TIMER);
   },
 };
+
+const UNIT_MILLIS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** In milliseconds. A bare number counts in units of `bareMillis`. */
+export function duration(bareMillis: number): ValueType<number> {
+  return {
+    description: "a time such as 500ms, 30s or 1h",
+    parse(given) {
+      const [, number, unit] = /^\s*(\d{1,9})\s*(ms|[smhd])?\s*$/i.exec(given) ?? [];
+      return number === undefined ? undefined : Number(number) * (unit ? UNIT_MILLIS[unit.toLowerCase()] : bareMillis);
+    },
+  };
+}
+
+export const byteSize: ValueType<number> = {
+  description: "a size such as 64M",
+  parse(given) {
+    const [, number, unit = " "] = /^\s*(\d{1,13})([kmg])?\s*$/i.exec(given) ?? [];
+    return number === undefined ? undefined : Number(number) * 1024 ** " kmg".indexOf(unit.toLowerCase());
+  },
+};

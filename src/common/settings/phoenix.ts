@@ -124,8 +124,7 @@ export const PHOENIX_SETTINGS = {
   "phoenix.snapshot.request.attempts": {
     from: ours,
     type: wholeNumber(1),
-    default: 7,
-    about: "How often a request to S3 or HDFS is tried.",
+    about: "How often a request to S3 or HDFS is tried in all, in place of Hadoop's limits.",
   },
   "phoenix.snapshot.request.timeout.ms": {
     from: ours,

@@ -33,11 +33,24 @@ const SYSTEM_PROPERTIES = new Map<string, () => string>([
   ["path.separator", () => delimiter],
 ]);
 
-/** core-site.xml and hbase-site.xml of HBASE_CONF_DIR, then `moreFiles`, overlaid with `conf`. */
+/** core-site.xml and hbase-site.xml, then `moreFiles`, overlaid with `conf`. */
 export function siteConf(conf: Conf, moreFiles: readonly string[] = []): Record<string, string> {
-  const folder = process.env.HBASE_CONF_DIR;
-  const files = folder ? ["core-site.xml", "hbase-site.xml"].map((name) => join(folder, name)) : [];
-  return { ...readSettings([...files.filter((file) => existsSync(file)), ...moreFiles], conf), ...conf };
+  return {
+    ...readSettings([...siteFiles("core-site.xml"), ...siteFiles("hbase-site.xml"), ...moreFiles], conf),
+    ...conf,
+  };
+}
+
+/** core-site.xml and hdfs-site.xml, overlaid with `conf`. */
+export function hadoopConf(conf: Conf): Record<string, string> {
+  return { ...readSettings([...siteFiles("core-site.xml"), ...siteFiles("hdfs-site.xml")], conf), ...conf };
+}
+
+/** The first of that name, as on the class path that HBase's scripts make. */
+function siteFiles(name: string): string[] {
+  const { HBASE_CONF_DIR, HADOOP_CONF_DIR } = process.env;
+  const files = [HBASE_CONF_DIR, HADOOP_CONF_DIR].flatMap((folder) => (folder ? [join(folder, name)] : []));
+  return files.filter((file) => existsSync(file)).slice(0, 1);
 }
 
 /** What these files set. A later value wins, unless an earlier one is final. Variables may refer to `conf`. */

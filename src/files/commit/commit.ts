@@ -1,9 +1,18 @@
 // Makes staged parts a folder's files, all or none. No old file is touched until the flag says `committed`.
-import { dirname, join } from "node:path";
+
 import { AnalysisError, asError, ExecutionError } from "../../common/errors.js";
-import { type Changes, changesOf, flagOf, isSaveEntry, type Journal, readState, stagingOf } from "./journal.js";
-import { namesIn, SUCCESS, settle, undo } from "./recover.js";
-import * as store from "./store.js";
+import { dirname, join } from "../../storage/paths.js";
+import {
+  type Changes,
+  changeState,
+  changesOf,
+  isSaveEntry,
+  type Journal,
+  markerOf,
+  readState,
+  stagingOf,
+} from "./journal.js";
+import { inParallel, namesIn, SUCCESS, settle, undo } from "./recover.js";
 import { overtaken, takeTurn } from "./turn.js";
 
 export interface Commit {
@@ -18,42 +27,40 @@ export interface Commit {
 
 /** If it rejects, or resolves to false because of `ifEmpty`, nothing has changed. Once it has committed, it resolves. */
 export async function commit(journal: Journal, request: Commit, signal?: AbortSignal): Promise<boolean> {
-  const { folder } = journal;
+  const { store, folder } = journal;
   const staging = stagingOf(journal);
   const publish = async (staged: string, file: string): Promise<void> => {
     signal?.throwIfAborted();
-    if (!(await store.publish(join(staging, staged), file))) throw overtaken(journal);
+    if (!(await store.move(join(staging, staged), file))) throw overtaken(journal);
   };
   let changes: Changes | undefined;
   try {
     await takeTurn(journal, signal);
-    if (request.ifEmpty && !(await namesIn(folder)).every(isSaveEntry)) {
+    if (request.ifEmpty && !(await namesIn(store, folder)).every(isSaveEntry)) {
       await settle(journal);
       return false;
     }
-    changes = await planChanges(folder, request);
+    changes = await planChanges(journal, request);
     await store.write(join(staging, "changes"), JSON.stringify(changes));
     await publish("changes", changesOf(journal));
     // Other programs know nothing of the flag, but many wait for this file.
     await store.remove(join(folder, SUCCESS));
     for (const inner of changes.addedFolders) await store.makeFolder(join(folder, inner));
-    for (const { staged, path } of request.parts) await publish(staged, join(folder, path));
+    await inParallel(store, request.parts, ({ staged, path }) => publish(staged, join(folder, path)));
     signal?.throwIfAborted();
   } catch (error) {
-    await settleOrWarn(journal, "failed");
-    // Whoever took over may have tidied up before our last step.
-    if (changes !== undefined) await undo(folder, changes).catch(() => {});
+    await giveUp(journal, changes);
     throw error;
   }
-  await decide(journal);
+  await decide(journal, changes);
   await settleOrWarn(journal, "has committed");
   return true;
 }
 
-async function decide(journal: Journal): Promise<void> {
+async function decide(journal: Journal, changes: Changes): Promise<void> {
   let failure: unknown = overtaken(journal);
   try {
-    if (await store.swapFlag(flagOf(journal, "pending"), flagOf(journal, "committed"))) return;
+    if (await changeState(journal, "pending", "committed")) return;
   } catch (error) {
     failure = error;
   }
@@ -66,8 +73,19 @@ async function decide(journal: Journal): Promise<void> {
     });
   });
   if (state === "committed") return;
-  await settleOrWarn(journal, "failed");
+  await giveUp(journal, changes);
   throw failure;
+}
+
+async function giveUp(journal: Journal, changes: Changes | undefined): Promise<void> {
+  await settleOrWarn(journal, "failed");
+  if (changes === undefined) return;
+  // Whoever took over may have tidied up before our last step.
+  const tidy = async (): Promise<void> => {
+    await undo(journal, changes);
+    if ((await readState(journal)) === undefined) await journal.store.removeAll(markerOf(journal));
+  };
+  await tidy().catch(() => {});
 }
 
 async function settleOrWarn(journal: Journal, outcome: string): Promise<void> {
@@ -81,7 +99,7 @@ async function settleOrWarn(journal: Journal, outcome: string): Promise<void> {
   }
 }
 
-async function planChanges(folder: string, { parts, replaces, marksSuccess }: Commit): Promise<Changes> {
+async function planChanges({ store, folder }: Journal, { parts, replaces, marksSuccess }: Commit): Promise<Changes> {
   const [replaced, replacedFolders, addedFolders]: string[][] = [[], [], []];
   const gather = async (inner: string): Promise<void> => {
     const entries = await store.list(join(folder, inner));
@@ -103,9 +121,9 @@ async function planChanges(folder: string, { parts, replaces, marksSuccess }: Co
     throw new AnalysisError(`${file} is a file or a link, where the save needs a folder. Move it away.`, { file });
   }
   for (const inner of [...needed].sort().reverse()) {
-    if ((await store.modified(join(folder, inner))) === undefined) addedFolders.push(inner);
+    if ((await store.stat(join(folder, inner))) === undefined) addedFolders.push(inner);
   }
-  const hadSuccess = (await store.modified(join(folder, SUCCESS))) !== undefined;
+  const hadSuccess = (await store.stat(join(folder, SUCCESS))) !== undefined;
   return {
     added: parts.map(({ path }) => path),
     addedFolders,

@@ -1,15 +1,16 @@
 // What a save keeps in its folder while it runs:
 //
 //   _temporary-ID/       the parts, as tasks write them
-//   _commit-ID/STATE     a flag, which goes once from `pending` to `committed` or `aborted`
+//   _commit-ID/          a flag, which goes once from `pending` to `committed` or `aborted`
 //   _commit-ID/changes   the files that it adds and replaces, written before the first of them is touched
 //
 // The flag alone says whether the old files or the new ones count, however many of either are there.
 import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
-import { isAbsolute, join } from "node:path";
+import { isAbsolute } from "node:path";
 import { CorruptDataError } from "../../common/errors.js";
-import * as store from "./store.js";
+import { join } from "../../storage/paths.js";
+import type { Storage } from "../../storage/storage.js";
 
 const STATES = ["pending", "committed", "aborted"] as const;
 export type State = (typeof STATES)[number];
@@ -26,6 +27,7 @@ export interface Changes {
 }
 
 export interface Journal {
+  readonly store: Storage;
   readonly folder: string;
   readonly id: string;
 }
@@ -49,9 +51,8 @@ export function ownerHasDied(id: string): boolean {
   }
 }
 
-export const stagingOf = ({ folder, id }: Journal): string => join(folder, `_temporary-${id}`);
+export const stagingOf = ({ folder, id }: Omit<Journal, "store">): string => join(folder, `_temporary-${id}`);
 export const markerOf = ({ folder, id }: Journal): string => join(folder, `_commit-${id}`);
-export const flagOf = (journal: Journal, state: State): string => join(markerOf(journal), state);
 export const changesOf = (journal: Journal): string => join(markerOf(journal), "changes");
 
 /** Whether a name in a folder is a save's own, and so no part of what the folder holds. */
@@ -65,22 +66,31 @@ export function isUnborn(names: readonly string[]): boolean {
 }
 
 /** The saves that have such an entry among a folder's names. */
-export function savesIn(folder: string, names: readonly string[], entry: "temporary" | "commit"): Journal[] {
+export function savesIn(
+  store: Storage,
+  folder: string,
+  names: readonly string[],
+  entry: "temporary" | "commit",
+): Journal[] {
   return names.flatMap((name) => {
     const [, kind, id] = ENTRY.exec(name) ?? [];
-    return kind === entry ? [{ folder, id }] : [];
+    return kind === entry ? [{ store, folder, id }] : [];
   });
 }
 
 /** Undefined before a commit has begun, and after it has been cleared away. */
-export async function readState(journal: Journal): Promise<State | undefined> {
-  const entries = await store.list(markerOf(journal));
-  return STATES.find((state) => entries.some(({ name }) => name === state));
+export function readState(journal: Journal): Promise<State | undefined> {
+  return journal.store.flag(markerOf(journal), STATES);
+}
+
+/** Of all who try to change it from one state, just one gets true. */
+export function changeState(journal: Journal, from: State | undefined, to: State | undefined): Promise<boolean> {
+  return journal.store.changeFlag(markerOf(journal), from, to);
 }
 
 export async function readChanges(journal: Journal): Promise<Changes | undefined> {
   const file = changesOf(journal);
-  const text = await store.read(file);
+  const text = await journal.store.text(file);
   if (text === undefined) return undefined;
   const isInside = (path: string): boolean => !isAbsolute(path) && !join(path).split(/[/\\]/).includes("..");
   try {

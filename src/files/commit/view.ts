@@ -1,10 +1,12 @@
 // Lists folders as they were at one moment, with the old files of each commit or the new ones, and never some of each.
-import { readdir } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+
 import { setTimeout as sleep } from "node:timers/promises";
-import { ExecutionError } from "../../common/errors.js";
-import { fileError } from "../errors.js";
+import { AccessDeniedError, ExecutionError } from "../../common/errors.js";
+import { basename, dirname, join } from "../../storage/paths.js";
+import type { Status, Storage } from "../../storage/storage.js";
+import { fileError, statOrNothing } from "../errors.js";
 import { hiddenBy, isSaveEntry, isUnborn, type Journal, savesIn } from "./journal.js";
+import { namesIn } from "./recover.js";
 
 const MOST_TRIES = 12;
 /** After so many, files that keep arriving with no sign of a save of ours are taken to be another program's. */
@@ -13,10 +15,10 @@ const TRIES_FOR_ARRIVALS = 3;
 const WITHIN_SAVE = /^part-\d{5}|=/;
 
 /** Runs a walk over folders, and again if they changed meanwhile. */
-export async function viewCommitted<T>(walk: (view: FolderView) => Promise<T>): Promise<T> {
+export async function viewCommitted<T>(store: Storage, walk: (view: FolderView) => Promise<T>): Promise<T> {
   let sawSave = false;
   for (let tries = 1; ; tries++) {
-    const view = new FolderView();
+    const view = new FolderView(store);
     const walked = walk(view);
     await walked.catch(() => {});
     const change = await view.changeSince();
@@ -37,6 +39,14 @@ export class FolderView {
   private readonly listed = new Map<string, string[]>();
   private readonly journals: { readonly journal: Journal; readonly hides: string }[] = [];
   private readonly hidden = new Set<string>();
+  private readonly statuses = new Map<string, Status>();
+
+  constructor(private readonly store: Storage) {}
+
+  /** From a listing, where that gave it. */
+  async stat(path: string): Promise<Status | undefined> {
+    return this.statuses.get(path) ?? statOrNothing(this.store, path);
+  }
 
   /** Sorted, and without the files that do not count. */
   async names(folder: string): Promise<string[]> {
@@ -62,7 +72,7 @@ export class FolderView {
     }
     let grown: string | undefined;
     for (const [folder, before] of this.listed) {
-      const now = new Set(lasting(this.noted(await readdir(folder).catch(() => []))));
+      const now = new Set(lasting(this.noted(await namesIn(this.store, folder).catch(() => []))));
       const then = lasting(before);
       if (!then.every((name) => now.has(name))) return { folder, onlyGrew: false };
       if (now.size > then.length) grown = folder;
@@ -74,7 +84,8 @@ export class FolderView {
     for (let inner = path; WITHIN_SAVE.test(basename(inner)); inner = dirname(inner)) {
       // One may be allowed to read a partition, and not to list its table.
       await this.list(dirname(inner)).catch((error) => {
-        if (error.code !== "EACCES") throw fileError(error, dirname(inner), "read");
+        if (error.code !== "EACCES" && !(error instanceof AccessDeniedError))
+          throw fileError(error, dirname(inner), "read");
       });
     }
   }
@@ -82,8 +93,10 @@ export class FolderView {
   private async list(folder: string): Promise<string[]> {
     const known = this.listed.get(folder);
     if (known !== undefined) return known;
-    const names = this.noted(await readdir(folder)).sort();
-    for (const journal of savesIn(folder, names, "commit")) {
+    const entries = await this.store.list(folder);
+    for (const { name, status } of entries) if (status) this.statuses.set(join(folder, name), status);
+    const names = this.noted(entries.map(({ name }) => name)).sort();
+    for (const journal of savesIn(this.store, folder, names, "commit")) {
       const paths = await hiddenBy(journal);
       this.journals.push({ journal, hides: paths.join() });
       for (const path of paths) this.hidden.add(path);

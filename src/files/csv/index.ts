@@ -10,8 +10,8 @@ import type { ReadOptions } from "./options.js";
 import { namedPositions, readCsv } from "./read.js";
 import { csvWriter } from "./write.js";
 
-export function reader(options: Options): FileReader {
-  return readerOf(parseOptions("csv", CSV_READ_OPTIONS, options));
+export function reader(options: Options, access: Options): FileReader {
+  return readerOf({ ...parseOptions("csv", CSV_READ_OPTIONS, options), access });
 }
 
 function readerOf(options: ReadOptions): FileReader {

@@ -7,8 +7,8 @@ import { inferFields } from "./infer.js";
 import { readJson } from "./read.js";
 import { jsonWriter } from "./write.js";
 
-export function reader(given: Options): FileReader {
-  const options = parseOptions("json", JSON_READ_OPTIONS, given);
+export function reader(given: Options, access: Options): FileReader {
+  const options = { ...parseOptions("json", JSON_READ_OPTIONS, given), access };
   return {
     inferFields: (paths, signal) => inferFields(paths, options, signal),
     read: ({ path }, ...request) => readJson(path, optionsFor(path, options), ...request),

@@ -1,40 +1,36 @@
-import { type FileHandle, open } from "node:fs/promises";
 import { asError, CorruptDataError, PhoenixFramesError } from "../../common/errors.js";
+import { storeOf } from "../../storage/open.js";
+import type { Conf, OpenFile } from "../../storage/storage.js";
 import { at, fileError } from "../errors.js";
 import { CutShort } from "./cursor.js";
 
 /** Ranged reads of a file, and errors that name it. */
 export class ParquetFile {
+  readonly size: number;
+  readonly modified: number;
+
   private constructor(
     readonly path: string,
-    private readonly handle: FileHandle,
-    readonly size: number,
-    readonly modified: number,
-  ) {}
+    private readonly handle: OpenFile,
+  ) {
+    this.size = handle.size;
+    this.modified = handle.modified;
+  }
 
-  static async open(path: string): Promise<ParquetFile> {
-    let handle: FileHandle | undefined;
+  static async open(path: string, access: Conf, signal?: AbortSignal): Promise<ParquetFile> {
     try {
-      handle = await open(path);
-      const { size, mtimeMs } = await handle.stat();
-      return new ParquetFile(path, handle, size, mtimeMs);
+      return new ParquetFile(path, await (await storeOf(path, access)).open(path, signal));
     } catch (error) {
-      await handle?.close();
       throw fileError(error, path, "read");
     }
   }
 
   async read(start: number, end: number): Promise<Buffer> {
     const bytes = Buffer.allocUnsafe(end - start);
-    for (let filled = 0; filled < bytes.length; ) {
-      const { bytesRead } = await this.handle
-        .read(bytes, filled, bytes.length - filled, start + filled)
-        .catch((error) => {
-          throw fileError(error, this.path, "read");
-        });
-      if (bytesRead === 0) throw this.explain(new CutShort(), start + filled);
-      filled += bytesRead;
-    }
+    const filled = await this.handle.read(start, bytes).catch((error) => {
+      throw fileError(error, this.path, "read");
+    });
+    if (filled < bytes.length) throw this.explain(new CutShort(), start + filled);
     return bytes;
   }
 

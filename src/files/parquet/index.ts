@@ -8,9 +8,13 @@ import { readFields, readParquet, rowGroups } from "./read.js";
 
 const CODEC_SETTING = "spark.sql.parquet.compression.codec";
 
-export function reader(options: Options): FileReader {
+export function reader(options: Options, access: Options): FileReader {
   const { mergeSchema = false } = parseOptions("parquet", PARQUET_OPTIONS, options, "reading Parquet");
-  return { inferFields: (paths) => readFields(paths, mergeSchema), split: rowGroups, read: readParquet };
+  return {
+    inferFields: (paths) => readFields(access, paths, mergeSchema),
+    split: (...file) => rowGroups(access, ...file),
+    read: (...request) => readParquet(access, ...request),
+  };
 }
 
 export function withSettings(options: Options, conf: Options): Options {

@@ -4,7 +4,7 @@ import { valueReader } from "../../columnar/rows.js";
 import { type Field, typeName } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
 import { AnalysisError, ExecutionError } from "../../common/errors.js";
-import type { FilePiece } from "../format.js";
+import type { FilePiece, Options } from "../format.js";
 import { assemble, type LeafRun, leafShapes, type Shape, shapeOf } from "./columns.js";
 import { ParquetFile } from "./file.js";
 import { type Chunk, type Footer, readFooter } from "./footer.js";
@@ -29,8 +29,8 @@ interface RowGroup extends FilePiece {
   };
 }
 
-async function withFooter<T>(path: string, use: (footer: Footer, file: ParquetFile) => T): Promise<T> {
-  const file = await ParquetFile.open(path);
+async function withFooter<T>(access: Options, path: string, use: (footer: Footer, file: ParquetFile) => T): Promise<T> {
+  const file = await ParquetFile.open(path, access);
   try {
     const footer = await readFooter(file);
     return file.parsing(footer.offset, () => use(footer, file));
@@ -40,11 +40,11 @@ async function withFooter<T>(path: string, use: (footer: Footer, file: ParquetFi
 }
 
 /** The first file's columns, as in Spark; or with `merge` those of all files. */
-export async function readFields(paths: readonly string[], merge: boolean): Promise<Field[]> {
+export async function readFields(access: Options, paths: readonly string[], merge: boolean): Promise<Field[]> {
   const fields = new Map<string, Field>();
   const fieldOf = (node: SchemaNode): Field => ({ name: node.name, type: shapeOf(node, false).type, nullable: true });
   for (const path of merge ? paths : paths.slice(0, 1)) {
-    for (const field of await withFooter(path, ({ columns }) => columns.map(fieldOf))) {
+    for (const field of await withFooter(access, path, ({ columns }) => columns.map(fieldOf))) {
       const [known, own] = [fields.get(field.name) ?? field, field].map(({ type }) => typeName(type));
       if (known !== own) {
         throw new AnalysisError(`Column ${field.name} is ${own} in ${path}, but ${known} before it. Give a schema.`, {
@@ -59,8 +59,8 @@ export async function readFields(paths: readonly string[], merge: boolean): Prom
 }
 
 /** Columns go by name, and one that the file lacks is null. */
-export function rowGroups(path: string, wanted: readonly Field[]): Promise<RowGroup[]> {
-  return withFooter(path, ({ offset: footerAt, columns, isJulian, groups }, { size: fileSize, modified }) => {
+export function rowGroups(access: Options, path: string, wanted: readonly Field[]): Promise<RowGroup[]> {
+  return withFooter(access, path, ({ offset: footerAt, columns, isJulian, groups }, { size: fileSize, modified }) => {
     const byName = (spell: (name: string) => string) =>
       new Map(columns.toReversed().map((node) => [spell(node.name), node]));
     const [exact, loose] = [byName(String), byName((name) => name.toLowerCase())];
@@ -74,15 +74,16 @@ export function rowGroups(path: string, wanted: readonly Field[]): Promise<RowGr
 }
 
 export async function* readParquet(
+  access: Options,
   piece: FilePiece | RowGroup,
   fields: readonly Field[],
   columns: readonly number[],
   signal?: AbortSignal,
 ): AsyncGenerator<Batch> {
   const wanted = columns.map((column) => fields[column]);
-  for (const group of "group" in piece ? [piece] : await rowGroups(piece.path, wanted)) {
+  for (const group of "group" in piece ? [piece] : await rowGroups(access, piece.path, wanted)) {
     if (group.group.rows === 0) continue;
-    const file = await ParquetFile.open(piece.path);
+    const file = await ParquetFile.open(piece.path, access, signal);
     try {
       yield* readGroup(file, group.group, wanted, signal);
     } finally {

@@ -1,11 +1,12 @@
 // From a file's bytes to its text: the one place that knows of gzip and of encodings.
 import { isAscii, isUtf8 } from "node:buffer";
-import { createReadStream } from "node:fs";
-import { open } from "node:fs/promises";
-import { pipeline, type Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { ConfigurationError, UnsupportedError, ValueError } from "../../common/errors.js";
+import { storeOf } from "../../storage/open.js";
+import { readThrough } from "../../storage/read-through.js";
 import { fileError } from "../errors.js";
+import type { Access } from "./options.js";
 import { WesternCheck } from "./western.js";
 
 const CHUNK_BYTES = 256 << 10;
@@ -33,7 +34,7 @@ class Undecodable {
 
 type Decode = (bytes: Buffer, isLast: boolean) => string;
 
-export interface Decoding {
+export interface Decoding extends Access {
   readonly encoding?: string;
   readonly detect?: boolean;
 }
@@ -43,7 +44,7 @@ export async function* readText(path: string, options: Decoding, signal?: AbortS
   let line = 1;
   try {
     let decode: Decode | undefined;
-    for await (let bytes of (await openBytes(path)) as AsyncIterable<Buffer>) {
+    for await (let bytes of readBytes(path, options, signal)) {
       signal?.throwIfAborted();
       if (decode === undefined) {
         const start = bytes.toString("latin1", 0, 256);
@@ -74,13 +75,23 @@ export function countLines(text: string): number {
   return count;
 }
 
-async function openBytes(path: string): Promise<Readable> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0).finally(() => file.close());
-  const stream = createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  return buffer.readUInt16BE() === 0x1f8b
-    ? pipeline(stream, createGunzip({ chunkSize: CHUNK_BYTES }), () => {})
-    : stream;
+async function* readBytes(path: string, { access }: Access, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  const store = await storeOf(path, access);
+  const file = await store.open(path, signal);
+  const pieces = readThrough(file, store.tuning, CHUNK_BYTES);
+  try {
+    const { value: first } = await pieces.next();
+    if (first === undefined) return;
+    const all = (async function* () {
+      yield first;
+      yield* pieces;
+    })();
+    const isGzip = first[0] === 0x1f && first[1] === 0x8b;
+    yield* isGzip ? pipeline(all, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : all;
+  } finally {
+    await pieces.return(undefined);
+    await file.close();
+  }
 }
 
 function checkIsText(path: string, start: string): void {

@@ -101,7 +101,7 @@ test("a store that is silent is reported as slow, and then tried again", async (
   const events = await eventsOf(() => assert.rejects(df.collect(), { name: "ConnectionError" }));
   const [slow, request, retry] = ["slow", "request", "retry"].map((topic) => events.find((one) => one.topic === topic));
   assert.ok(events.indexOf(slow) < events.indexOf(request));
-  assert.equal(slow.server, `webhdfs://${address}/hbase/`);
+  assert.equal(slow.server, `webhdfs://${address}/hbase`);
   assert.equal(request.error, "Error");
   assert.equal(retry.attempt, 1);
 });

@@ -179,10 +179,9 @@ describe("S3's settings", () => {
 
   it("that change who reads, or how, are refused for that bucket alone", async () => {
     for (const [name, value] of Object.entries({
-      "assumed.role.arn": "arn:aws:iam::1:role/r",
-      "aws.credentials.provider": "org.apache.hadoop.fs.s3a.AnonymousAWSCredentialsProvider",
-      "requester.pays.enabled": "true",
-      "encryption.algorithm": "SSE-C",
+      "aws.credentials.provider": "com.example.VaultCredentialsProvider",
+      "access.grants.enabled": "true",
+      "encryption.algorithm": "CSE-CUSTOM",
       "server-side-encryption-algorithm": "CSE-KMS",
       "security.credential.provider.path": "jceks://file/keys.jceks",
     })) {
@@ -192,15 +191,16 @@ describe("S3's settings", () => {
     }
   });
 
-  it("that mean what we do are accepted", () => {
+  it("that mean what we do are accepted", async () => {
+    const open = (conf) =>
+      openStorage(storageLocation("s3a://b/hbase", { ...conf, "fs.s3a.endpoint": "http://127.0.0.1:1" }));
     const chain = "com.amazonaws.auth.DefaultAWSCredentialsProviderChain";
     for (const conf of [
       { ...keys, [PROVIDER]: simple, "fs.s3a.encryption.algorithm": "SSE-KMS" },
       { [PROVIDER]: `${simple},\n ${chain}` },
     ]) {
-      assert.deepEqual(bucketSettings("b", conf), conf);
+      assert.equal((await open(conf)).locate("a"), "s3a://b/hbase/a");
     }
-    assert.throws(() => bucketSettings("b", { ...keys, [PROVIDER]: chain }), unsupported(PROVIDER));
-    assert.throws(() => bucketSettings("b", { [PROVIDER]: simple }), unsupported(PROVIDER));
+    await assert.rejects(open({ [PROVIDER]: simple }), unsupported(PROVIDER));
   });
 });

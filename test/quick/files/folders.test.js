@@ -238,6 +238,6 @@ it("refuses by name what it lacks", async () => {
     spark.range(1).write.option("compression", "lzo").parquet(newPath()),
     /"compression".*snappy, gzip/,
   );
-  assert.throws(() => spark.read.csv("s3://bucket/a.csv"), /s3:\/\/ are not supported/);
+  assert.throws(() => spark.read.csv("gs://bucket/a.csv"), /gs:\/\/ are not supported/);
   assert.throws(() => spark.read.format("phoenix").schema("a int").load(), /takes no path and no schema/);
 });

@@ -3,9 +3,11 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { userInfo } from "node:os";
 import { join } from "node:path";
 import { after, describe, test } from "node:test";
 import { storageCounters } from "#dist/hfile/index.js";
+import { openStorage } from "#dist/storage/open.js";
 import { expectedFixture, FIXTURE_ROOT, readCells } from "#test/support/snapshots.js";
 
 process.env.AWS_EC2_METADATA_DISABLED = "true";
@@ -16,7 +18,7 @@ let fault = () => false;
 
 const server = createServer((request, response) => {
   const url = new URL(request.url, "http://127.0.0.1");
-  const path = join(FIXTURE_ROOT, decodeURIComponent(url.pathname).replace(/^(\/webhdfs\/v1)?\/hbase/, ""));
+  const path = join(FIXTURE_ROOT, decodeURIComponent(url.pathname).replace(/^(.*\/webhdfs\/v1)?\/hbase/, ""));
   if (fault({ path, request, response })) return;
   if (!existsSync(path)) {
     response
@@ -119,7 +121,12 @@ test("S3's 403 for a missing object does not keep a file from being found in the
 test("a root that cannot be read says what to give instead", async () => {
   const fails = (rootDir, message, settings = conf) =>
     assert.rejects(readCells(rootDir, "orders", { conf: settings }), message);
-  await fails("hdfs://namenode:8020/hbase", /such as webhdfs:\/\/namenode:9870\/hbase/);
+  await fails("hdfs:///hbase", /like hdfs:\/\/nameservice\/hbase/);
+  await fails("hdfs://prod/hbase", /needs the setting dfs.namenode.http-address.prod.a/, {
+    "dfs.nameservices": "prod",
+    "dfs.ha.namenodes.prod": "a",
+  });
+  await fails("abfs://container@account/hbase", /abfs:\/\/ are not supported/);
   await fails("gs://bucket/hbase", /Use a local path, s3/);
   await fails("", /rootDir must name/);
   await fails("s3://hbase", /Set both/, { ...conf, "fs.s3a.secret.key": "" });
@@ -129,4 +136,114 @@ test("a root that cannot be read says what to give instead", async () => {
       ({ message }) => /must not hold/.test(message) && !message.includes(SECRET),
     );
   }
+});
+
+describe("what a request says", () => {
+  const { cells } = expectedFixture("orders");
+  async function requestsOf(rootDir, settings, answer = () => false) {
+    const requests = [];
+    fault = ({ request, response }) => requests.push(request) && answer(request, response);
+    assert.deepEqual(await readCells(rootDir, "orders", { conf: { ...conf, ...settings } }), cells);
+    return requests;
+  }
+  const all = (requests, test) => assert.ok(requests.length > 0 && requests.every(test));
+
+  test("S3 hears who pays, and the customer's key", async () => {
+    const key = Buffer.alloc(32, 7).toString("base64");
+    const settings = {
+      "fs.s3a.requester.pays.enabled": "true",
+      "fs.s3a.encryption.algorithm": "SSE-C",
+      "fs.s3a.encryption.key": key,
+    };
+    const requests = await requestsOf("s3a://hbase", settings);
+    all(requests, ({ headers }) => headers["x-amz-request-payer"] === "requester");
+    all(requests, ({ headers }) => headers["x-amz-server-side-encryption-customer-key"] === key);
+  });
+
+  test("S3 is read as the role, or as nobody", async () => {
+    const role = {
+      "fs.s3a.assumed.role.arn": "arn:aws:iam::1:role/reader",
+      "fs.s3a.assumed.role.sts.endpoint": `http://${address}`,
+    };
+    const granted = `<AssumeRoleResponse><AssumeRoleResult><Credentials><AccessKeyId>ROLE</AccessKeyId>
+      <SecretAccessKey>s</SecretAccessKey><SessionToken>t</SessionToken><Expiration>2999-01-01T00:00:00Z</Expiration>
+      </Credentials></AssumeRoleResult></AssumeRoleResponse>`;
+    const [sts, ...reads] = await requestsOf(
+      "s3a://hbase",
+      role,
+      ({ method }, response) => method === "POST" && response.end(granted),
+    );
+    assert.match(sts.headers.authorization, /Credential=test\/.*\/sts\//);
+    all(reads, ({ headers }) => headers.authorization.includes("Credential=ROLE/"));
+    const nobody = { "fs.s3a.aws.credentials.provider": "org.apache.hadoop.fs.s3a.AnonymousAWSCredentialsProvider" };
+    all(await requestsOf("s3a://hbase", nobody), ({ headers }) => headers.authorization === undefined);
+  });
+
+  test("a clock that is 20 minutes off is corrected", async () => {
+    await requestsOf("s3a://hbase", { "fs.s3a.access.key": "late" }, ({ headers }, response) => {
+      const now = new Date(Date.now() + 20 * 60_000);
+      const signed = Date.parse(headers["x-amz-date"].replace(/(....)(..)(..T..)(..)/, "$1-$2-$3:$4:"));
+      response.setHeader("date", now.toUTCString());
+      return (
+        now - signed > 15 * 60_000 && response.writeHead(403).end("<Error><Code>RequestTimeTooSkewed</Code></Error>")
+      );
+    });
+  });
+
+  test("S3 is tried as often as Hadoop tries it", async () => {
+    const quickly = { "fs.s3a.retry.interval": "0ms", "fs.s3a.retry.throttle.interval": "0" };
+    for (const [status, attempts] of [
+      [500, 8],
+      [503, 21],
+    ]) {
+      const failing = requestsOf("s3a://hbase", quickly, (_, response) => response.writeHead(status).end());
+      await assert.rejects(failing, new RegExp(`in ${attempts} attempts`));
+    }
+  });
+
+  test("a listing ends at an empty token", async () => {
+    const page =
+      "<ListBucketResult><CommonPrefixes><Prefix>a/</Prefix></CommonPrefixes><NextContinuationToken/></ListBucketResult>";
+    fault = ({ response }) => response.end(page);
+    assert.deepEqual(await (await openStorage({ rootDir: "s3a://hbase", conf })).folders(""), ["a"]);
+  });
+
+  test("a store that ignores a condition on a write is refused before a commit", async () => {
+    fault = ({ request, response }) => request.resume() && response.end();
+    const store = await openStorage({ rootDir: "s3a://hbase", conf });
+    await assert.rejects(store.changeFlag("out", undefined, "pending"), /ignores If-Match/);
+  });
+
+  test("WebHDFS hears the login's name, behind a gateway's prefix", async () => {
+    const settings = { "fs.webhdfs.delegation.token": "", "fs.webhdfs.path.prefix": "/gateway/default" };
+    const requests = await requestsOf(`webhdfs://${address}/hbase`, settings);
+    const user = process.env.HADOOP_USER_NAME ?? userInfo().username;
+    all(
+      requests,
+      ({ url }) => url.startsWith("/gateway/default/webhdfs/v1/hbase/") && url.endsWith(`user.name=${user}`),
+    );
+  });
+
+  test("a standby that blames the token is left, and a NameNode that is not ready is waited for", async () => {
+    const service = {
+      "dfs.nameservices": "prod",
+      "dfs.ha.namenodes.prod": "a, b",
+      "dfs.namenode.http-address.prod.a": address,
+      "dfs.namenode.http-address.prod.b": address.replace("127.0.0.1", "localhost"),
+      "dfs.http.client.failover.sleep.base.millis": "0",
+    };
+    const refuse = (response, exception, message) =>
+      response.writeHead(403).end(JSON.stringify({ RemoteException: { exception, message } }));
+    const standby = (response) =>
+      refuse(response, "SecurityException", "Failed to obtain user group information: InvalidToken: StandbyException");
+    let unready = 10;
+    const requests = await requestsOf("hdfs://prod/hbase", service, ({ headers }, response) =>
+      headers.host === address ? standby(response) : unready-- > 0 && refuse(response, "RetriableException", ""),
+    );
+    assert.equal(requests.filter(({ headers }) => headers.host === address).length, 1);
+    await assert.rejects(
+      requestsOf("hdfs://prod/hbase", service, (_, response) => standby(response)),
+      /in 16 attempts/,
+    );
+  });
 });

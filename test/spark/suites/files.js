@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
+import { startMoto } from "#test/support/moto.js";
 
 export function files(shared) {
   it("are written and read by executors, a part for each partition, in order", async () => {
@@ -16,6 +17,17 @@ export function files(shared) {
       assert.equal(readdirSync(to).filter((name) => name.startsWith("part-")).length, 3);
       assert.deepEqual(await read(local, to).collect(), expected);
     }
+  });
+
+  it("go to S3 and come from there, with the session's settings", async (t) => {
+    const { spark, local, plays } = shared;
+    const moto = await startMoto("lake");
+    t.after(moto.stop);
+    for (const session of [spark, local]) for (const setting of Object.entries(moto.conf)) session.conf.set(...setting);
+    assert.equal(await spark.table(plays).write.parquet("s3a://lake/plays"), 2000);
+    const expected = await local.table(plays).collect();
+    for (const session of [spark, local])
+      assert.deepEqual(await session.read.parquet("s3a://lake/plays").collect(), expected);
   });
 
   it("are sorted into folders", async () => {

@@ -5,8 +5,8 @@ import { addFolder, addPackages, dependenciesOf, type Files } from "./packages.j
 
 /** Only the local engine uses these. */
 const LOCAL_ONLY = /^(@duckdb\/|danfojs)/;
-/** Copies for browsers and bundlers, which Node never loads. */
-const OTHER_BUILDS = /^node_modules\/(.*\.ts$|@(aws-sdk|smithy|aws)\/[^/]+\/dist-(es|types)\/)/;
+/** Sources and declarations, which Node never loads. */
+const OTHER_BUILDS = /^node_modules\/.*\.ts$/;
 
 const root = fileURLToPath(new URL("../../../..", import.meta.url));
 const files: Files = { "package.json": join(root, "package.json") };

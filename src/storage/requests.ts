@@ -3,8 +3,7 @@ import { reportRetry, watchesRequests, watchRequest } from "../common/diagnostic
 import { asError, ConnectionError, PhoenixFramesError } from "../common/errors.js";
 import { LONGEST_TIMER } from "../common/limits.js";
 import { PHOENIX_SETTINGS } from "../common/settings/phoenix.js";
-import { setting } from "../common/settings/read.js";
-import type { Conf, Storage, Tuning } from "./storage.js";
+import { type Conf, setting } from "../common/settings/read.js";
 
 const counters = { requests: 0, bytes: 0 };
 
@@ -13,66 +12,67 @@ export function storageCounters(): { readonly requests: number; readonly bytes: 
   return { ...counters };
 }
 
+/** How one kind of failure is waited out. */
+export interface Backoff {
+  readonly retries: number;
+  /** In milliseconds, before the retry with this number, from 0. */
+  pause(retry: number): number;
+}
+
+export const NO_RETRY: Backoff = { retries: 0, pause: () => 0 };
+
+export function doubling(retries: number, first: number, most: number): Backoff {
+  return { retries, pause: (retry) => Math.min(first * 2 ** retry, most) };
+}
+
 /** Gives each request a time limit, and tries again after any failure that a store has not put a name to. */
-export class RetryingStorage implements Storage {
-  readonly tuning: Tuning;
-  readonly #attempts: number;
+export class Requests {
+  readonly #attempts?: number;
   readonly #timeoutMs: number;
 
+  /** Each Backoff that `backoffOf` gives has its own count of retries. */
   constructor(
-    private readonly inner: Storage,
+    private readonly root: string,
     conf: Conf,
+    private readonly backoffOf: (error: unknown) => Backoff,
   ) {
-    this.tuning = inner.tuning;
-    this.#attempts = this.tuning.retries ? setting(PHOENIX_SETTINGS, conf, "phoenix.snapshot.request.attempts") : 1;
+    this.#attempts = setting(PHOENIX_SETTINGS, conf, "phoenix.snapshot.request.attempts");
     this.#timeoutMs = Math.min(setting(PHOENIX_SETTINGS, conf, "phoenix.snapshot.request.timeout.ms"), LONGEST_TIMER);
   }
 
-  locate(path: string): string {
-    return this.inner.locate(path);
-  }
-
-  async read(path: string, offset: number, into: Uint8Array, signal?: AbortSignal): Promise<number> {
-    if (into.length === 0) return 0;
-    const what = `${this.locate(path)} at offset ${offset}`;
-    const filled = await this.#retry("read", what, signal, (limit) => this.inner.read(path, offset, into, limit));
-    counters.bytes += filled;
-    return filled;
-  }
-
-  size(path: string, signal?: AbortSignal): Promise<number> {
-    return this.#retry("size", this.locate(path), signal, (limit) => this.inner.size(path, limit));
-  }
-
-  folders(path: string, signal?: AbortSignal): Promise<string[]> {
-    return this.#retry("list", this.locate(path), signal, (limit) => this.inner.folders(path, limit));
-  }
-
-  async #retry<T>(
+  /** @param method a verb. For `read`, the call resolves to its count of bytes. */
+  async make<T>(
     method: string,
-    what: string,
+    file: string,
     signal: AbortSignal | undefined,
     call: (limit: AbortSignal) => Promise<T>,
   ): Promise<T> {
+    const used = new Map<Backoff, number>();
     for (let attempt = 1; ; attempt++) {
       signal?.throwIfAborted();
       counters.requests++;
-      const report = watchesRequests() ? watchRequest({ server: this.locate(""), method }, 0) : undefined;
+      const report = watchesRequests() ? watchRequest({ server: this.root, method }, 0) : undefined;
       try {
         const result = await this.#limited(signal, call);
-        report?.(method === "read" ? Number(result) : 0);
+        const bytes = method === "read" ? Number(result) : 0;
+        counters.bytes += bytes;
+        report?.(bytes);
         return result;
       } catch (error) {
         report?.(0, error);
         signal?.throwIfAborted();
         if (error instanceof PhoenixFramesError) throw error;
-        if (attempt === this.#attempts) {
+        const backoff = this.backoffOf(error);
+        const retry = used.get(backoff) ?? 0;
+        if (backoff === NO_RETRY || (this.#attempts ? attempt >= this.#attempts : retry >= backoff.retries)) {
           const reason = asError(error).message || (error as NodeJS.ErrnoException).code;
           const tries = attempt > 1 ? ` in ${attempt} attempts` : "";
-          throw new ConnectionError(`Could not read ${what}${tries}: ${reason}.`, { cause: error });
+          const verb = method === "stat" ? "read" : method;
+          throw new ConnectionError(`Could not ${verb} ${file}${tries}: ${reason}.`, { cause: error, file });
         }
-        const pause = Math.min(100 * 2 ** (attempt - 1), 5000) * (0.5 + Math.random() / 2);
-        reportRetry(`read ${what}`, attempt, pause, error);
+        used.set(backoff, retry + 1);
+        const pause = backoff.pause(retry) * (0.5 + Math.random());
+        reportRetry(`${method} ${file}`, attempt, pause, error);
         await sleep(pause, undefined, { signal }).catch(() => {});
       }
     }
