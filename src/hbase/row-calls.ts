@@ -7,7 +7,7 @@ import { type Input, message } from "./protobuf.js";
 import { Retrier } from "./retry.js";
 import { NamedBytes, RegionSpecifier, toRegionSpecifier } from "./rpc-messages.js";
 
-/** At the server's time. A Delete with no qualifiers is of the whole row. */
+/** At the server's time. A Delete with no qualifiers is of the whole family. */
 export interface RowMutation {
   readonly kind: "put" | "delete";
   readonly row: Uint8Array;
@@ -38,11 +38,16 @@ const ServiceResponse = message({ result: [2, NamedBytes] });
 
 const TYPES = { put: 2, delete: 3 };
 const ALL_VERSIONS = 1;
+const FAMILY = 2;
 const EQUAL = 2;
 
 function toMutation({ kind, row, family, cells }: RowMutation): Input<typeof Mutation> {
   const marked = kind === "put" ? cells : cells.map(({ qualifier }) => ({ qualifier, deleteType: ALL_VERSIONS }));
-  return { row, type: TYPES[kind], families: cells.length === 0 ? [] : [{ family, cells: marked }] };
+  return {
+    row,
+    type: TYPES[kind],
+    families: [{ family, cells: cells.length > 0 ? marked : [{ deleteType: FAMILY }] }],
+  };
 }
 
 /** With its cells inline, as an endpoint takes it. */

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { needsKerberos, startKdc } from "#test/support/kerberos.js";
 import { startSecuredCluster } from "./secured-cluster.js";
+import { ddl } from "./suites/ddl.js";
 import { jobs } from "./suites/jobs.js";
 import { kerberos } from "./suites/kerberos.js";
 import { tls } from "./suites/tls.js";
@@ -18,6 +19,7 @@ describe("a secured cluster", { skip: needsKerberos() }, () => {
 
   describe("Kerberos", () => kerberos(shared));
   describe("TLS", () => tls(shared));
+  describe("DDL", { concurrency: true }, () => ddl(shared));
   describe("jobs", { concurrency: true }, () => jobs(shared));
 
   // This comes last, since it takes Phoenix away.

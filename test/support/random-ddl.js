@@ -16,7 +16,8 @@ function typeOf(random, inKey) {
   const sized = name === "CHAR" || name === "BINARY" || (name === "VARCHAR" && random.int(0, 2) === 0);
   const size = sized ? `(${random.int(5, 9)})` : name === "DECIMAL" ? random.pick(["", "(9,2)"]) : "";
   const array = random.int(0, inKey ? 19 : 5) === 0 ? random.pick([" ARRAY", "[]", "[3]"]) : "";
-  return { sql: name + size + array, literal: array ? undefined : LITERALS[name] };
+  // The driver's index loses the scale of a DECIMAL that has a DEFAULT.
+  return { sql: name + size + array, literal: array || size === "(9,2)" ? undefined : LITERALS[name] };
 }
 
 /** Steps are `[sql, tenantId]`. The table is `$T`, in `schema` if one is given. */

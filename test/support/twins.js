@@ -1,5 +1,6 @@
 // Runs DDL twice, through us and through Phoenix's driver, under two names, and compares what each leaves behind.
 import assert from "node:assert/strict";
+import { inspect } from "node:util";
 import { PhoenixFramesError } from "phoenix-frames";
 import { ALL_KEYS } from "#dist/cells/key-range.js";
 import { resolveAddress } from "#dist/hbase/address.js";
@@ -38,7 +39,7 @@ export function twinsOf(phoenix, spark, separator = ".") {
       const [left, right] = await Promise.all([twins.stored(ours), twins.stored(theirs)]);
       const differences = [...new Set([...Object.keys(left), ...Object.keys(right)])]
         .filter((key) => left[key] !== right[key])
-        .map((key) => `${key}: ours ${JSON.stringify(left[key])}, theirs ${JSON.stringify(right[key])}`);
+        .map((key) => `${key}: ours ${inspect(left[key])}, theirs ${inspect(right[key])}`);
       assert.ok(differences.length === 0, `${sql}\n${differences.join("\n")}`);
       return true;
     },

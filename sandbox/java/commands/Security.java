@@ -21,6 +21,14 @@ public final class Security {
     }
   }
 
+  /** As `grant`, on every table and on those to come. */
+  public static void grantGlobally(Cluster cluster, Args args) throws Exception {
+    Permission permission = Permission.newBuilder().withActionCodes(args.bytes("actions")).build();
+    try (Admin admin = cluster.hbase.getAdmin()) {
+      admin.grant(new UserPermission(args.string("user"), permission), false);
+    }
+  }
+
   /** Changes `settings` of the servers' RPC, for connections from now on. */
   public static void reconfigure(Cluster cluster, Args args) throws Exception {
     // HBase reads the levels of protection only at its start.

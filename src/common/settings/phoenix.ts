@@ -61,37 +61,37 @@ export const PHOENIX_SETTINGS = {
     from,
     type: oneOf("0", "1", "2", "3", "4"),
     default: "2",
-    about: "For `ddl`: the default of COLUMN_ENCODED_BYTES.",
+    about: "For CREATE TABLE and `ddl`: the default of COLUMN_ENCODED_BYTES.",
   },
   "phoenix.default.immutable.storage.scheme": {
     from,
     type: storageScheme,
     default: "SINGLE_CELL_ARRAY_WITH_OFFSETS",
-    about: "For `ddl`: the default storage of an immutable table.",
+    about: "For CREATE TABLE and `ddl`: the default storage of an immutable table.",
   },
   "phoenix.default.multitenant.immutable.storage.scheme": {
     from,
     type: storageScheme,
     default: "ONE_CELL_PER_COLUMN",
-    about: "For `ddl`: the default storage of a multi-tenant table.",
+    about: "For CREATE TABLE and `ddl`: the default storage of a multi-tenant table.",
   },
   "phoenix.mutate.immutableRows": {
     from,
     type: boolean,
     default: false,
-    about: "For `ddl`: the default of IMMUTABLE_ROWS.",
+    about: "For CREATE TABLE and `ddl`: the default of IMMUTABLE_ROWS.",
   },
   "phoenix.table.default.store.nulls": {
     from,
     type: boolean,
     default: false,
-    about: "For `ddl`: the default of STORE_NULLS.",
+    about: "For CREATE TABLE and `ddl`: the default of STORE_NULLS.",
   },
   "phoenix.table.istransactional.default": {
     from,
     type: boolean,
     default: false,
-    about: "For `ddl`: the default of TRANSACTIONAL. A transactional table is refused.",
+    about: "For CREATE TABLE and `ddl`: the default of TRANSACTIONAL. A transactional table is refused.",
   },
 
   "phoenix.table.ttl.enabled": {

@@ -98,9 +98,8 @@ function storageOf({ table, place, view, immutable, properties }: CreateTable, c
   const immutableRows = immutable || isOn("IMMUTABLE_ROWS", byDefault("phoenix.mutate.immutableRows"));
   const multiTenant = isOn("MULTI_TENANT", false);
   const defaultScheme = byDefault(`phoenix.default.${multiTenant ? "multitenant." : ""}immutable.storage.scheme`);
-  // A mutable table takes only a scheme that it names on 5.1, and later only a multi-tenant table's default.
-  const isNamed = given.singleCell !== undefined;
-  const hasScheme = immutableRows || (minor === 1 ? isNamed : multiTenant && !isNamed);
+  // From 5.2 on, a multi-tenant table gets its default scheme even where its rows are mutable.
+  const hasScheme = immutableRows || (minor > 1 && multiTenant && given.singleCell === undefined);
   const singleCell = hasScheme && !view && (given.singleCell ?? defaultScheme !== "ONE_CELL_PER_COLUMN");
   if (singleCell && encodedBytes === 0) {
     throw (propertyOf(properties, "COLUMN_ENCODED_BYTES")?.place ?? place).error(

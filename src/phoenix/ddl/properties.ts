@@ -51,7 +51,13 @@ const matching = (wanted: string, pattern = new RegExp(`^(${wanted.replace(/,? o
   parse: (token) => (pattern.test(token.text) ? attributeOf(token) : undefined),
 });
 const count = matching("a whole number", /^\d{1,9}$/);
-const positive = matching("a whole number above 0", /^(?!0)(\d{1,9}|1\d{9}|20\d{8}|2147483647)$/);
+const positive: Kind = {
+  wanted: `a whole number above 0, up to ${LARGEST_INT}`,
+  parse: (token) =>
+    whole(1n, LARGEST_INT)
+      .parse({ ...token, kind: "number" })
+      ?.toString(),
+};
 const size = matching("a whole number", /^\d{1,18}$/);
 const trueOrFalse = matching("true or false");
 

@@ -1,5 +1,6 @@
 // Has the region servers fill an index, or empty one that shares its HBase table.
 import { type KeyRange, mergeRanges, pointRange, prefixRange } from "../../cells/key-range.js";
+import type { Value } from "../../columnar/vector.js";
 import { ByteWriter } from "../../common/byte-writer.js";
 import { concatBytes } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
@@ -18,7 +19,11 @@ import { CODE } from "../../phoenix/ddl/metadata-service.js";
 import { unsupportedReason } from "../../phoenix/indexes/layout.js";
 import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
 import { quotedName } from "../../phoenix/names.js";
+import { conditionOf } from "../../phoenix/pushdown/condition.js";
+import { keyBoxes, primaryKeyTests } from "../../phoenix/pushdown/key-boxes.js";
+import { planKeys } from "../../phoenix/pushdown/key-plan.js";
 import { rowKeyEncoder } from "../../phoenix/row-key.js";
+import { viewFilters } from "../../phoenix/sql/view.js";
 import { fullName, type PhoenixIndex, type PhoenixTable } from "../../phoenix/table.js";
 import { encodeValue } from "../../phoenix/types/encode.js";
 import { type Ddl, expectCode } from "./context.js";
@@ -75,9 +80,11 @@ export async function buildIndex(ddl: Ddl, parent: EntryName, name: EntryName): 
 }
 
 /** The server indexes whatever it scans, and would test a filter against old versions too. So we name the rows. */
-async function* keysOfView(ddl: Ddl, view: PhoenixTable): AsyncGenerator<KeyRange[]> {
+async function* keysOfView(ddl: Ddl, view: PhoenixTable): AsyncGenerator<readonly KeyRange[]> {
   const { reference, signal } = ddl;
   const { table, id } = tenantTable(view, view.tenantId);
+  const prefix = prefixOfView(table, id);
+  if (prefix !== undefined) return yield prefix;
   const hidden = id === undefined ? 0 : 1;
   const options = { ...reference.options, table: quotedName(view), useIndexes: "false" };
   const source = await openSource({ ...reference, options });
@@ -99,6 +106,16 @@ async function* keysOfView(ddl: Ddl, view: PhoenixTable): AsyncGenerator<KeyRang
     }
   }
   if (keys.length > 0) yield mergeRanges(keys);
+}
+
+/** The view's rows, if it is defined by the leading parts of the key alone. */
+function prefixOfView(view: PhoenixTable, tenant: Value | undefined): readonly KeyRange[] | undefined {
+  const filters = [...viewFilters(view)];
+  if (tenant !== undefined) filters.push({ kind: "compare", column: view.primaryKey[0], op: "=", value: tenant });
+  const condition = conditionOf({ kind: "and", children: filters });
+  const { ranges, boundParts } = planKeys(view, keyBoxes(primaryKeyTests(view), condition), true);
+  const bound = view.primaryKey.slice(0, boundParts);
+  return filters.every((filter) => filter.kind === "compare" && bound.includes(filter.column)) ? ranges : undefined;
 }
 
 /** Deletes the rows of a local index or of a view's, which all begin with its id. */

@@ -46,7 +46,10 @@ export async function workOnRegions(ddl: Ddl, work: RegionWork): Promise<number>
     const rows = await new Retrier(address, `work on the HBase table ${table}`, ddl.signal).run(async () => {
       const count = new CountReply();
       for (const region of attempts++ === 0 ? [span] : await client.regions(table, [span])) {
-        for await (const _ of client.scan(table, { ...scan, ranges: within(region) })(count, ddl.signal));
+        // Several ranges need a filter, which the index builder of 5.1 breaks.
+        for (const ranges of ddl.minor === 1 ? within(region).map((range) => [range]) : [within(region)]) {
+          for await (const _ of client.scan(table, { ...scan, ranges })(count, ddl.signal));
+        }
       }
       return count.rows;
     });

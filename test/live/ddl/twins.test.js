@@ -74,7 +74,7 @@ describe("twins", { concurrency: 3 }, () => {
   twinTest(
     "of indexes and their table",
     [
-      "CREATE TABLE $T (K VARCHAR PRIMARY KEY, A INTEGER, B CHAR(3), C DECIMAL(9,2) DEFAULT 1.5, D BINARY(2)) TTL=9000",
+      "CREATE TABLE $T (K VARCHAR PRIMARY KEY, A INTEGER, B CHAR(3), C INTEGER DEFAULT 1, D BINARY(2)) TTL=9000",
       "CREATE INDEX $I ON $T (A DESC, C) INCLUDE (B) SALT_BUCKETS=2, COMPRESSION='GZ'",
       "ALTER INDEX $I ON $T UNUSABLE",
       "ALTER INDEX $I ON $T USABLE VERSIONS=2",

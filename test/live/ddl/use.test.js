@@ -32,7 +32,9 @@ describe("DDL", { concurrency: 3 }, () => {
     const T = uniqueName();
     await execute(`CREATE TABLE ${T} (K INTEGER PRIMARY KEY, A VARCHAR, F.B INTEGER, C DATE) SPLIT ON (?)`, [20]);
     const rows = Array.from({ length: 40 }, (_, K) => [K, K % 7 ? `a${K % 5}` : null, K % 3 ? -K : null]);
-    await phoenix.batch(`UPSERT INTO ${T} (K, A, B) VALUES (?, ?, ?)`, rows, { types: ["INTEGER", "VARCHAR", "INTEGER"] });
+    await phoenix.batch(`UPSERT INTO ${T} (K, A, B) VALUES (?, ?, ?)`, rows, {
+      types: ["INTEGER", "VARCHAR", "INTEGER"],
+    });
     const indexes = [
       [`${T}_G`, `INDEX ${T}_G ON ${T} (A) INCLUDE (B)`, "A, B, K"],
       [`${T}_L`, `LOCAL INDEX ${T}_L ON ${T} (B DESC) INCLUDE (A)`, "B, A, K"],
@@ -84,6 +86,12 @@ describe("DDL", { concurrency: 3 }, () => {
     assert.equal(await rowCount(`_IDX_${T}`), 3);
     assert.equal(await rowCount(T), 25 + 3);
 
+    await execute(`CREATE VIEW ${V}_B AS SELECT * FROM ${T} WHERE KIND = 'b'`);
+    await acme.execute(`CREATE VIEW ${V}_C AS SELECT * FROM ${V}_B`);
+    assert.equal(await acme.execute(`CREATE INDEX ${I}_C ON ${V}_C (N)`), 6);
+    await assertIndexed(`${I}_C`, `${V}_C`, "N, K", { TenantId: "acme" });
+
+    await execute(`DROP VIEW ${V}_B CASCADE`);
     await acme.execute(`DROP VIEW ${V}`);
     assert.deepEqual([await rowCount(`_IDX_${T}`), await rowCount(T)], [0, 25]);
     await execute(`DROP TABLE ${T}`);
@@ -159,7 +167,10 @@ describe("DDL", { concurrency: 3 }, () => {
       SALT_BUCKETS=2, TTL=90000, F.VERSIONS=2, "my.owner"='shop'`);
     await execute(`ALTER TABLE ${T} DROP COLUMN OLD`);
     await execute(`CREATE INDEX ${T}_I ON ${T} (N DESC) INCLUDE ("v") ASYNC`);
-    await phoenix.batch(`UPSERT INTO ${T} (K, "v") VALUES (?, ?)`, Array.from({ length: 30 }, (_, K) => [K, `v${K}`]));
+    await phoenix.batch(
+      `UPSERT INTO ${T} (K, "v") VALUES (?, ?)`,
+      Array.from({ length: 30 }, (_, K) => [K, `v${K}`]),
+    );
     await execute(`UPDATE STATISTICS ${T} SET "phoenix.stats.guidepost.width"=100`);
     const posts = await theirs(`SELECT DISTINCT PHYSICAL_NAME FROM SYSTEM.STATS
       WHERE PHYSICAL_NAME >= '${T}' AND PHYSICAL_NAME < '${T}~' AND GUIDE_POST_KEY IS NOT NULL AND GUIDE_POSTS_WIDTH > 0`);
@@ -167,13 +178,26 @@ describe("DDL", { concurrency: 3 }, () => {
 
     const { regions, ddl, ...facts } = await handle().describe(T);
     const index = { name: `${T}_I`, type: "global", state: "BUILDING", key: ["F.N DESC"], include: ['"v"'] };
-    assert.deepEqual(facts, { name: T, kind: "table", hbaseTable: T, saltBuckets: 2, ttlSeconds: 90000, indexes: [index] });
-    assert.deepEqual(regions.map(({ start }) => [...start]), [[], [1, 0, 0, 0, 0]]);
+    assert.deepEqual(facts, {
+      name: T,
+      kind: "table",
+      hbaseTable: T,
+      saltBuckets: 2,
+      ttlSeconds: 90000,
+      indexes: [index],
+    });
+    assert.deepEqual(
+      regions.map(({ start }) => [...start]),
+      [[], [1, 0, 0, 0, 0]],
+    );
     const ofIndex = await handle().describe(`${T}_I`);
     assert.deepEqual([ofIndex.kind, ofIndex.parent], ["index", T]);
     assert.match(ofIndex.ddl, new RegExp(`^CREATE INDEX ${T}_I ON ${T} \\(F.N DESC\\) INCLUDE \\("v"\\)`));
     const listed = (await handle().listTables()).filter(({ name }) => name.startsWith(T));
-    assert.deepEqual(listed, [{ name: T, kind: "table" }, { name: `${T}_I`, kind: "index" }]);
+    assert.deepEqual(listed, [
+      { name: T, kind: "table" },
+      { name: `${T}_I`, kind: "index" },
+    ]);
 
     const rows = await theirs(`SELECT * FROM ${T}`);
     const [taken] = await Promise.all([name, `${name}.2`].map((one) => handle().snapshot(T, one)));

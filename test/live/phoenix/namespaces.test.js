@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { startSandbox } from "#sandbox";
 import { tablesOf } from "#test/support/tables.js";
+import { checkRandomDdl, NO_WAIT, twinsOf } from "#test/support/twins.js";
 
 const phoenix = await startSandbox({
   regionServers: 1,
@@ -65,4 +66,37 @@ test("a snapshot is read with each source of its schema", async () => {
   assert.deepEqual(await ours("SHOP.BOOKS", { ...files, catalogSnapshot: undefined, zkUrl }), books);
   const ddl = DDL.replace("CITY VARCHAR", "CITY VARCHAR, TITLE VARCHAR");
   assert.deepEqual((await ours("SHOP.ITEMS", { ...files, catalogSnapshot: undefined, ddl })).slice(1), books);
+});
+
+test("our DDL makes what the driver's does, in a namespace", async () => {
+  const twins = twinsOf(phoenix, spark, ":");
+  for (const [sql, isValid = true] of [
+    ["CREATE TABLE $S.T (K INTEGER PRIMARY KEY)", false],
+    ["CREATE SCHEMA $S"],
+    ["CREATE SCHEMA $S", false],
+    ["CREATE SCHEMA IF NOT EXISTS $S"],
+    ["CREATE TABLE $S.T (K INTEGER PRIMARY KEY, A DATE)"],
+    ["CREATE VIEW $S.V (B DATE) AS SELECT * FROM $S.T WHERE K = 1"],
+    ["CREATE VIEW $S.W AS SELECT * FROM $S.V"],
+    ["CREATE INDEX I ON $S.W (B) ASYNC"],
+    ["CREATE INDEX J ON $S.T (A) ASYNC"],
+    ["DROP SCHEMA $S", false],
+    ["DROP TABLE $S.T", false],
+    ["DROP VIEW $S.W"],
+    ["DROP VIEW $S.V"],
+    ["DROP TABLE $S.T"],
+    ["DROP SCHEMA $S"],
+    ["DROP SCHEMA $S", false],
+  ]) {
+    assert.equal(await twins.both(sql), isValid, sql);
+  }
+  await checkRandomDdl(phoenix, twins, 4, "SHOP");
+
+  const handle = spark.phoenix({ zkUrl, schema: "SHOP", conf: NO_WAIT });
+  assert.equal(await handle.execute("ALTER INDEX BY_CITY ON ITEMS REBUILD"), 2);
+  const taken = await handle.snapshot("BOOKS", "books");
+  assert.deepEqual(
+    await ours(taken.table, { ...taken, rootDir: phoenix.rootDir }),
+    await theirs("SELECT * FROM SHOP.BOOKS"),
+  );
 });
