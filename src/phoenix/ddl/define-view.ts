@@ -1,12 +1,12 @@
 // The view that a CREATE VIEW ... AS SELECT makes, and the statement that the catalog keeps of it.
 import { type Comparison, MIRRORED } from "../../columnar/predicate.js";
-import { addFields } from "../../common/errors.js";
+import { addFields, UnsupportedError } from "../../common/errors.js";
 import { findColumn, quoteIdentifier } from "../names.js";
 import { isKeyword } from "../sql/column-syntax.js";
 import type { CreateTable, ViewWhere } from "../sql/ddl-tree.js";
 import { catalogText } from "../sql/defaults.js";
 import type { PhoenixExpression } from "../sql/syntax.js";
-import { viewFilters } from "../sql/view.js";
+import { splitView } from "../sql/view.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../table.js";
 import { type DefinedColumn, defineColumns, keyPositions, type Qualifiers } from "./define-columns.js";
 
@@ -32,8 +32,15 @@ export function defineView(statement: CreateTable, parent: PhoenixTable, qualifi
     primaryKey: [...parent.primaryKey, ...addedKey],
     view: { type: "readOnly", where },
   };
-  // It throws for a WHERE that we could not read back.
-  const isUpdatable = viewFilters(view).every(
+  const { filters, residual } = splitView(view);
+  // The server would store one that mixes types, and every read of the view would then fail.
+  if (residual.length > 0) {
+    throw new UnsupportedError(
+      `Creating a view with ${residual[0].reason.what} in its WHERE is not supported. Compare columns with constants ` +
+        "of their types, or create it through Phoenix's JDBC driver.",
+    );
+  }
+  const isUpdatable = filters.every(
     (filter) => filter.kind === "isNull" || (filter.kind === "compare" && filter.op === "="),
   );
   return {

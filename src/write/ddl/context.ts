@@ -98,6 +98,14 @@ export class Ddl {
     return (await this.entries([name])).at(0);
   }
 
+  /** For a name to create. Without IF NOT EXISTS, it throws in place of true. */
+  async isTaken(name: EntryName, { ifNotExists }: { ifNotExists: boolean }): Promise<boolean> {
+    if ((await this.entry(name)) === undefined) return false;
+    if (ifNotExists) return true;
+    const table = fullName(name);
+    throw new AnalysisError(`${table} already exists. Add IF NOT EXISTS to leave it as it is.`, { table });
+  }
+
   /** The tenant's own, or else the one that all share. */
   async visible(name: EntryName): Promise<Entry> {
     const [entry] = await this.entries([name, { ...name, tenantId: "" }]);
@@ -175,10 +183,4 @@ export function expectCode({ code }: Answer, success: number, name: TableName, w
     default:
       throw new ExecutionError(`Phoenix refused the change to ${table}, with the mutation code ${code}.`, { table });
   }
-}
-
-export function alreadyExists(name: TableName): AnalysisError {
-  return new AnalysisError(`${fullName(name)} already exists. Add IF NOT EXISTS to leave it as it is.`, {
-    table: fullName(name),
-  });
 }

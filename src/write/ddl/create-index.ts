@@ -24,7 +24,7 @@ import type { CreateIndex } from "../../phoenix/sql/ddl-tree.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { sqlTypeNumber } from "../../phoenix/types/types.js";
 import { buildIndex } from "./build-index.js";
-import { alreadyExists, type Ddl, expectCode } from "./context.js";
+import { type Ddl, expectCode } from "./context.js";
 import { ensureViewIndexTable, newTableAttributes } from "./create-table.js";
 import { ancestryOf, descendantsOf } from "./lineage.js";
 import { withMutex } from "./mutex.js";
@@ -39,21 +39,17 @@ export async function createIndex(ddl: Ddl, statement: CreateIndex): Promise<num
   const parent = ddl.own(statement.table);
   const name = { ...parent, tableName: statement.index };
   const first = await planIndex(ddl, name, statement);
-  const existing = await ddl.entry(name);
-  if (existing !== undefined && (statement.async || !isUnfinished(existing, first))) {
-    if (statement.ifNotExists) return 0;
-    throw alreadyExists(name);
-  }
-  if (existing === undefined) {
-    await withMutex(ddl, first.base, first.used, async () => {
-      const plan = await planIndex(ddl, name, statement);
-      if ((await ddl.entry(name)) !== undefined) throw alreadyExists(name);
-      await prepareStorage(ddl, statement, plan);
-      const answer = await ddl.service.createTable(plan.change, await ddl.service.parentOf(parent), plan.isShared);
-      expectCode(answer, CODE.notFound, name);
-    });
-  }
-  return statement.async ? 0 : buildIndex(ddl, parent, name);
+  const isToBuild = await withMutex(ddl, first.base, first.used, async () => {
+    const plan = await planIndex(ddl, name, statement);
+    const existing = await ddl.entry(name);
+    if (existing !== undefined && !statement.async && isUnfinished(existing, plan)) return true;
+    if (await ddl.isTaken(name, statement)) return false;
+    await prepareStorage(ddl, statement, plan);
+    const answer = await ddl.service.createTable(plan.change, await ddl.service.parentOf(parent), plan.isShared);
+    expectCode(answer, CODE.notFound, name);
+    return !statement.async;
+  });
+  return isToBuild ? buildIndex(ddl, parent, name) : 0;
 }
 
 /** Whether the entry is this very index, left by a statement that failed while it was building it. */

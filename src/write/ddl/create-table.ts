@@ -26,7 +26,8 @@ import { type Properties, sortProperties } from "../../phoenix/ddl/properties.js
 import { saltSplits, splitKeys } from "../../phoenix/ddl/splits.js";
 import type { CreateTable, Place } from "../../phoenix/sql/ddl-tree.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
-import { alreadyExists, type Ddl, expectCode } from "./context.js";
+import { type Ddl, expectCode } from "./context.js";
+import { withMutex } from "./mutex.js";
 import { writeEmptyCells } from "./region-work.js";
 
 const MAPPED_VIEW = 1;
@@ -43,13 +44,13 @@ export async function createTable(ddl: Ddl, statement: CreateTable): Promise<voi
   const splits = splitKeys(table, statement.splits);
   const change = catalogRows(ddl, name, statement, defined, properties);
 
-  if ((await ddl.entry(name)) !== undefined) {
-    if (statement.ifNotExists) return;
-    throw alreadyExists(name);
-  }
-  if (statement.view) await mapHBaseTable(ddl, table);
-  else await prepareHBaseTable(ddl, statement, table, properties, splits);
-  expectCode(await ddl.service.createTable(change), CODE.notFound, name);
+  if (await ddl.isTaken(name, statement)) return;
+  await withMutex(ddl, name, [], async () => {
+    if (await ddl.isTaken(name, statement)) return;
+    if (statement.view) await mapHBaseTable(ddl, table);
+    else await prepareHBaseTable(ddl, statement, table, properties, splits);
+    expectCode(await ddl.service.createTable(change), CODE.notFound, name);
+  });
 }
 
 function check(ddl: Ddl, statement: CreateTable, { table, columns, qualifiers }: DefinedTable): Properties {

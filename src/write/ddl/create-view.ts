@@ -21,7 +21,7 @@ import { rowKeyMatcher } from "../../phoenix/ddl/row-key-matcher.js";
 import type { TableName } from "../../phoenix/names.js";
 import type { CreateTable } from "../../phoenix/sql/ddl-tree.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
-import { alreadyExists, type Ddl, expectCode } from "./context.js";
+import { type Ddl, expectCode } from "./context.js";
 import { checkAppendOnly } from "./create-table.js";
 import { ancestryOf } from "./lineage.js";
 import { withMutex } from "./mutex.js";
@@ -31,11 +31,9 @@ const VIEW_TYPES = { mapped: 1, readOnly: 2, updatable: 3 };
 export async function createView(ddl: Ddl, statement: CreateTable, from: TableName): Promise<void> {
   const name = ddl.own(statement.table);
   const first = await planView(ddl, name, statement, from);
-  if ((await ddl.entry(name)) !== undefined) {
-    if (statement.ifNotExists) return;
-    throw alreadyExists(name);
-  }
+  if (await ddl.isTaken(name, statement)) return;
   await withMutex(ddl, first.base, first.locked, async () => {
+    if (await ddl.isTaken(name, statement)) return;
     const { view, parentEntry, change } = await planView(ddl, name, statement, from);
     await addViewFamilies(ddl, view);
     // A link with no view does no harm, but a view with no link would not keep its parent from being dropped.

@@ -101,7 +101,8 @@ describe("DDL", { concurrency: 3 }, () => {
 
   it("keeps every row as columns come and go, and forgets a dropped column's values", async () => {
     const T = uniqueName();
-    await execute(`CREATE TABLE ${T} (K INTEGER PRIMARY KEY) COLUMN_ENCODED_BYTES=0`);
+    const create = `CREATE TABLE IF NOT EXISTS ${T} (K INTEGER PRIMARY KEY) COLUMN_ENCODED_BYTES=0`;
+    await Promise.all([execute(create), execute(create)]);
     const assertRows = async (rows) => {
       assert.deepEqual(await theirs(`SELECT * FROM ${T}`), sorted(rows));
       assert.deepEqual(await ours(T), sorted(rows));
