@@ -12,13 +12,13 @@ const attributes = { _ClientVersion: Uint8Array.of(0, 4, 4, 0) };
 
 /** A live cluster's SYSTEM tables, which are in a namespace of their own when namespaces are mapped. */
 export class SystemTables {
-  private separator = ".";
+  private separator?: string;
 
   constructor(readonly address: HBaseAddress) {}
 
   /** The HBase name of CATALOG, STATS and so on. It is known once the catalog has been read. */
   name(table: string): string {
-    return `SYSTEM${this.separator}${table}`;
+    return `SYSTEM${this.separator ?? "."}${table}`;
   }
 
   readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
@@ -26,9 +26,11 @@ export class SystemTables {
   }
 
   async withCatalog<T>(use: (read: CatalogReader) => Promise<T>): Promise<T> {
-    for (this.separator of [".", ":"]) {
+    for (const separator of this.separator ? [this.separator] : [".", ":"]) {
       try {
-        return await use(this.readCatalog);
+        const result = await use(this.reader(`SYSTEM${separator}CATALOG`));
+        this.separator = separator;
+        return result;
       } catch (error) {
         if (!(error instanceof TableNotFoundError)) throw error;
       }
@@ -41,13 +43,14 @@ export class SystemTables {
   /** The catalog's row for a table that `readTable` gave. */
   async readHeader(table: PhoenixTable): Promise<CatalogRow> {
     const { tenantId = "", schemaName, tableName } = table;
-    const [entry] = await readEntries(this.readCatalog, [{ tenantId, schemaName, tableName }]);
+    const [entry] = await readEntries(this.reader(this.name("CATALOG")), [{ tenantId, schemaName, tableName }]);
     if (entry === undefined) throw new AnalysisError(`${fullName(table)} was dropped.`, { table: fullName(table) });
     return entry.header;
   }
 
-  private readonly readCatalog: CatalogReader = (selection) =>
-    hbaseClient(this.address).scan(this.name("CATALOG"), { ...selection, attributes });
+  private reader(catalog: string): CatalogReader {
+    return (selection) => hbaseClient(this.address).scan(catalog, { ...selection, attributes });
+  }
 
   /** Pushes rows into `sink`, and tells whether the table exists. */
   async tryScan(table: string, scan: CellSelection & { readonly limit?: number }, sink: RowSink): Promise<boolean> {
