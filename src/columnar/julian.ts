@@ -4,9 +4,9 @@ import { MILLIS_PER_DAY, midnightOf } from "./calendar.js";
 export const FIRST_GREGORIAN_DAY = Date.UTC(1582, 9, 15);
 
 /** The Gregorian years 1900 to 2099 have the Julian calendar's leap years, and 1461 days in each four. */
-const CYCLE_MILLIS = 1461 * MILLIS_PER_DAY;
+export const CYCLE_MILLIS = 1461 * MILLIS_PER_DAY;
 /** How far the Julian calendar is behind in those years. */
-const LAG_MILLIS = 13 * MILLIS_PER_DAY;
+export const LAG_MILLIS = 13 * MILLIS_PER_DAY;
 
 /** As `midnightOf`. There is no year 0, and the years before it are left out. */
 export function hybridMidnight(year: number, month: number, day: number): number | undefined {

@@ -3,6 +3,8 @@ import type { Aggregation } from "../columnar/aggregate/aggregation.js";
 import type { Predicate } from "../columnar/predicate.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
+import type { NamedTable, Query } from "../phoenix/sql/syntax.js";
+import type { PhoenixType } from "../phoenix/table.js";
 
 /** A table to read or save to, as the user named it. Plain data, which may hold secrets: never print it. */
 export interface TableReference {
@@ -16,8 +18,8 @@ export interface TableReference {
   readonly columns?: readonly string[];
   /** JDBC's list of predicates, one for each partition. */
   readonly predicates?: readonly string[];
-  /** Conditions in Phoenix's SQL that its rows will be held to, whose meaning may depend on the settings. */
-  readonly conditions?: readonly string[];
+  /** Of a view's WHERE, apply only what a scan can: the reader applies the rest. */
+  readonly partial?: boolean;
   /** The files, folders and globs of a file format, and the schema that was given for them. */
   readonly paths?: readonly string[];
   readonly fields?: readonly Field[];
@@ -36,7 +38,28 @@ export interface Source {
   readonly hasFamilies?: boolean;
   /** Whether a request may have an `aggregation`. */
   readonly aggregates?: boolean;
+  /** What Phoenix's dialect needs to know of each field that is a column of a Phoenix table. */
+  readonly phoenixColumns?: readonly (DeclaredColumn | undefined)[];
+  /** The analyser reads this query in the source's place. `planScan` then refuses, for a reader that has no engine. */
+  readonly definition?: Definition;
   planScan(request: ScanRequest): Promise<Scan>;
+}
+
+export interface DeclaredColumn {
+  readonly name: string;
+  readonly type: PhoenixType;
+  readonly family?: string;
+  /** False for a key column, and in the default family. */
+  readonly needsFamily: boolean;
+}
+
+/** A query in Phoenix's dialect. Its columns take the names of the source's fields, unless it has none. */
+export interface Definition {
+  readonly query: Query;
+  readonly text?: string;
+  reference(table: NamedTable, hints?: readonly string[]): TableReference;
+  /** Throws if the source's options do not fit the query's columns. */
+  check?(fields: readonly Field[]): void;
 }
 
 export interface ScanRequest {

@@ -1,17 +1,21 @@
 // A `jdbc:phoenix:` URL, read by our own scans. Each partition is a scan of the whole table with its own filter, as
 // it would be through Phoenix's driver.
 import { describePredicate } from "../columnar/describe-predicate.js";
-import { mapColumns, type Predicate } from "../columnar/predicate.js";
+import { columnsOf, mapColumns, type Predicate } from "../columnar/predicate.js";
 import { limitBatches } from "../columnar/select.js";
+import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { UnsupportedError } from "../common/errors.js";
 import * as phoenix from "../datasource/phoenix/index.js";
+import { referenceTo } from "../datasource/phoenix/named-table.js";
 import { openTable } from "../datasource/phoenix/open-table.js";
-import type { Partition, Scan, Source, TableReference } from "../datasource/source.js";
-import { visibleColumns } from "../phoenix/names.js";
-import { CannotEvaluate } from "../phoenix/sql/constants.js";
-import { viewFilters } from "../phoenix/sql/view.js";
-import { fullName } from "../phoenix/table.js";
+import type { Definition, Partition, Scan, Source, TableReference } from "../datasource/source.js";
+import { parseTableName, visibleColumns } from "../phoenix/names.js";
+import { parseWholeExpression } from "../phoenix/sql/data-statement.js";
+import { parseQuery, parseTable } from "../phoenix/sql/query.js";
+import { ALL_COLUMNS, type From, namedTable, type PhoenixExpression, selectFrom } from "../phoenix/sql/syntax.js";
+import { Tokens } from "../phoenix/sql/tokens.js";
+import { type SplitCondition, splitCondition } from "../phoenix/sql/view.js";
 import { describePartitions } from "./explain.js";
 import type { JdbcOptions } from "./options.js";
 import { strideFilters } from "./partitioner.js";
@@ -26,26 +30,38 @@ export interface PhoenixPartition extends Partition {
 }
 
 export async function openPhoenix(options: JdbcOptions, { conf, predicates }: TableReference): Promise<Source> {
-  const { url, dbtable, tenantId } = options;
-  if (dbtable === undefined || dbtable.trim().startsWith("(") || options.sessionInitStatement !== undefined) {
-    throw new UnsupportedError(
-      'Phoenix is read without its SQL engine, so "query", "sessionInitStatement" and subqueries are not supported. ' +
-        'Name a table or a view in "dbtable", and filter the DataFrame.',
-      { option: (["query", "sessionInitStatement"] as const).find((name) => options[name] !== undefined) ?? "dbtable" },
-    );
+  const { url, dbtable, query, tenantId } = options;
+  if (options.sessionInitStatement !== undefined) {
+    const message = 'Phoenix is read without a connection of its driver, so "sessionInitStatement" is not supported.';
+    throw new UnsupportedError(`${message} Give the schema and the tenant as options.`, {
+      option: "sessionInitStatement",
+    });
+  }
+  const base = {
+    format: "phoenix",
+    options: { ...options.phoenixSettings, jdbcUrl: url, ...(tenantId && { tenantId }) },
+    conf,
+  };
+  const conditions = predicates?.map((where) => parseWholeExpression(where, "a predicate"));
+  if (dbtable === undefined || dbtable.includes("(")) {
+    const from = parseFrom(query, dbtable);
+    const check = (fields: readonly Field[]): unknown => strideFilters(fields, options);
+    return defined({ name: "jdbc phoenix query", fields: [] }, base, from, conditions, check);
   }
   // The driver names a column without its family.
-  const named = { table: dbtable, jdbcUrl: url, doNotMapColumnFamily: "true", ...(tenantId && { tenantId }) };
-  const reference = {
-    format: "phoenix",
-    options: { ...options.phoenixSettings, ...named },
-    conf,
-    conditions: predicates,
-  };
+  const reference = { ...base, options: { ...base.options, table: dbtable, doNotMapColumnFamily: "true" } };
   const source = await phoenix.openSource(reference);
   const { fields } = source;
-  const parts =
-    predicates === undefined ? strideFilters(fields, options) : await parsePredicates(reference, predicates);
+  const parts = conditions === undefined ? strideFilters(fields, options) : await filtersOf(reference, conditions);
+  if (parts === undefined || source.definition !== undefined) {
+    const { schemaName, tableName: name } = parseTableName(dbtable);
+    return defined(
+      { name: `jdbc ${source.name}`, fields },
+      base,
+      namedTable({ schema: schemaName || undefined, name }),
+      conditions,
+    );
+  }
   return {
     name: `jdbc ${source.name}`,
     liveTable: source.liveTable,
@@ -65,28 +81,48 @@ export async function openPhoenix(options: JdbcOptions, { conf, predicates }: Ta
   };
 }
 
-/** Predicates are Phoenix's SQL, of which we know as much as a view's WHERE may use. */
-async function parsePredicates(reference: TableReference, predicates: readonly string[]): Promise<Predicate[][]> {
+function parseFrom(query: string | undefined, dbtable = ""): From {
+  const tokens = new Tokens(query ?? dbtable, `the option "${query === undefined ? "dbtable" : "query"}"`);
+  const from: From = query === undefined ? parseTable(tokens) : { kind: "derived", query: parseQuery(tokens) };
+  tokens.expectEnd();
+  return from;
+}
+
+/** What needs an engine is one query, which has the rows of each predicate in turn. Its scans split by regions. */
+function defined(
+  source: Pick<Source, "name" | "fields">,
+  base: TableReference,
+  from: From,
+  conditions: readonly (PhoenixExpression | undefined)[] = [undefined],
+  check?: Definition["check"],
+): Source {
+  const parts = conditions.length > 0 ? conditions : [{ kind: "boolean", value: false } as const];
+  const query = { selects: parts.flatMap((where) => selectFrom(from, ALL_COLUMNS, where).selects), orderBy: [] };
+  return {
+    ...source,
+    definition: { query, check, reference: (table, hints) => referenceTo(base, table, hints) },
+    planScan() {
+      throw new UnsupportedError(
+        "A query, or a condition with a function, can be read from Phoenix only by a SparkSession of ours.",
+      );
+    },
+  };
+}
+
+/** Undefined unless a scan can apply all of each condition. */
+async function filtersOf(
+  reference: TableReference,
+  conditions: readonly PhoenixExpression[],
+): Promise<Predicate[][] | undefined> {
   const { table, options } = await openTable(reference);
   const visible = visibleColumns(table, options.tenantId);
-  return predicates.map((where) => {
-    const refuse = (reason: string, cause?: unknown): never => {
-      throw new UnsupportedError(`In the predicate "${where}", ${reason} is not supported.`, {
-        cause,
-        table: fullName(table),
-      });
-    };
-    let filters: Predicate[] = [];
-    try {
-      filters = viewFilters({ ...table, view: { where, type: "readOnly" } });
-    } catch (error) {
-      if (!(error instanceof UnsupportedError)) throw error;
-      refuse(error.cause instanceof CannotEvaluate ? error.cause.what : "its syntax", error);
-    }
-    const toField = (position: number) =>
-      visible.includes(position) ? visible.indexOf(position) : refuse("the tenant's id");
-    return filters.map((filter) => mapColumns(filter, toField));
-  });
+  const parts = conditions.map((condition) => splitCondition(table, condition));
+  const isSimple = ({ filters, residual }: SplitCondition): boolean =>
+    residual.length === 0 && columnsOf(filters).every((position) => visible.includes(position));
+  if (!parts.every(isSimple)) return undefined;
+  return parts.map(({ filters }) =>
+    filters.map((filter) => mapColumns(filter, (position) => visible.indexOf(position))),
+  );
 }
 
 export function readPhoenix(

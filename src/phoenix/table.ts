@@ -46,8 +46,6 @@ export interface PhoenixColumn {
   readonly cell?: { readonly family: string; readonly qualifier: Uint8Array };
   /** COLUMN_DEF: the DEFAULT's SQL text. For an index's key column, it is the indexed expression. */
   readonly defaultValue?: string;
-  /** A setting of the connection by which Phoenix would read the DEFAULT's date otherwise than we do. */
-  readonly dateSetting?: string;
   /** How the connection reads a date in the DEFAULT. */
   readonly dates?: DateSettings;
   readonly rowTimestamp?: boolean;

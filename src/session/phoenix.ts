@@ -1,8 +1,12 @@
 import { type ActionOptions, jobOf, runJob } from "../common/job.js";
+import { DataFrame } from "../dataframe/dataframe.js";
+import type { Flat } from "../dataframe/row-types.js";
+import type { Row } from "../dataframe/rows.js";
 import type { TableReference } from "../datasource/source.js";
 import type { Settings } from "../runtime/settings.js";
 import type { SessionState } from "../runtime/state.js";
 import type { PhoenixTableDescription, PhoenixTableInfo } from "../write/ddl/describe.js";
+import { phoenixSelect } from "./phoenix-query.js";
 import type { SnapshotInfo } from "./snapshots.js";
 import type { PhoenixOptions } from "./sql-context.js";
 
@@ -34,6 +38,14 @@ export class Phoenix {
       const { execute } = await import("./phoenix-execute.js");
       return execute(this.reference(), sql, parameters, signal);
     });
+  }
+
+  /**
+   * A query, as a DataFrame. It may name the session's temporary views too.
+   * @param parameters the values for `?`, in order
+   */
+  sql<T = Row>(sql: string, parameters: readonly unknown[] = []): DataFrame<Flat<T>> {
+    return new DataFrame(this.state, phoenixSelect(this.state, this.reference(), sql, parameters));
   }
 
   /** Takes a snapshot of a table, and one of the catalog. That of a view holds all of its table. */

@@ -3,7 +3,10 @@ import { DataFrame } from "../dataframe/dataframe.js";
 import type { SchemaLike } from "../dataframe/local-rows.js";
 import type { Flat } from "../dataframe/row-types.js";
 import type { Row } from "../dataframe/rows.js";
-import { parsePhoenixPredicate } from "../query/sql/phoenix-predicate.js";
+import { referenceTo } from "../datasource/phoenix/named-table.js";
+import { parseTableName } from "../phoenix/names.js";
+import { parseWholeExpression } from "../phoenix/sql/data-statement.js";
+import { lowerFilter } from "../query/phoenix/index.js";
 import { position, select } from "../query/sql/terms.js";
 import type { DerivedInput, Relation } from "../query/sql/tree.js";
 import type { RDD } from "../rdd/rdd.js";
@@ -70,11 +73,13 @@ export function phoenixRelation(
   const whole = state.reference("phoenix", { ...(options as Settings), table }, conf);
   const chosen: Relation = { kind: "source", table: columns.length > 0 ? { ...whole, columns: [...columns] } : whole };
   if (predicate === undefined || predicate === null || predicate.trim() === "") return chosen;
-  const child: Relation = {
-    kind: "filter",
-    child: { kind: "source", table: { ...whole, conditions: [predicate] } },
-    condition: parsePhoenixPredicate(predicate),
-  };
+  const { schemaName, tableName: name } = parseTableName(table);
+  const child = lowerFilter(
+    { kind: "source", table: whole },
+    { schema: schemaName || undefined, name },
+    parseWholeExpression(predicate, "the predicate"),
+    { text: predicate, reference: (named, hints) => referenceTo(whole, named, hints) },
+  );
   if (columns.length === 0) return child;
   const derive = async (input: DerivedInput): Promise<Relation> => {
     const names = input.fields.map(({ name }) => name);

@@ -25,18 +25,33 @@ export const CONNECTION_PROPERTIES = {
 /** Phoenix's settings. Give them in `conf`, `phoenixConfigs`, the URL or hbase-site.xml, or as options. */
 export const PHOENIX_SETTINGS = {
   "phoenix.connection.schema": { from, type: trimmed, about: "The default schema, where `schema` is not given." },
-  "phoenix.query.dateFormat": { from, type: text, about: "The Java pattern by which `load` reads a DATE." },
-  "phoenix.query.timeFormat": { from, type: text, about: "The Java pattern by which `load` reads a TIME." },
+  "phoenix.query.dateFormat": {
+    from,
+    type: text,
+    about: "The Java pattern of TO_DATE and TO_CHAR, and by which `load` reads a DATE.",
+  },
+  "phoenix.query.timeFormat": {
+    from,
+    type: text,
+    about: "The Java pattern of TO_TIME, and by which `load` reads a TIME.",
+  },
   "phoenix.query.timestampFormat": {
     from,
     type: text,
-    about: "The Java pattern by which `load` reads an UNSIGNED_TIMESTAMP. As in psql.py, a TIMESTAMP is ISO 8601.",
+    about:
+      "The Java pattern of TO_TIMESTAMP, and by which `load` reads an UNSIGNED_TIMESTAMP but, as psql.py, no TIMESTAMP.",
   },
   "phoenix.query.dateFormatTimeZone": {
     from,
     type: text,
     default: "GMT",
-    about: "The zone in which `load` reads a date that names none, but for a TIMESTAMP.",
+    about: "The zone of text that names none: in TO_DATE and its kin, and in `load` but for a TIMESTAMP.",
+  },
+  "phoenix.query.numberFormat": {
+    from,
+    type: text,
+    default: "#,##0.###",
+    about: "The Java pattern of a number's TO_CHAR.",
   },
   "phoenix.query.useIndexes": { from, type: boolean, default: true, about: "The default of the option `useIndexes`." },
   "phoenix.use.stats.parallelization": {
@@ -138,12 +153,6 @@ export const PHOENIX_SETTINGS = {
     affects: ["dates and times in a process whose zone is not UTC"],
     harmless: FALSE,
     wayOut: "Run with TZ=UTC to get and store the instants as they are, and shift them with to_utc_timestamp.",
-  },
-  "phoenix.query.numberFormat": {
-    from,
-    affects: ["TO_NUMBER and TO_CHAR without a pattern"],
-    harmless: /^#,##0\.###$/,
-    wayOut: "Give the function its pattern.",
   },
   "phoenix.query.wildcard.dynamicColumns": {
     from,

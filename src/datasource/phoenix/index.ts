@@ -8,6 +8,7 @@ import { openLiveStore } from "../cells/live.js";
 import type { CellStore } from "../cells/store.js";
 import type { Source, TableReference } from "../source.js";
 import { refuseDisplacement } from "./date-settings.js";
+import { declaredColumn, viewDefinition } from "./dialect.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import { planScan } from "./plan-scan.js";
 import { type PreparedTable, prepareTable } from "./prepare-table.js";
@@ -36,6 +37,8 @@ export async function openSource(reference: TableReference): Promise<Source> {
     liveTable: store.live ? table.physicalName : undefined,
     keyMapping: keyMappingOf(opened),
     hasFamilies: true,
+    phoenixColumns: positions.map((position) => declaredColumn(table, position)),
+    definition: viewDefinition(table, reference, fields, positions),
     aggregates: true,
     planScan: async ({ columns, filters, ...rest }) => {
       refuseDisplacement(

@@ -24,7 +24,8 @@ export async function openTable(reference: TableReference, action: "reads" | "sa
   const opened = await readSchema(options);
   const { dynamicColumns, conf } = options;
   const ignoresTtl = opened.table.kind === "view" && !setting(PHOENIX_SETTINGS, conf, "phoenix.view.ttl.enabled");
-  const dated = underDateSettings(opened.table, reference.conditions ?? [], conf);
+  const view = opened.table.view && reference.partial && { view: { ...opened.table.view, partial: true } };
+  const dated = underDateSettings({ ...opened.table, ...view }, conf);
   const table = ignoresTtl ? { ...dated, ttlSeconds: undefined } : dated;
   return { ...opened, options, table: dynamicColumns ? withDynamicColumns(table, dynamicColumns) : table };
 }

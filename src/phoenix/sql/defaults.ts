@@ -18,10 +18,9 @@ export function defaultValue(column: PhoenixColumn): Value {
 }
 
 export function storedDefault(column: PhoenixColumn): Uint8Array | undefined {
-  const { name, type, defaultValue: text, dates, dateSetting } = column;
+  const { name, type, defaultValue: text, dates } = column;
   if (text === undefined) return undefined;
   try {
-    if (dateSetting !== undefined) refuse(`reading it by Phoenix's setting "${dateSetting}"`);
     const value = toValue(evaluate(parseWholeExpression(text, "a DEFAULT"), { dates }), type);
     const stored = value === undefined ? undefined : tryEncodeValue(column, value);
     return stored ?? refuse(`its conversion to ${typeSql(type)}`);
@@ -31,7 +30,7 @@ export function storedDefault(column: PhoenixColumn): Uint8Array | undefined {
     throw new UnsupportedError(
       `Column ${name} has DEFAULT ${text.trim()}, and ${error instanceof CannotEvaluate ? error.message : "its syntax"} ` +
         "is not supported. Leave the column out of a read, and give it a value in a save.",
-      { cause: error, column: name, option: dateSetting },
+      { cause: error, column: name },
     );
   }
 }

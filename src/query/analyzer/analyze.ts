@@ -15,7 +15,15 @@ import { analyzeJoin, analyzeSetOperation } from "./combine.js";
 import { type Context, type Environment, mapInTurn, newAttribute } from "./context.js";
 import { bindGenerator, isGenerator } from "./generators.js";
 import { StepCounter } from "./growth.js";
-import { analyzeMapBatches, analyzeRange, analyzeSource, analyzeTable, analyzeValues, leaf } from "./leaves.js";
+import {
+  analyzeMapBatches,
+  analyzeRange,
+  analyzeSource,
+  analyzeTable,
+  analyzeValues,
+  leaf,
+  sourceOf,
+} from "./leaves.js";
 import { matchesOf, ownLayers, requireColumn } from "./lookup.js";
 import { fieldOf, movedTo, projectMore, projectOnly, type Scope, scopeOf } from "./scope.js";
 import { analyzeSelect } from "./select.js";
@@ -233,6 +241,7 @@ async function analyzeDerived(relation: RelationOf<"derived">, context: Context)
       return positionsOf(column.identity)[0];
     },
     fieldsOf: async (other) => (await over(other)).columns.map(fieldOf),
+    sourceOf: (table) => sourceOf(table, context),
     rowsOf: (other) =>
       remember(context.memo, relation, async () => {
         const result = await over(other);

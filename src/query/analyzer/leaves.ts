@@ -6,28 +6,43 @@ import type { Batch } from "../../columnar/vector.js";
 import { AnalysisError } from "../../common/errors.js";
 import { didYouMean } from "../../common/nearest.js";
 import { remember } from "../../common/remember.js";
-import type { TableReference } from "../../datasource/source.js";
+import type { Definition, Source, TableReference } from "../../datasource/source.js";
 import { openSource } from "../../formats/sources.js";
 import { castTo, constantOf } from "../../functions/index.js";
 import type { Expression } from "../../plan/expression.js";
 import type { Plan, PlanNode } from "../../plan/plan.js";
+import { lowerQuery } from "../phoenix/index.js";
 import { pointAt } from "../sql/place.js";
 import { balanced, ONE_ROW } from "../sql/terms.js";
 import type { RelationOf } from "../sql/tree.js";
 import { bind, mistake, siteIn } from "./bind.js";
 import { commonType } from "./combine.js";
 import { type Context, mapInTurn, newAttribute } from "./context.js";
-import { movedTo, projectOnly, type Scope, scopeOf } from "./scope.js";
+import { fieldOf, movedTo, projectOnly, type Scope, scopeOf } from "./scope.js";
 
 export function leaf(context: Context, node: PlanNode, fields: readonly Field[]): Scope {
   return scopeOf({ ...node, output: fields.map((field) => newAttribute(context, field)) });
 }
 
+export function sourceOf(table: TableReference, context: Context): Promise<Source> {
+  return remember(context.memo, table, () => openSource(table, context.signal));
+}
+
 export async function analyzeSource(table: TableReference, context: Context): Promise<Scope> {
-  const source = await remember(context.memo, table, () => openSource(table, context.signal));
-  const request = { columns: [...source.fields.keys()], filters: [] };
-  const scope = leaf(context, { kind: "scan", source, request }, source.fields);
+  const source = await sourceOf(table, context);
+  const { definition, fields } = source;
+  const scope = definition
+    ? await analyzeDefinition(definition, fields, context)
+    : leaf(context, { kind: "scan", source, request: { columns: [...fields.keys()], filters: [] } }, fields);
   return { ...scope, columns: scope.columns.map((column) => ({ ...column, hasFamily: source.hasFamilies })) };
+}
+
+async function analyzeDefinition(definition: Definition, fields: readonly Field[], context: Context): Promise<Scope> {
+  const child = await remember(context.memo, definition, async () => lowerQuery(definition.query, definition));
+  const columns = fields.length > 0 ? fields.map(({ name }) => name) : undefined;
+  const scope = await context.analyze({ kind: "alias", child, qualifier: [], columns, isView: true }, context);
+  definition.check?.(scope.columns.map(fieldOf));
+  return scope;
 }
 
 export async function analyzeTable(

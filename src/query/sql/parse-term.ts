@@ -194,9 +194,7 @@ function primary(parser: Parser): Term {
   if (RESERVED.has(parser.peek().key) && !AFTER_COLUMN.has(parser.peek(1).key)) throw parser.expected("an expression");
   if (parser.seesName() && parser.peek(1).key === "(") return parseOver(parser, parseCall(parser));
   const parts = parser.dottedName("an expression");
-  return parser.accept(".", "*")
-    ? star(parser, parts)
-    : { kind: "column", parts, inAnyFamily: parser.columnsInAnyFamily };
+  return parser.accept(".", "*") ? star(parser, parts) : { kind: "column", parts };
 }
 
 function star(parser: Parser, qualifier: string[]): Term {

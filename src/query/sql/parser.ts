@@ -34,8 +34,6 @@ interface NamedWindow {
 export class Parser extends Cursor {
   /** The WITH tables in scope, by name in lower case. */
   commonTables: ReadonlyMap<string, Relation> = new Map();
-  /** Whether COL may mean F.COL, as in Phoenix. */
-  columnsInAnyFamily = false;
   private windows = new Map<string, NamedWindow>();
   private readonly failedAttempts = new Set<number>();
   private questionMarks?: Map<number, number>;

@@ -1,7 +1,7 @@
 // The unresolved tree: what DataFrame calls and SQL text both build. Names are not yet bound, and nothing has a type.
 import type { DataType, Field } from "../../columnar/types.js";
 import type { Batch, Value } from "../../columnar/vector.js";
-import type { TableReference } from "../../datasource/source.js";
+import type { Source, TableReference } from "../../datasource/source.js";
 import type { WindowFrame } from "../../plan/expression.js";
 import type { ExternalRows, JoinType } from "../../plan/plan.js";
 import type { Place } from "./place.js";
@@ -184,6 +184,7 @@ export interface DerivedInput {
   /** The position of the one column that a `column` term means, or an error. */
   require(column: Term): number;
   fieldsOf(relation: Relation): Promise<readonly Field[]>;
+  sourceOf(table: TableReference): Promise<Source>;
   rowsOf(relation: Relation): Promise<Value[][]>;
 }
 

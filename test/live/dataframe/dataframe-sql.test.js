@@ -67,12 +67,9 @@ test("the predicate of phoenixTableAsDataFrame keeps the rows that Phoenix keeps
     assert.deepEqual(await frame.collect(), expected);
     assert.equal((await frame.plan()).kind, "scan");
   }
-  for (const [predicate, reason] of [
-    ["K / 2 = 1", /Division/],
-    ["S || NULL = 'a'", /skips nulls/],
-    ["S != ''", /empty string/],
-  ]) {
-    assert.throws(() => spark.sqlContext.phoenixTableAsDataFrame(T, [], { predicate }), reason);
+  for (const predicate of ["K / 2 = 1", "S || NULL = S", "S != ''"]) {
+    const frame = spark.sqlContext.phoenixTableAsDataFrame(T, ["K"], { predicate });
+    assert.deepEqual(await frame.collect(), await phoenix.query(`SELECT K FROM ${T} WHERE ${predicate}`));
   }
   assert.deepEqual(await phoenix.query(`SELECT K FROM ${T} WHERE S != ''`), []);
   assert.equal((await phoenix.query(`SELECT K FROM ${T} WHERE S || 'x' IS NULL`)).length, 0);

@@ -28,13 +28,11 @@ test("strides of the key are key ranges, and a query's own filters join them", a
   assert.match(explanation, /^partition 1: K >= 3 AND K < 5 .*\[\\x80\\x00\\x00\\x03, \\x80\\x00\\x00\\x05\)/m);
 });
 
-test("what needs Phoenix's SQL engine is refused", async () => {
-  await assert.rejects(openJdbc({ url: options.url, query: "SELECT 1" }), {
-    name: "UnsupportedError",
-    message: /"query"/,
-  });
-  await assert.rejects(openJdbc(options, ["ABS(N) = 1"]), {
-    name: "UnsupportedError",
-    message: 'In the predicate "ABS(N) = 1", ABS is not supported.',
-  });
+test("what needs an engine is refused to a reader that has none", async () => {
+  for (const source of [
+    await openJdbc({ url: options.url, query: "SELECT 1" }),
+    await openJdbc(options, ["ABS(N) = 1"]),
+  ]) {
+    await assert.rejects(readSource(source, { columns: [], filters: [] }), { name: "UnsupportedError" });
+  }
 });

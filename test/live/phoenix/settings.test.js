@@ -107,20 +107,21 @@ describe("the connection's date settings", async () => {
   const read = (name, columns, more) =>
     tuples(spark.sqlContext.phoenixTableAsDataFrame(name, columns, { zkUrl, conf, ...more }));
 
-  it("are refused where they change the driver's answer", async () => {
+  it("are honoured where they change the driver's answer", async () => {
     const predicate = `D = to_date(${day})`;
     for (const query of [`SELECT K FROM ${table} WHERE ${predicate}`, `SELECT K FROM ${table}_V`]) {
       assert.deepEqual([await theirs(query), await theirs(query, conf)], [[[1]], []]);
     }
-    const refused = { name: "UnsupportedError", option };
-    await assert.rejects(read(table, ["K"], { predicate }), refused);
-    await assert.rejects(read(`${table}_V`, ["K"]), refused);
-    await assert.rejects(tuples(spark.read.jdbc(url, table, [predicate], conf).select("K")), refused);
-    await assert.rejects(read(table, ["E"]), { ...refused, column: "E" });
-    const format = "phoenix.query.dateFormat";
-    await assert.rejects(read(table, ["K"], { predicate, conf: { [format]: "yyyy-dd-MM HH:mm:ss" } }), {
-      option: format,
-    });
+    assert.deepEqual(await read(table, ["K"], { predicate }), []);
+    assert.deepEqual(await read(`${table}_V`, ["K"]), []);
+    assert.deepEqual(await tuples(spark.read.jdbc(url, table, [predicate], conf).select("K")), []);
+    assert.deepEqual(await read(table, ["E"]), await theirs(`SELECT E FROM ${table}`, conf));
+    const formats = { ...conf, "phoenix.query.dateFormat": "yyyy-dd-MM HH:mm:ss", "phoenix.query.numberFormat": "0.0" };
+    const query = `SELECT TO_CHAR(D), TO_CHAR(K), TO_DATE('2031-04-0' || K || ' 16:00:00') FROM ${table}
+      WHERE D = TO_DATE('2031-04-03 16:00:00')`;
+    const expected = await theirs(query, formats);
+    assert.equal(expected.length, 1);
+    assert.deepEqual(await tuples(spark.phoenix({ zkUrl, conf: formats }).sql(query)), expected);
   });
 
   it("are accepted elsewhere", async () => {

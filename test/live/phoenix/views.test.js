@@ -64,10 +64,10 @@ describe("a view's WHERE", async () => {
     });
   }
 
-  it("is refused where we cannot evaluate it", async () => {
+  it("may have what only an engine can work out", async () => {
     const view = uniqueName("V");
     await run(`CREATE VIEW ${view} AS SELECT * FROM ${table} WHERE UPPER(C) = 'AB'`);
-    await assert.rejects(load(view).count(), { name: "UnsupportedError", message: /UPPER is not supported.*parent/ });
+    assert.notEqual((await assertSame(view)).length, 0);
   });
 });
 

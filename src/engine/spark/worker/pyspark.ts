@@ -60,6 +60,8 @@ export async function* answer(task: PySparkTask, input: AsyncIterable<Uint8Array
     return;
   }
   const source = await openSource(task.table);
+  // Such a source refuses to be scanned, and may not know its columns.
+  if (source.definition) await source.planScan({ columns: [], filters: [] });
   if (task.question === "schema") {
     const define = ({ name, type, nullable }: Field) =>
       `${quoteName(name)} ${typeSql(sparkType(type))}${nullable ? "" : " NOT NULL"}`;
