@@ -87,6 +87,12 @@ export function contains(expression: Expression, test: (expression: Expression) 
   return test(expression) || childExpressions(expression).some((child) => contains(child, test));
 }
 
+/** The operands of a chain of ANDs, or of ORs. */
+export function operandsOf(operator: "and" | "or", expression: Expression): Expression[] {
+  if (expression.kind !== "call" || expression.name !== operator) return [expression];
+  return expression.args.flatMap((arg) => operandsOf(operator, arg));
+}
+
 export function hasWindow(expression: Expression): boolean {
   return contains(expression, ({ kind }) => kind === "window");
 }

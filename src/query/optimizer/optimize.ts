@@ -1,4 +1,4 @@
-// The optimiser reads less, and leaves join order and the like to the engines.
+// The optimiser reads less, and joins on keys. Which key to join on first is left to the engines.
 import type { Expression } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import { hasWindow, mapChildPlans, mapChildren, mapExpressions } from "../traverse.js";
@@ -20,6 +20,9 @@ function simplify(plan: Plan): Plan {
 
 function optimizeSubqueries(expression: Expression): Expression {
   const result = mapChildren(expression, optimizeSubqueries);
+  if (result.kind === "exists") {
+    return { ...result, plan: optimize({ kind: "project", child: result.plan, expressions: [], output: [] }) };
+  }
   return "plan" in result ? { ...result, plan: optimize(result.plan) } : result;
 }
 

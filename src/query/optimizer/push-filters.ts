@@ -1,4 +1,5 @@
 // Moves conditions as near to the sources as they can go, and into the scans where they are predicates.
+
 import { isDeepStrictEqual } from "node:util";
 import type { Predicate } from "../../columnar/predicate.js";
 import { resolveCall, sameType } from "../../functions/index.js";
@@ -7,6 +8,7 @@ import type { JoinType, Plan } from "../../plan/plan.js";
 import { balanced } from "../sql/terms.js";
 import * as traverse from "../traverse.js";
 import { foldConstants } from "./fold.js";
+import { betterOrder, innerJoinOf, isFree, sharedKeys } from "./order-joins.js";
 import { impliedPredicate, toFilters, toPredicate } from "./predicates.js";
 
 type Conditions = readonly Expression[];
@@ -41,7 +43,7 @@ export function pushFilters(plan: Plan, conditions: Conditions = []): Plan {
     case "generate":
       return through(plan, conditions, unchanged(plan.child.output));
     case "join":
-      return throughJoin(plan, conditions);
+      return reordered(plan, conditions) ?? throughJoin(plan, conditions);
     case "union":
     case "intersect":
     case "except": {
@@ -68,8 +70,7 @@ export function pushFilters(plan: Plan, conditions: Conditions = []): Plan {
 }
 
 function conjuncts(condition: Expression | undefined): Expression[] {
-  if (condition === undefined) return [];
-  return condition.kind === "call" && condition.name === "and" ? condition.args.flatMap(conjuncts) : [condition];
+  return condition === undefined ? [] : traverse.operandsOf("and", condition);
 }
 
 function conjunction(conditions: Conditions): Expression | undefined {
@@ -159,6 +160,35 @@ function intoScan(scan: PlanOf<"scan">, conditions: Conditions): Plan {
   return where({ ...scan, request: { ...scan.request, filters } }, kept);
 }
 
+function reordered(join: PlanOf<"join">, conditions: Conditions): Plan | undefined {
+  const better = betterOrder(join, conditions);
+  if (better === undefined) return undefined;
+  const product = better.tables.reduce(
+    (left, right): Plan => ({
+      kind: "join",
+      joinType: "cross",
+      left,
+      right,
+      output: [...left.output, ...right.output],
+    }),
+  );
+  const child = throughJoin(product as typeof join, [...better.on, ...conditions]);
+  return { kind: "project", child, expressions: join.output.map(traverse.referenceTo), output: join.output };
+}
+
+/** The order of a tree of inner joins is chosen once, at its top. */
+function intoSide(side: Plan, conditions: Conditions, isOrdered: boolean): Plan {
+  if (!isOrdered || innerJoinOf(side) === undefined) return pushFilters(side, conditions);
+  if (side.kind === "join") return throughJoin(side, conditions);
+  return traverse.mapChildPlans(side, (child) => intoSide(child, conditions, true));
+}
+
+/** An engine finds no key inside an OR, so one that every branch has is also asked for alone. */
+function withSharedKeys(conditions: Conditions): Expression[] {
+  const isNew = (key: Expression): boolean => !conditions.some((one) => traverse.sameExpression(key, one));
+  return [...conditions.flatMap(sharedKeys).filter(isNew), ...conditions];
+}
+
 function throughJoin(join: PlanOf<"join">, conditions: Conditions): Plan {
   const [leftIds, rightIds] = [traverse.idsOf(join.left), traverse.idsOf(join.right)];
   const joinType = narrowed(join.joinType, conditions, leftIds, rightIds);
@@ -177,14 +207,19 @@ function throughJoin(join: PlanOf<"join">, conditions: Conditions): Plan {
   // ON may thin a side whose rows the join does not preserve, and WHERE a side that it does not pad with nulls.
   const thinsLeft = isInner || joinType === "right" || joinType === "semi";
   const thinsRight = joinType !== "right" && joinType !== "full";
-  const on = distribute(conjuncts(join.condition), thinsLeft, thinsRight);
-  const above = distribute(conditions, thinsRight, isInner || joinType === "right");
+  const on = distribute(withSharedKeys(conjuncts(join.condition)), thinsLeft, thinsRight);
+  const above = distribute(
+    isInner ? withSharedKeys(conditions) : conditions,
+    thinsRight,
+    isInner || joinType === "right",
+  );
   if (isInner) on.push(...above.splice(0));
 
+  const isOrdered = innerJoinOf(join) !== undefined && isFree(join);
   const moreLeft = thinsLeft ? carriedOver(toRight, on, leftIds) : [];
   const moreRight = thinsRight ? carriedOver(toLeft, on, rightIds) : [];
-  const left = pushFilters(join.left, [...toLeft, ...moreLeft]);
-  const right = pushFilters(join.right, [...toRight, ...moreRight]);
+  const left = intoSide(join.left, [...toLeft, ...moreLeft], isOrdered);
+  const right = intoSide(join.right, [...toRight, ...moreRight], isOrdered);
   const condition = conjunction(on);
   return where(
     { ...join, joinType: isInner ? (condition ? "inner" : "cross") : joinType, left, right, condition },

@@ -15,7 +15,7 @@ import {
 import { aggregateFunction, constantOf, scalarFunction } from "../../../functions/index.js";
 import type { AggregateCall, Expression, SortOrder, WindowCall } from "../../../plan/expression.js";
 import type { Plan } from "../../../plan/plan.js";
-import { measuresDistance, sizeOf } from "../../../query/traverse.js";
+import { measuresDistance, operandsOf, sizeOf } from "../../../query/traverse.js";
 import { castSql } from "./casts.js";
 import { withSizeCheck } from "./sizes.js";
 
@@ -81,11 +81,6 @@ function callSql(call: Expression & { kind: "call" }, scope: Scope): string {
     args.map((arg) => expressionSql(arg, scope)),
   );
   return type.kind === "boolean" && template !== "NULL" ? `(${sql})` : typed(sql, type);
-}
-
-export function operandsOf(operator: "and" | "or", expression: Expression): Expression[] {
-  if (expression.kind !== "call" || expression.name !== operator) return [expression];
-  return expression.args.flatMap((arg) => operandsOf(operator, arg));
 }
 
 export function mayFail(expression: Expression): boolean {

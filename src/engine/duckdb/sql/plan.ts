@@ -2,9 +2,10 @@ import { BIGINT, DOUBLE, INT } from "../../../columnar/types.js";
 import { columnName, groupingKey, isVolatile, sqlLiteral, typed } from "../../../functions/duckdb-text.js";
 import type { Attribute, Expression } from "../../../plan/expression.js";
 import type { Plan } from "../../../plan/plan.js";
+import { innerJoinOf, isFree } from "../../../query/optimizer/order-joins.js";
 import { draws } from "../../../query/optimizer/settle-order.js";
-import { hasSubquery, idsOf, referencesOf, subqueriesOf } from "../../../query/traverse.js";
-import { expressionSql, logicalSql, mayFail, operandsOf, orderSql, type Scope } from "./expression.js";
+import { hasSubquery, idsOf, operandsOf, referencesOf, subqueriesOf } from "../../../query/traverse.js";
+import { expressionSql, logicalSql, mayFail, orderSql, type Scope } from "./expression.js";
 
 export interface PlanScope extends Scope {
   /** A query over the plan's rows, if they are cached, or computed outside DuckDB. */
@@ -54,7 +55,9 @@ function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
     case "filter": {
       // A subquery runs as a join, which forgets a sort.
       const resort = ordered && subqueriesOf(plan).length > 0 && isSorted(plan.child);
-      const rows = resort ? `FROM (SELECT *, row_number() OVER () AS position ${from(plan.child)})` : from(plan.child);
+      const join = plan.kind === "filter" && !draws(plan) ? openJoinOf(plan.child) : undefined;
+      const own = join ? `FROM ${joinSql(join, scope)}` : from(plan.child);
+      const rows = resort ? `FROM (SELECT *, row_number() OVER () AS position ${own})` : own;
       const order = resort ? " ORDER BY position" : "";
       if (plan.kind === "project") return `${select(plan.expressions.map(sql), plan.output)} ${rows}${order}`;
       return `${all} ${filterSql(rows, conditionSql(plan.condition, scope))}${order}`;
@@ -62,7 +65,7 @@ function nodeSql(plan: Plan, scope: PlanScope, ordered: boolean): string {
     case "aggregate":
       return aggregateSql(plan, from(plan.child, false), scope);
     case "join":
-      return `${all} ${joinSql(plan, scope)}`;
+      return `${all} FROM ${joinSql(plan, scope)}`;
     case "union":
     case "intersect":
     case "except": {
@@ -137,7 +140,14 @@ function conditionSql(condition: Expression, scope: Scope, isKey = (_: Expressio
   return [...parts, ...(guarded.length > 0 ? [logicalSql("and", guarded, scope)] : [])].join(" AND ");
 }
 
-function joinSql({ left, right, joinType, condition }: Plan & { kind: "join" }, scope: PlanScope): string {
+/** An inner join whose tables may stand in the FROM around it. DuckDB reorders tables only within one FROM. */
+function openJoinOf(plan: Plan): (Plan & { kind: "join" }) | undefined {
+  const join = innerJoinOf(plan);
+  return join && isFree(join) ? join : undefined;
+}
+
+function joinSql(join: Plan & { kind: "join" }, scope: PlanScope): string {
+  const { left, right, joinType, condition } = join;
   const leftIds = idsOf(left);
   const sidesOf = (operand: Expression): Set<boolean> =>
     new Set([...referencesOf([operand])].map((id) => leftIds.has(id)));
@@ -147,7 +157,13 @@ function joinSql({ left, right, joinType, condition }: Plan & { kind: "join" }, 
     return a.size === 1 && b.size === 1 && a.has(true) !== b.has(true);
   };
   const on = condition ? conditionSql(condition, scope, isKey) : "true";
-  return `FROM (${planSql(left, scope, false)}) ${JOINS[joinType]} JOIN (${planSql(right, scope, false)}) ON ${on}`;
+  // In another order, a condition could fail on rows that an earlier join would have dropped.
+  const isOpen = openJoinOf(join) !== undefined && !(condition && mayFail(condition));
+  const [first, second] = [left, right].map((side) => {
+    const inner = isOpen ? openJoinOf(side) : undefined;
+    return inner ? joinSql(inner, scope) : planSql(side, scope, false);
+  });
+  return `(${first}) ${JOINS[joinType]} JOIN (${second}) ON ${on}`;
 }
 
 /** A random condition is computed as a column, so that DuckDB cannot move it and change which rows draw a number. */
