@@ -1,6 +1,8 @@
 // Dates and timestamps as text, by Spark's rules, in UTC and the proleptic Gregorian calendar.
 import { nanosOfMilli, type Timestamp, timestampOf } from "./timestamp.js";
 
+/** How far from 1970 a Date can be. */
+export const MOST_MILLIS = 8.64e15;
 export const MILLIS_PER_DAY = 86_400_000;
 
 export const padded = (value: number, width: number): string => String(value).padStart(width, "0");

@@ -20,6 +20,11 @@ export function parseLike(pattern: string, escaper = "\\"): LikePattern | undefi
   return parts;
 }
 
+/** The inverse of `parseLike`. */
+export function likeText(pattern: LikePattern): string {
+  return pattern.map((part) => (typeof part === "string" ? part : part.text.replace(/[\\%_]/g, "\\$&"))).join("");
+}
+
 /** Matches UTF-8 bytes. It goes back only to the last `%`, so no pattern takes exponential time. */
 export function likeMatcher(pattern: LikePattern): (text: Uint8Array, start: number, end: number) => boolean {
   const steps = Int16Array.from(

@@ -1,6 +1,8 @@
 // The contract between CSV, JSON and Parquet and the code that finds, reads and writes their files.
+
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
+import type { ParquetFiles } from "../datasource/parquet-files.js";
 
 export type FileFormatName = "csv" | "json" | "parquet";
 
@@ -25,6 +27,12 @@ export interface FileReader {
   fit?(path: string, fields: readonly Field[]): Promise<{ names: string[]; reader: FileReader }>;
   /** The pieces that can be read side by side, each for just these columns. Without it, a file is one piece. */
   split?(path: string, wanted: readonly Field[]): Promise<FilePiece[]>;
+  /** For an engine that reads the files itself. */
+  handOver?(
+    paths: readonly string[],
+    wanted: readonly Field[],
+    signal?: AbortSignal,
+  ): Promise<ParquetFiles | undefined>;
   /** `columns` are positions in `fields`. */
   read(
     piece: FilePiece,

@@ -1,4 +1,5 @@
 // The SourceFormat for files. A partition is a file, or a row group.
+
 import { batchOf, vectorOf } from "../columnar/builder.js";
 import { describePredicate } from "../columnar/describe-predicate.js";
 import { compileFilter } from "../columnar/filter.js";
@@ -7,7 +8,8 @@ import { limitBatches } from "../columnar/select.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch, Value } from "../columnar/vector.js";
 import { AnalysisError, addFields, ConfigurationError } from "../common/errors.js";
-import type { Partition, ScanRequest, Source, TableReference } from "../datasource/source.js";
+import type { ParquetSource } from "../datasource/parquet-files.js";
+import type { Partition, ScanRequest, TableReference } from "../datasource/source.js";
 import { FILE_FORMATS, type FileFormatName, type FilePiece, type FileReader, type Options } from "./format.js";
 import { splitOptions } from "./options.js";
 import { readFolders } from "./partition-folders.js";
@@ -42,7 +44,7 @@ export async function openFiles(table: TableReference) {
   return { format, options, access, reader, paths, files: await listFiles(paths, access, shared) };
 }
 
-export async function openSource(table: TableReference, signal?: AbortSignal): Promise<Source> {
+export async function openSource(table: TableReference, signal?: AbortSignal): Promise<ParquetSource> {
   const { format, options, access, reader, paths, files } = await openFiles(table);
   const explain = (error: unknown): never => {
     throw explainUnskipped(error, table.conf);
@@ -59,6 +61,16 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
   return {
     name: `${format} ${paths[0]}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}`,
     fields,
+    async parquetFiles({ columns, filters }, signal) {
+      const passes = folderTest(filters, stored.length, folders.fields);
+      const kept = [...files.keys()].filter((i) => passes(folders.values[i]));
+      const inFiles = columns.filter((column) => column < stored.length);
+      const [keptPaths, wanted] = [kept.map((i) => files[i].path), inFiles.map((column) => stored[column])];
+      const found = await reader.handOver?.(keptPaths, wanted, signal).catch(explain);
+      if (found === undefined) return undefined;
+      const inFolder = (column: number) => ({ values: kept.map((i) => folders.values[i][column - stored.length]) });
+      return { ...found, columns: columns.map((column) => found.columns[inFiles.indexOf(column)] ?? inFolder(column)) };
+    },
     async planScan(request) {
       const passes = folderTest(request.filters, stored.length, folders.fields);
       const wanted = neededBy(request).flatMap((column) => stored[column] ?? []);

@@ -92,6 +92,18 @@ describe("Parquet", { skip: needsPython() }, () => {
     }
   });
 
+  it("gives the same rows of each encoding where DuckDB reads the files", async () => {
+    for (const name of LAYOUTS) {
+      const frame = spark.read.parquet(join(folder, `${name}.parquet`)).drop("lists", "dict", "record");
+      // DuckDB is given only Spark's INT96, and neither deltas nor split streams.
+      const flat = (name === "plain" ? frame.drop("t") : frame).filter("i % 4 = 0 AND i > 0");
+      let read;
+      const rows = await flat.orderBy("i").collect({ onProgress: (progress) => (read = progress.rows) });
+      assert.equal(read === 20_000, name !== "splits" && name !== "deltas", name);
+      assert.deepEqual(rows, await flat.limit(20_000).orderBy("i").collect(), name);
+    }
+  });
+
   it("writes checksums and codecs that pyarrow accepts, and an index that still finds the pages", async () => {
     const frame = spark.range(3000).selectExpr("int(id % 3) few", "repeat(string(id), 100) text", "int(null) none");
     const ids = [...Array(3000).keys()];

@@ -1,4 +1,5 @@
 // The application's side of DuckDB, which lives on a thread of its own.
+
 import { AsyncResource } from "node:async_hooks";
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -11,6 +12,7 @@ import type { LocalEngineOptions } from "../local/engine.js";
 import { cachesOf } from "../local/walk.js";
 import { Feeder } from "./feeder.js";
 import { type Link, startProcess, startThread } from "./link.js";
+import { type ParquetPlan, readingParquet, withParquetScans } from "./parquet-scans.js";
 import type { Reply } from "./protocol.js";
 import { duckDbSettings, memoryLimit, SPILL_FOLDER, spillParent } from "./settings.js";
 import { type Translation, translate } from "./sql/statement.js";
@@ -19,6 +21,9 @@ import { type Translation, translate } from "./sql/statement.js";
 const BATCHES_AHEAD = 4;
 /** With less, DuckDB can hardly spill. */
 const LEAST_HALVED_MEMORY = 128 << 20;
+
+/** Past so many files, those of earlier queries are forgotten. */
+const MOST_KEPT_FILES = 10_000;
 
 interface Running {
   receive(reply: Reply): void;
@@ -46,6 +51,10 @@ export class Database {
   private readonly running = new Map<number, Running>();
   private readonly caches = new Map<object, Cached>();
   private readonly spillFolder: string;
+  private readonly started: Promise<void>;
+  /** Those that DuckDB may read. */
+  private files: ReadonlySet<string> = new Set();
+  private runs = 0;
   private nextId = 0;
   private waiters = 0;
   /** Why it takes no more queries. */
@@ -77,7 +86,7 @@ export class Database {
     if (exitHandlers.size === 0) process.on("exit", runExitHandlers);
     exitHandlers.add(this.onExit);
     // As a query, the thread's start is waited for by `stop` and `onExit`. Its failure reaches the real ones too.
-    this.command("SELECT 1").catch(() => {});
+    this.started = this.command("SELECT 1").catch(() => {});
   }
 
   /** Node aborts the process if it ends the thread in the middle of a native call, so the queries must end first. */
@@ -93,18 +102,32 @@ export class Database {
 
   async *run(plan: Plan, ordered: boolean, signal?: AbortSignal, into?: string): AsyncGenerator<Batch> {
     const held = new Map<object, Cached>();
+    this.runs++;
     try {
       for (const { key, child } of cachesOf(plan))
         if (!held.has(key)) held.set(key, await this.hold(key, child, signal));
-      const query = this.nextId++;
       const cacheTable = (key: object): string => (held.get(key) as Cached).table;
-      const translation = withinStack("The query", () => translate(plan, { query, ordered, into, cacheTable }));
-      yield* this.execute(query, translation, signal);
+      const attempt = (root: Plan, parquet?: ParquetPlan["scans"], onUnnamed?: () => void): AsyncGenerator<Batch> => {
+        const query = this.nextId++;
+        const translation = withinStack("The query", () =>
+          translate(root, { query, ordered, into, parquet, cacheTable }),
+        );
+        return this.execute(query, translation, signal, onUnnamed);
+      };
+      const direct = await withParquetScans(plan, signal);
+      if (direct === undefined || !(await this.allow(direct))) return yield* attempt(plan);
+      yield* readingParquet(
+        direct,
+        (onUnnamed) => attempt(direct.plan, direct.scans, onUnnamed),
+        () => attempt(plan),
+        signal,
+      );
     } finally {
       for (const cached of held.values()) {
         cached.readers--;
         await this.dropIfUnused(cached);
       }
+      this.runs--;
     }
   }
 
@@ -120,6 +143,17 @@ export class Database {
     this.failure ??= sessionStopped();
     this.stopped ??= this.close();
     return this.stopped;
+  }
+
+  /** Lets DuckDB read the plan's files. That takes a new database, and so cannot be done while this one is in use. */
+  private async allow({ scans }: ParquetPlan): Promise<boolean> {
+    await this.started;
+    const paths = [...scans.values()].flatMap((files) => files.paths);
+    if (paths.every((path) => this.files.has(path))) return true;
+    if (this.runs > 1 || this.running.size > 0 || this.caches.size > 0 || this.failure) return false;
+    this.files = new Set(this.files.size > MOST_KEPT_FILES ? paths : [...this.files, ...paths]);
+    this.link.send({ kind: "reopen", query: this.nextId++, files: [...this.files] });
+    return true;
   }
 
   private fail(cause: Error): void {
@@ -171,7 +205,12 @@ export class Database {
     return drain(this.execute(this.nextId++, { sql, inputs: [], sites: [] }));
   }
 
-  private async *execute(query: number, translation: Translation, signal?: AbortSignal): AsyncGenerator<Batch> {
+  private async *execute(
+    query: number,
+    translation: Translation,
+    signal?: AbortSignal,
+    onUnnamed?: () => void,
+  ): AsyncGenerator<Batch> {
     const batches: Batch[] = [];
     let failure: { reason: unknown } | undefined;
     let wake = (): void => {};
@@ -195,6 +234,7 @@ export class Database {
       if (reply.kind === "read") read(reply.input, reply.stream);
       else if (reply.kind === "batch") batches.push(reply.batch);
       else {
+        if (reply.isUnnamed && failure === undefined) onUnnamed?.();
         if (reply.error) failure ??= { reason: fromPortableError(reply.error) };
         this.running.delete(query);
         feeder.close();

@@ -64,6 +64,8 @@ export type Request = { readonly query: number } & (
   /** The answer to a `read`; with no batch, the end. */
   | { readonly kind: "feed"; readonly stream: number; readonly batch?: Batch }
   | { readonly kind: "cancel" }
+  /** Replaces the database, which must be idle and empty, by one that may read these files. */
+  | { readonly kind: "reopen"; readonly files: readonly string[] }
 );
 
 /** The thread met an error that nothing caught. It goes on only to let its queries end. */
@@ -76,6 +78,6 @@ export type Reply = { readonly query: number } & (
   | { readonly kind: "batch"; readonly batch: Batch }
   /** Asks for a batch of an input. DuckDB may read one input several times, each as a stream of its own. */
   | { readonly kind: "read"; readonly input: number; readonly stream: number }
-  /** The last word on a query, however it ended. */
-  | { readonly kind: "end"; readonly error?: PortableError }
+  /** The last word on a query, however it ended. An error `isUnnamed` if it is DuckDB's own, and none of Spark's conditions. */
+  | { readonly kind: "end"; readonly error?: PortableError; readonly isUnnamed?: boolean }
 );

@@ -26,6 +26,7 @@ export function duckDbSettings(threads: number, memory: number, spillFolder: str
     temp_directory: spillFolder,
     autoinstall_known_extensions: "false",
     autoload_known_extensions: "false",
-    enable_external_access: "false",
+    // It would keep the bytes of a file that we have checked anew.
+    enable_external_file_cache: "false",
   };
 }

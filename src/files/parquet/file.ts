@@ -1,8 +1,12 @@
-import { asError, CorruptDataError, PhoenixFramesError } from "../../common/errors.js";
+import { asError, CorruptDataError, ExecutionError, PhoenixFramesError } from "../../common/errors.js";
 import { storeOf } from "../../storage/open.js";
 import type { Conf, OpenFile } from "../../storage/storage.js";
 import { at, fileError } from "../errors.js";
 import { CutShort } from "./cursor.js";
+
+export function changedWhileRead(file: string): ExecutionError {
+  return new ExecutionError(`${file} changed while it was read. Run the query again.`, { file });
+}
 
 /** Ranged reads of a file, and errors that name it. */
 export class ParquetFile {

@@ -23,12 +23,15 @@ export interface Footer {
   readonly columns: readonly SchemaNode[];
   /** Spark 2 and Hive wrote dates in the Julian calendar, and so does a later Spark that says so in the file. */
   readonly isJulian: boolean;
+  /** Whether Spark wrote it. */
+  readonly isSparks: boolean;
   /** `chunk` reads a leaf's entry, so that damage to one column's leaves the others readable. */
   readonly groups: readonly { readonly rows: number; chunk(leaf: SchemaNode): Chunk }[];
 }
 
 const MAGIC = "PAR1";
 const TRAILER_BYTES = 8;
+const SPARK_VERSION = "org.apache.spark.version";
 
 export async function readFooter(file: ParquetFile): Promise<Footer> {
   const trailerAt = Math.max(file.size - TRAILER_BYTES, 0);
@@ -57,12 +60,14 @@ function parseFooter(footer: Struct, offset: number): Footer {
   if (footer.size(3) > 0 && footer.size(3) !== groups.reduce((sum, { rows }) => sum + rows, 0)) {
     throw new Malformed("the row groups do not add up to the file's count of rows");
   }
-  const isJulian = (footer.has(5) ? footer.structs(5) : []).some(
+  const entries = footer.has(5) ? footer.structs(5) : [];
+  const isSparks = entries.some((entry) => entry.text(1) === SPARK_VERSION);
+  const isJulian = entries.some(
     (entry) =>
       /^org\.apache\.spark\.legacy(DateTime|INT96)$/.test(entry.text(1)) ||
-      (entry.text(1) === "org.apache.spark.version" && entry.has(2) && /^[12]\./.test(entry.text(2))),
+      (entry.text(1) === SPARK_VERSION && entry.has(2) && /^[12]\./.test(entry.text(2))),
   );
-  return { offset, columns, isJulian, groups };
+  return { offset, columns, isJulian, isSparks, groups };
 }
 
 function chunkOf(entry: Struct, { path, leaf, repetition }: SchemaNode, rows: number, footerAt: number): Chunk {

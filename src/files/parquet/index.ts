@@ -4,6 +4,7 @@ import { PARQUET_OPTIONS, PARQUET_SETTINGS } from "../../common/settings/file-op
 import { parseOptions, refuseSettings, setting } from "../../common/settings/read.js";
 import { SPARK_SETTINGS } from "../../common/settings/spark.js";
 import type { FileReader, FileWriter, Options } from "../format.js";
+import { handOver } from "./hand-over.js";
 import { readFields, readParquet, rowGroups } from "./read.js";
 
 const CODEC_SETTING = "spark.sql.parquet.compression.codec";
@@ -14,6 +15,7 @@ export function reader(options: Options, access: Options): FileReader {
     inferFields: (paths) => readFields(access, paths, mergeSchema),
     split: (...file) => rowGroups(access, ...file),
     read: (...request) => readParquet(access, ...request),
+    handOver,
   };
 }
 

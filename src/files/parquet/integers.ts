@@ -72,3 +72,7 @@ export function readDeltas(cursor: Cursor, count: number, words: 1 | 2): Int32Ar
   }
   return out;
 }
+
+export function readLevels(runs: Cursor, most: number, count: number): Uint8Array {
+  return readRuns(runs, 32 - Math.clz32(most), most + 1, new Uint8Array(count));
+}

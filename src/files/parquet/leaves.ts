@@ -1,6 +1,6 @@
 // What a leaf's stored bytes mean: its type, and the way from a value's bytes into a vector.
 import type { VectorBuilder } from "../../columnar/builder.js";
-import { MILLIS_PER_DAY } from "../../columnar/calendar.js";
+import { MILLIS_PER_DAY, MOST_MILLIS } from "../../columnar/calendar.js";
 import { formatDecimal } from "../../columnar/decimal.js";
 import { divideRounding } from "../../columnar/numbers.js";
 import * as types from "../../columnar/types.js";
@@ -14,7 +14,6 @@ export interface LeafType {
   append(to: VectorBuilder, from: Values, start: number, end: number): void;
 }
 
-const MOST_MILLIS = 8.64e15;
 const YEAR_1900 = Date.UTC(1900, 0, 1);
 const JULIAN_DAY_OF_1970 = 2_440_588;
 const PER_MILLI: Readonly<Record<string, number>> = {
@@ -41,11 +40,14 @@ const PLAIN: Readonly<Record<Exclude<Physical, "INT96">, LeafType>> = {
   FIXED_LEN_BYTE_ARRAY: bytesAs(types.BINARY),
 };
 
-/** @param isJulian instants before 1900 are then refused, as that calendar's differ from ours */
+/** Before 1900, the instants of a writer with the Julian calendar differ from ours. */
+export const earliestMillis = (isJulian: boolean): number => (isJulian ? YEAR_1900 : -MOST_MILLIS);
+
 export function leafTypeOf(node: SchemaNode, physical: Physical, isJulian: boolean): LeafType {
   const { annotation, path } = node;
+  const earliest = earliestMillis(isJulian);
   const checked = (millis: number): number => {
-    if (Math.abs(millis) <= MOST_MILLIS && !(isJulian && millis < YEAR_1900)) return millis;
+    if (millis >= earliest && millis <= MOST_MILLIS) return millis;
     const problem =
       Math.abs(millis) > MOST_MILLIS ? "is out of range" : "is before 1900, in an old writer's Julian calendar";
     throw new ValueError(`Column ${path} has a date that ${problem}.`, { column: path });

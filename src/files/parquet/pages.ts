@@ -1,16 +1,16 @@
-// Reads one chunk a page at a time. A page's checksum is checked before anything is made of its bytes.
-import { crc32 } from "@node-rs/crc32";
-import { Encodings, PageTypes } from "hyparquet/src/constants.js";
+// Decodes one chunk a page at a time.
+import { Encodings } from "hyparquet/src/constants.js";
 import { LimitError, UnsupportedError } from "../../common/errors.js";
 import { Malformed } from "../../common/malformed.js";
 import type { Decompress } from "../../storage/compression.js";
-import { Cursor, CutShort } from "./cursor.js";
+import { Cursor } from "./cursor.js";
 import { checkPageSize, readValues, type Values } from "./encodings.js";
 import type { ParquetFile } from "./file.js";
 import type { Chunk } from "./footer.js";
-import { readRuns } from "./integers.js";
+import { readLevels, readRuns } from "./integers.js";
 import type { SchemaNode } from "./schema.js";
-import { Struct } from "./thrift.js";
+import { MOST_PAGE_VALUES, type StoredPage, StoredPages } from "./stored-pages.js";
+import type { Struct } from "./thrift.js";
 
 export interface Page {
   /** In the file. */
@@ -25,102 +25,52 @@ export interface Page {
   readonly indexes?: Int32Array;
 }
 
-const READ_BYTES = 256 << 10;
-/** A header may hold a page's least and greatest values. */
-const HEADER_BYTES = [1 << 10, 64 << 10, 16 << 20];
-/** A few bytes can stand for any number of equal values. Writers stop a page at thousands, or at most millions. */
-const MOST_PAGE_VALUES = 1 << 25;
-
 export class PageReader {
   dictionary?: Values;
-  /** The entries of the pages still to come. */
-  left: number;
-  private offset: number;
-  /** The bytes from `offset` on that have been read. */
-  private ahead: Buffer = Buffer.alloc(0);
+  private readonly pages: StoredPages;
   private readonly leaf: NonNullable<SchemaNode["leaf"]>;
 
   constructor(
     private readonly file: ParquetFile,
     private readonly node: SchemaNode,
-    private readonly chunk: Chunk,
+    chunk: Chunk,
     private readonly decompress: Decompress,
   ) {
     this.leaf = node.leaf as NonNullable<SchemaNode["leaf"]>;
-    this.left = chunk.values;
-    this.offset = chunk.start;
+    this.pages = new StoredPages(file, node, chunk);
+  }
+
+  /** The entries of the pages still to come. */
+  get left(): number {
+    return this.pages.left;
   }
 
   /** The next page that has entries. */
   async next(): Promise<Page> {
     for (;;) {
-      const { file, offset } = this;
-      const { header, start, end } = await this.readHeader();
-      await this.readAhead(end);
-      const stored = this.ahead.subarray(start, end);
-      this.ahead = this.ahead.subarray(end);
-      this.offset += end;
-      const page = file.parsing(offset, () => this.decode(header, stored, offset));
+      const stored = await this.pages.next();
+      const page = this.file.parsing(stored.offset, () => this.decode(stored));
       if (page !== undefined && page.count > 0) return page;
     }
   }
 
-  private async readAhead(length: number): Promise<void> {
-    const { offset, ahead, chunk } = this;
-    if (ahead.length >= Math.min(length, chunk.end - offset)) return;
-    const more = await this.file.read(offset + ahead.length, Math.min(offset + length + READ_BYTES, chunk.end));
-    this.ahead = ahead.length === 0 ? more : Buffer.concat([ahead, more]);
-  }
-
-  /** With the bounds of the page's body in `ahead`. */
-  private async readHeader() {
-    const room = this.chunk.end - this.offset;
-    for (let tries = 0; ; tries++) {
-      await this.readAhead(HEADER_BYTES[tries]);
-      const found = this.file.parsing(this.offset, () => {
-        if (room === 0) throw new Malformed(`column ${this.node.path} has too few values`);
-        const cursor = new Cursor(this.ahead);
-        try {
-          const header = new Struct(cursor);
-          const end = cursor.at + header.size(3);
-          if (end > room) throw new Malformed("a page runs past its column's end");
-          checkPageSize(header.size(3));
-          return { header, start: cursor.at, end };
-        } catch (error) {
-          if (error instanceof CutShort && this.ahead.length < room && tries + 1 < HEADER_BYTES.length)
-            return undefined;
-          throw error;
-        }
-      });
-      if (found !== undefined) return found;
-    }
-  }
-
-  private decode(header: Struct, stored: Buffer, offset: number): Page | undefined {
-    if (header.has(4) && crc32(stored) !== header.int(4) >>> 0) {
-      throw new Malformed(`a page of column ${this.node.path} does not match its checksum`);
-    }
-    const [type, size] = [header.named(1, PageTypes), header.size(2)];
-    if (type === "INDEX_PAGE") return undefined;
+  private decode({ offset, header, type, facts, stored }: StoredPage): Page | undefined {
+    const size = header.size(2);
     if (type === "DICTIONARY_PAGE") {
-      if (offset !== this.chunk.start) throw new Malformed("a dictionary is not its column's first page");
       this.dictionary = readValues(
         new Cursor(this.inflate(stored, size)),
         "PLAIN",
         this.leaf,
         header.struct(7).size(1),
       );
-      return undefined;
     }
-    const facts = header.struct(type === "DATA_PAGE" ? 5 : 8);
+    if (facts === undefined) return undefined;
     const count = facts.size(1);
-    if (count > this.left) throw new Malformed(`column ${this.node.path} has too many values`);
     if (count > MOST_PAGE_VALUES) {
       throw new LimitError(
         `A page has ${count} values, and the limit is ${MOST_PAGE_VALUES}. Write the file with smaller pages.`,
       );
     }
-    this.left -= count;
     const isV2 = type === "DATA_PAGE_V2";
     const { body, encoding, ...levels } = isV2 ? this.splitV2(facts, stored, size) : this.splitV1(facts, stored, size);
     const present = levels.definitions === undefined ? count : countOf(levels.definitions, this.node.definition);
@@ -176,10 +126,6 @@ export class PageReader {
     const body = new Cursor(facts.has(7) && !facts.flag(7) ? rest : this.inflate(rest, plainSize));
     return { body, encoding: facts.named(4, Encodings), repetitions, definitions };
   }
-}
-
-function readLevels(runs: Cursor, most: number, count: number): Uint8Array {
-  return readRuns(runs, 32 - Math.clz32(most), most + 1, new Uint8Array(count));
 }
 
 function countOf(levels: Uint8Array, level: number): number {

@@ -3,10 +3,10 @@ import { coerceValue } from "../../columnar/coerce.js";
 import { valueReader } from "../../columnar/rows.js";
 import { type Field, typeName } from "../../columnar/types.js";
 import type { Batch, Vector } from "../../columnar/vector.js";
-import { AnalysisError, ExecutionError } from "../../common/errors.js";
+import { AnalysisError } from "../../common/errors.js";
 import type { FilePiece, Options } from "../format.js";
 import { assemble, type LeafRun, leafShapes, type Shape, shapeOf } from "./columns.js";
-import { ParquetFile } from "./file.js";
+import { changedWhileRead, ParquetFile } from "./file.js";
 import { type Chunk, type Footer, readFooter } from "./footer.js";
 import { LeafReader } from "./leaf-reader.js";
 import { leavesOf, type SchemaNode } from "./schema.js";
@@ -29,11 +29,15 @@ interface RowGroup extends FilePiece {
   };
 }
 
-async function withFooter<T>(access: Options, path: string, use: (footer: Footer, file: ParquetFile) => T): Promise<T> {
+export async function withFooter<T>(
+  access: Options,
+  path: string,
+  use: (footer: Footer, file: ParquetFile) => T | Promise<T>,
+): Promise<T> {
   const file = await ParquetFile.open(path, access);
   try {
     const footer = await readFooter(file);
-    return file.parsing(footer.offset, () => use(footer, file));
+    return await file.parsing(footer.offset, () => use(footer, file));
   } finally {
     await file.close();
   }
@@ -59,12 +63,16 @@ export async function readFields(access: Options, paths: readonly string[], merg
 }
 
 /** Columns go by name, and one that the file lacks is null. */
+export function nodesNamed(columns: readonly SchemaNode[], wanted: readonly Field[]): (SchemaNode | null)[] {
+  const byName = (spell: (name: string) => string) =>
+    new Map(columns.toReversed().map((node) => [spell(node.name), node]));
+  const [exact, loose] = [byName(String), byName((name) => name.toLowerCase())];
+  return wanted.map(({ name }) => exact.get(name) ?? loose.get(name.toLowerCase()) ?? null);
+}
+
 export function rowGroups(access: Options, path: string, wanted: readonly Field[]): Promise<RowGroup[]> {
   return withFooter(access, path, ({ offset: footerAt, columns, isJulian, groups }, { size: fileSize, modified }) => {
-    const byName = (spell: (name: string) => string) =>
-      new Map(columns.toReversed().map((node) => [spell(node.name), node]));
-    const [exact, loose] = [byName(String), byName((name) => name.toLowerCase())];
-    const nodes = wanted.map(({ name }) => exact.get(name) ?? loose.get(name.toLowerCase()) ?? null);
+    const nodes = nodesNamed(columns, wanted);
     const leaves = nodes.map((node) => (node === null ? [] : leavesOf(node)));
     return groups.map(({ rows, chunk }) => {
       const chunks = leaves.map((each) => (rows === 0 ? [] : each.map(chunk)));
@@ -96,7 +104,7 @@ async function* readGroup(file: ParquetFile, group: RowGroup["group"], wanted: r
   const { rows, footerAt } = group;
   // Machines that share a folder may see a time to different precisions.
   if (file.size !== group.fileSize || Math.abs(file.modified - group.modified) >= 1000) {
-    throw new ExecutionError(`${file.path} changed while it was read. Run the query again.`, { file: file.path });
+    throw changedWhileRead(file.path);
   }
   const shapes = file.parsing(footerAt, () => group.nodes.map((node) => node && shapeOf(node, group.isJulian)));
   const readers: LeafReader[] = [];

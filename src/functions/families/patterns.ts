@@ -1,4 +1,4 @@
-import { parseLike } from "../../columnar/like.js";
+import { likeText, parseLike } from "../../columnar/like.js";
 import { arrayType, BOOLEAN, INT, STRING } from "../../columnar/types.js";
 import { AnalysisError } from "../../common/errors.js";
 import { literal } from "../casts.js";
@@ -23,7 +23,7 @@ function likeSql(call: Call): string {
   if (typeof pattern !== "string") return call.scalar();
   const parts = parseLike(ignoreCase ? pattern.toLowerCase() : pattern, escapeWith as string | undefined);
   if (parts === undefined || pattern.includes("\0")) return call.scalar();
-  const text = parts.map((part) => (typeof part === "string" ? part : part.text.replace(/[\\%_]/g, "\\$&"))).join("");
+  const text = likeText(parts);
   // Given a _ or an escape, DuckDB tries every place for every %.
   if (/[_\\]/.test(text) && parts.filter((part) => part === "%").length > 2) return call.scalar();
   const test = `LIKE ${sqlString(text)}${text.includes("\\") ? " ESCAPE '\\'" : ""}`;

@@ -17,6 +17,8 @@ import { callOperands, signatureOf, together } from "./calls.js";
 import { castOperand } from "./casts.js";
 import { constant, convert, native, type Operand } from "./convert.js";
 
+type Test = (plan: Plan) => boolean;
+
 export interface CarriedPlan {
   /** Its leaves give, and it gives, columns of `carrierType`. */
   readonly plan: Plan;
@@ -24,9 +26,9 @@ export interface CarriedPlan {
   readonly leaves: ReadonlyMap<Plan, Plan>;
 }
 
-/** `isLeaf` picks the parts whose rows the engine gets from outside. */
-export function withCarriers(root: Plan, isLeaf: (plan: Plan) => boolean): CarriedPlan {
-  const rewriter = new Rewriter(isLeaf);
+/** `isLeaf` picks the parts whose rows the engine gets from outside, and `isNative` those of them that need no carriers. */
+export function withCarriers(root: Plan, isLeaf: Test, isNative: Test = () => false): CarriedPlan {
+  const rewriter = new Rewriter(isLeaf, isNative);
   const types = root.output.map(({ type }) => carrierType(type));
   return { plan: rewriter.converted(rewriter.plan(root), root.output, types), leaves: rewriter.leaves };
 }
@@ -36,13 +38,16 @@ class Rewriter {
   /** The columns so far, with their new types. */
   private readonly columns = new Map<number, Attribute>();
 
-  constructor(private readonly isLeaf: (plan: Plan) => boolean) {}
+  constructor(
+    private readonly isLeaf: Test,
+    private readonly isNative: Test,
+  ) {}
 
   plan(plan: Plan): Plan {
     if (this.isLeaf(plan)) {
       const leaf = this.retyped(
         plan,
-        plan.output.map(({ type }) => carrierType(type)),
+        plan.output.map(({ type }) => (this.isNative(plan) ? type : carrierType(type))),
       );
       this.leaves.set(leaf, plan);
       return leaf;

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { ParquetFiles } from "../../../datasource/parquet-files.js";
 import { columnName, sqlType, toWire, typed } from "../../../functions/duckdb-text.js";
 import { isDeterministic } from "../../../functions/index.js";
 import type { Plan } from "../../../plan/plan.js";
@@ -6,6 +7,7 @@ import { withCarriers } from "../../../query/carriers/rewrite.js";
 import { streams } from "../../local/stream.js";
 import { leavesOf } from "../../local/walk.js";
 import type { CallSite, Column, Statement } from "../protocol.js";
+import { parquetSql } from "./parquet.js";
 import { type PlanScope, planSql, select } from "./plan.js";
 
 export interface Translation extends Omit<Statement, "inputs"> {
@@ -22,21 +24,27 @@ interface Options {
   readonly ordered: boolean;
   /** The table to create, in place of a result. */
   readonly into?: string;
+  /** The scans that DuckDB reads itself. */
+  readonly parquet?: ReadonlyMap<Plan, ParquetFiles>;
   cacheTable(key: object): string;
 }
 
 const columnsOf = ({ output }: Plan): Column[] => output.map(({ name, type }) => ({ name, type }));
 
-export function translate(plan: Plan, { query, ordered, into, cacheTable }: Options): Translation {
+export function translate(plan: Plan, { query, ordered, into, parquet, cacheTable }: Options): Translation {
   const inputs: Translation["inputs"][number][] = [];
   const sites: CallSite[] = [];
   const siteKeys: string[] = [];
-  const carried = withCarriers(plan, (part) => part.kind === "cache" || streams(part));
+  const isParquet = (part: Plan): boolean => parquet?.has(part) === true;
+  const isFed = (part: Plan): boolean => streams(part) && !(parquet && leavesOf(part).some(isParquet));
+  const carried = withCarriers(plan, (part) => part.kind === "cache" || isParquet(part) || isFed(part), isParquet);
   const scope: PlanScope = {
     subquery: (inner) => planSql(inner, scope, false),
     leaf(part, keepsOrder) {
       const source = carried.leaves.get(part);
       if (source === undefined) return undefined;
+      const files = parquet?.get(source);
+      if (files !== undefined) return parquetSql(files, source.output);
       if (source.kind === "cache") {
         return `${select(
           source.output.map((_, i) => `o${i}`),

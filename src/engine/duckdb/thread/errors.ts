@@ -17,12 +17,24 @@ const CONDITIONS: readonly (readonly [RegExp, string])[] = [
   [/^(?!\[).*(overflow|out of range for)/i, "ARITHMETIC_OVERFLOW"],
 ];
 
+function partsOf(message: string): { kind: string; text: string } {
+  const [, kind = "", text = message] =
+    /^([\w ]+) Error: (.*?)(?: when casting from source.*|\n\n.*)?$/s.exec(message) ?? [];
+  return { kind, text };
+}
+
+/** Whether it is DuckDB's own, and is none of Spark's conditions: its Parquet reader's errors are among those. */
+export function isUnnamed(thrown: unknown): boolean {
+  if (thrown instanceof PhoenixFramesError) return false;
+  const { kind, text } = partsOf(asError(thrown).message);
+  return kind !== "Out of Range" && !text.startsWith("[");
+}
+
 /** DuckDB's error as one of ours, without the SQL, which the user never wrote. */
 export function translateError(thrown: unknown): Error {
   if (thrown instanceof PhoenixFramesError) return thrown;
   const { message } = asError(thrown);
-  const [, kind = "", text = message] =
-    /^([\w ]+) Error: (.*?)(?: when casting from source.*|\n\n.*)?$/s.exec(message) ?? [];
+  const { kind, text } = partsOf(message);
   if (text.startsWith("More than one row")) {
     return new ValueError("[SCALAR_SUBQUERY_TOO_MANY_ROWS] A subquery used as a value gave more than one row.");
   }

@@ -1,9 +1,10 @@
 // The thread that owns DuckDB. It copies vectors in and out and runs scalars/, so that the application's need not.
+import { join } from "node:path";
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { toPortableError } from "../../../common/errors.js";
 import type { Crash, Reply, Request, Statement, ThreadData } from "../protocol.js";
-import { duckdb } from "./bindings.js";
-import { type Host, registerInputFunction, registerScalarFunction } from "./callbacks.js";
+import type { Host } from "./callbacks.js";
+import { Instance } from "./instance.js";
 import { Query } from "./query.js";
 
 /** How long one query's slow input may hold up the others. */
@@ -12,7 +13,6 @@ const LONGEST_WAIT_MILLIS = 20;
 const port = parentPort as MessagePort;
 const { settings, memory, doorbell, unfinished, stalled, share } = workerData as ThreadData;
 const queries = new Map<number, Query>();
-const registered = new Set<string>();
 
 const host: Host = {
   mostChunkBytes: memory / 2,
@@ -40,12 +40,8 @@ const host: Host = {
   },
 };
 
-const config = duckdb.create_config();
-for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, value);
-const database = await duckdb.open(":memory:", config);
-/** It runs no query, so that registering a function never waits for one. */
-const catalog = await duckdb.connect(database);
-registerInputFunction(catalog, host);
+let instance = Instance.open(settings, [], host);
+await instance;
 port.on("message", receive);
 // A thread that dies in the middle of a native call takes the process with it.
 process.on("uncaughtException", crash);
@@ -56,7 +52,14 @@ function crash(error: unknown): void {
 
 function receive(request: Request): void {
   if (request.kind === "start") void start(request.query, request.statement);
+  else if (request.kind === "reopen") instance = reopen(request.query, request.files);
   else queries.get(request.query)?.receive(request);
+}
+
+async function reopen(id: number, files: readonly string[]): Promise<Instance> {
+  (await instance).close();
+  // The old one ends only when its results are collected, and then empties its folder.
+  return Instance.open({ ...settings, temp_directory: join(settings.temp_directory, String(id)) }, files, host);
 }
 
 async function start(id: number, statement: Statement): Promise<void> {
@@ -64,11 +67,9 @@ async function start(id: number, statement: Statement): Promise<void> {
   queries.set(id, query);
   let end: Reply = { kind: "end", query: id };
   try {
-    for (const site of statement.sites) {
-      if (!registered.has(site.functionName)) registerScalarFunction(catalog, site, host);
-      registered.add(site.functionName);
-    }
-    end = await query.run(database);
+    const opened = await instance;
+    opened.register(statement.sites);
+    end = await query.run(opened.database);
   } catch (error) {
     crash(error);
   }

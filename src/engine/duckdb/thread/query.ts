@@ -8,7 +8,7 @@ import { inTurn } from "../pool.js";
 import type { Column, Reply, Request, Statement } from "../protocol.js";
 import { MEMORY_LIMIT } from "../settings.js";
 import { duckdb, logicalType } from "./bindings.js";
-import { translateError } from "./errors.js";
+import { isUnnamed, translateError } from "./errors.js";
 import { InputStream } from "./input-stream.js";
 import { type Compute, instantiate } from "./instantiate.js";
 import { readVector } from "./read-vector.js";
@@ -82,7 +82,12 @@ export class Query {
       return { kind: "end", query: this.id };
     } catch (error) {
       const cause = this.thrown && asError(error).message.includes(CALLBACK_FAILED) ? this.thrown : error;
-      return { kind: "end", query: this.id, error: toPortableError(translateError(cause)) };
+      return {
+        kind: "end",
+        query: this.id,
+        error: toPortableError(translateError(cause)),
+        isUnnamed: isUnnamed(cause),
+      };
     } finally {
       this.cancelled = true;
       this.connection = undefined;

@@ -1,6 +1,6 @@
 // Copies DuckDB's vectors out, into memory of their own.
 import { vectorOf } from "../../../columnar/builder.js";
-import { MILLIS_PER_DAY } from "../../../columnar/calendar.js";
+import { MILLIS_PER_DAY, MOST_MILLIS } from "../../../columnar/calendar.js";
 import { valueReader } from "../../../columnar/rows.js";
 import { childTypes, type DataType, type DecimalType, STRING } from "../../../columnar/types.js";
 import { NO_INTS, type NumberArray, type Vector } from "../../../columnar/vector.js";
@@ -8,7 +8,6 @@ import { copySlice } from "../../../common/bytes.js";
 import { ValueError } from "../../../common/errors.js";
 import { duckdb, entryVectors, LONGEST_INLINE, STRING_SIZE, TWO_TO_32 } from "./bindings.js";
 
-const LATEST_MILLIS = 8.64e15;
 /** Strings this close together are read at once. What lies between them is less than a page, and so is mapped. */
 const LARGEST_GAP = 256;
 
@@ -114,7 +113,7 @@ function readInstants(selection: Selection, inDays: boolean): Pick<Vector, "valu
       values[i] = high * TWO_TO_32 + millis;
       nanos[i] = (low - millis * 1000) * 1000;
     }
-    if (Math.abs(values[i]) > LATEST_MILLIS) {
+    if (Math.abs(values[i]) > MOST_MILLIS) {
       throw new ValueError(`[DATETIME_OVERFLOW] A Date cannot hold the result, ${values[i]} ms from 1970.`);
     }
   }
