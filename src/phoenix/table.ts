@@ -46,7 +46,7 @@ export interface PhoenixColumn {
   readonly cell?: { readonly family: string; readonly qualifier: Uint8Array };
   /** COLUMN_DEF: the DEFAULT's SQL text. For an index's key column, it is the indexed expression. */
   readonly defaultValue?: string;
-  /** How the connection reads a date in the DEFAULT. */
+  /** How a date in the DEFAULT is read. */
   readonly dates?: DateSettings;
   readonly rowTimestamp?: boolean;
   readonly dynamic?: boolean;

@@ -1,8 +1,9 @@
 // The settings that change what dates mean to Phoenix's driver.
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, refuseSettings } from "../../common/settings/read.js";
+import { siteConf } from "../../common/settings/site.js";
 import { dateSettings } from "../../phoenix/sql/connection-dates.js";
-import type { PhoenixTable } from "../../phoenix/table.js";
+import type { PhoenixColumn, PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 
 /** With displacement, the driver shifts each date and time that it reads or binds by its process's zone. */
@@ -22,9 +23,10 @@ function isUtcProcess(): boolean {
   );
 }
 
-/** Phoenix parses the dates of a WHERE or a DEFAULT anew for each connection. */
+/** Phoenix parses the dates of a WHERE by the connection's settings, but those of a DEFAULT by the site files' alone. */
 export function underDateSettings(table: PhoenixTable, conf: Conf): PhoenixTable {
-  const dates = dateSettings(conf);
-  const columns = table.columns.map((column) => (column.defaultValue === undefined ? column : { ...column, dates }));
-  return { ...table, columns, dates };
+  const hasDate = ({ defaultValue }: PhoenixColumn): boolean => /\bTO_/i.test(defaultValue ?? "");
+  const dates = table.columns.some(hasDate) ? dateSettings(siteConf({})) : undefined;
+  const columns = table.columns.map((column) => (hasDate(column) ? { ...column, dates } : column));
+  return { ...table, columns, dates: dateSettings(conf) };
 }

@@ -1,6 +1,6 @@
 // Works out expressions that name no column, as Phoenix would.
 import { describeValue, tryCoerceValue } from "../../columnar/coerce.js";
-import { type Decimal, formatDecimal, parseDecimal, rescale } from "../../columnar/decimal.js";
+import { type Decimal, digitCount, formatDecimal, parseDecimal, rescale } from "../../columnar/decimal.js";
 import { hybridMidnight } from "../../columnar/julian.js";
 import { Timestamp } from "../../columnar/timestamp.js";
 import type { Value } from "../../columnar/vector.js";
@@ -93,7 +93,7 @@ function numberOf(text: string): Known {
   const fits = (bits: number): boolean => !text.includes(".") && BigInt.asIntN(bits, value.unscaled) === value.unscaled;
   return fits(64)
     ? { type: fits(32) ? types.INTEGER : types.BIGINT, value }
-    : { type: types.DECIMAL, value: normalized(value) };
+    : { type: types.DECIMAL, value: digitCount(value) > types.MAX_PRECISION ? normalized(value) : value };
 }
 
 /** A JavaScript value means what it would if it were typed in. Empty text and bytes are null. */

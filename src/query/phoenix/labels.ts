@@ -3,7 +3,7 @@ import { type Decimal, formatDecimal } from "../../columnar/decimal.js";
 import { quoteIdentifier } from "../../phoenix/names.js";
 import { formatInstant } from "../../phoenix/sql/instants.js";
 import type { Call, PhoenixExpression } from "../../phoenix/sql/syntax.js";
-import { familyOf } from "../../phoenix/sql/typing.js";
+import { familyOf, isTimestamp } from "../../phoenix/sql/typing.js";
 import { FUNCTIONS } from "./functions/index.js";
 import { requireColumn, type Scope, writtenName } from "./scope.js";
 import type { Typed } from "./typed.js";
@@ -53,7 +53,11 @@ export function labelOf(item: PhoenixExpression, scope: Scope, lower: Lower): st
       return `${name}(${[...withinGroup.keys.map(print), !withinGroup.descending, ...texts].join(", ")})`;
     const shown = distinct ? "DISTINCT_COUNT" : name === "TRUNC" ? "FLOOR" : name;
     const roundsDate = /^(ROUND|FLOOR|CEIL)$/.test(shown) && familyOf(lower(args[0]).type) === "instant";
-    if (roundsDate || name === "TO_CHAR" || name === "TO_NUMBER") return `${shown}(${first})`;
+    if (roundsDate) {
+      const byCalendar = /^'(WEEK|MONTH|YEAR)'$/i.test(texts[1]);
+      return `${byCalendar ? "ROUND" : shown}(${isTimestamp(lower(args[0]).type) && !/MILLI/i.test(texts[1]) ? `TO_DATE(${first})` : first})`;
+    }
+    if (name === "TO_CHAR" || name === "TO_NUMBER") return `${shown}(${first})`;
     const { parameters, defaults = [] } = FUNCTIONS[name];
     const missing = parameters.split(" ").length - args.length;
     return `${shown}(${[...texts, ...(missing > 0 ? defaults.slice(-missing) : [])].join(", ")})`;
