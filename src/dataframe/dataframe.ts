@@ -100,7 +100,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   /** @internal */
   async *batches(signal?: AbortSignal): AsyncGenerator<Batch> {
-    yield* this.state.run(await this.planAction(signal), signal);
+    yield* (await this.state.query(this.relation, signal)).batches;
   }
 
   // Columns
@@ -571,9 +571,9 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {
     const schema = this.#schema;
-    const plan = await this.state.planAction(this.beforeCheck(), signal);
+    const { plan, batches } = await this.state.query(this.beforeCheck(), signal);
     const toRows = rowChunker(rowKeys(plan.output.map(({ name }) => name)));
-    for await (const batch of this.state.run(plan, signal)) {
+    for await (const batch of batches) {
       for (const rows of toRows(batch)) {
         yield schema ? await parseRows(schema, rows) : (rows as T[]);
         await shareThread();

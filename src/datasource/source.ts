@@ -25,7 +25,7 @@ export interface TableReference {
   readonly fields?: readonly Field[];
 }
 
-/** A table with its schema as of now. Every action opens its sources anew, and so sees an ALTER TABLE. */
+/** A table with its schema as of now. An action opens it anew or has it rechecked, and so sees an ALTER TABLE. */
 export interface Source {
   /** For plans and errors, such as `phoenix S.T`. It holds no secret. */
   readonly name: string;
@@ -42,6 +42,13 @@ export interface Source {
   readonly phoenixColumns?: readonly (DeclaredColumn | undefined)[];
   /** The analyser reads this query in the source's place. `planScan` then refuses, for a reader that has no engine. */
   readonly definition?: Definition;
+  /** The row key's columns, and then each index's: values of the first few make a scan narrow. -1 is not in `fields`. */
+  readonly keys?: readonly (readonly number[])[];
+  /**
+   * Lets a later action use the source, and starts to check it. What it returns tells whether the schema, and whatever
+   * scans have been planned on since, still hold. If they do not, the source is of no more use.
+   */
+  readonly recheck?: () => () => Promise<boolean>;
   planScan(request: ScanRequest): Promise<Scan>;
 }
 

@@ -49,14 +49,30 @@ export class HBaseClient {
 
   /** The regions that hold any of sorted `ranges`, in key order, as meta has them now, or for a look-up just had. */
   async regions(table: string, ranges: readonly KeyRange[] = [ALL_KEYS]): Promise<Region[]> {
+    const mayBeCached = this.locator(table).wasJustChecked && namesKeys(ranges);
+    return (mayBeCached ? this.cachedRegions(table, ranges) : undefined) ?? this.currentRegions(table, ranges);
+  }
+
+  async currentRegions(table: string, ranges: readonly KeyRange[]): Promise<Region[]> {
     const span = ranges.length === 0 ? ALL_KEYS : { start: ranges[0].start, stop: ranges[ranges.length - 1].stop };
-    const locator = this.locator(table);
-    const regions =
-      (namesKeys(ranges) ? locator.justChecked(ranges) : undefined) ??
-      (await this.retrier(`find the HBase table ${table}`).run(() => locator.regions(span)));
-    return regions
-      .filter((region) => clipRanges(ranges, region).length > 0)
-      .map(({ name, start, stop, host, enabledAt }) => ({ name, start, stop, host, enabledAt }));
+    const regions = await this.retrier(`find the HBase table ${table}`).run(() => this.locator(table).regions(span));
+    return regions.filter((region) => clipRanges(ranges, region).length > 0).map(toRegion);
+  }
+
+  /** As they were last seen, however long ago. Undefined unless all of them are known. */
+  cachedRegions(table: string, ranges: readonly KeyRange[]): Region[] | undefined {
+    return this.locator(table).cachedRegions(ranges)?.map(toRegion);
+  }
+
+  /** The `enabledAt` that the table's regions had a moment ago. It makes one attempt. */
+  lastEnabled(table: string): Promise<number | undefined> {
+    return this.locator(table).lastEnabled();
+  }
+
+  /** Text that changes with the table's descriptor, since its regions are then opened again. It asks meta alone. */
+  async descriptorStamp(table: string): Promise<string> {
+    const first = await this.retrier(`find the HBase table ${table}`).run(() => this.locator(table).firstRegion());
+    return `${first.name} ${first.openedAt}`;
   }
 
   /** Asks the master. A disabled table has a descriptor too. */
@@ -99,4 +115,8 @@ export class HBaseClient {
   private retrier(task: string): Retrier {
     return new Retrier(this.cluster.address, task);
   }
+}
+
+function toRegion({ name, start, stop, host, enabledAt }: Region): Region {
+  return { name, start, stop, host, enabledAt };
 }

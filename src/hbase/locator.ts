@@ -1,5 +1,5 @@
 import { isBeforeStop, type KeyRange } from "../cells/key-range.js";
-import { bytesEqual, compareBytes, compareSlices } from "../common/bytes.js";
+import { bytesEqual, compareBytes, compareSlices, NO_BYTES } from "../common/bytes.js";
 import { ExecutionError } from "../common/errors.js";
 import type { Cluster, Location } from "./cluster.js";
 import { needsRelocation, RetryableError } from "./exceptions.js";
@@ -27,6 +27,7 @@ export class Locator {
   private cache: Location[] = [];
   private enabledAt: number | undefined;
   private checkedAt = Number.NEGATIVE_INFINITY;
+  private checking?: { readonly since: number; readonly done: Promise<unknown> };
   /** Here so that it outlasts a save: the next one may have the same keys. */
   readonly lateWrites: LateWrites;
 
@@ -72,14 +73,37 @@ export class Locator {
     return regions;
   }
 
-  /** The cached regions of sorted ranges, if each lies in one and the table was checked a moment ago. */
-  justChecked(ranges: readonly KeyRange[]): Location[] | undefined {
-    if (performance.now() - this.checkedAt > MOMENT_MILLIS) return undefined;
+  /** As meta has it now. */
+  firstRegion(): Promise<MetaRegion> {
+    return findRegion(this.cluster, this.table, NO_BYTES).catch(async (error) => {
+      await checkTable(this.cluster, this.table);
+      throw error;
+    });
+  }
+
+  get wasJustChecked(): boolean {
+    return performance.now() - this.checkedAt <= MOMENT_MILLIS;
+  }
+
+  /** When the table was enabled, as meta had it a moment ago. It throws if the table is gone or disabled. */
+  async lastEnabled(): Promise<number | undefined> {
+    if (this.wasJustChecked) return this.enabledAt;
+    const now = performance.now();
+    if (this.checking === undefined || now - this.checking.since > MOMENT_MILLIS)
+      this.checking = { since: now, done: this.ifEnabled(async () => []) };
+    await this.checking.done;
+    return this.enabledAt;
+  }
+
+  /** The regions of sorted ranges, if all are cached. */
+  cachedRegions(ranges: readonly KeyRange[]): Location[] | undefined {
     const regions = new Set<Location>();
     for (const { start, stop } of ranges) {
-      const region = this.cached(start);
-      if (region === undefined || (region.stop.length > 0 && isBeforeStop(region.stop, stop))) return undefined;
-      regions.add(region);
+      for (let region = this.cached(start); ; region = this.cached(region.stop)) {
+        if (region === undefined) return undefined;
+        regions.add(region);
+        if (region.stop.length === 0 || !isBeforeStop(region.stop, stop)) break;
+      }
     }
     return [...regions];
   }

@@ -12,7 +12,7 @@ import { TableState } from "./rpc-messages.js";
 import { isTableName, RegionInfo } from "./schema-messages.js";
 
 /** A region that may be between servers. */
-export type MetaRegion = Omit<Location, "server"> & Partial<Location>;
+export type MetaRegion = Omit<Location, "server"> & Partial<Location> & { readonly openedAt?: number };
 
 const META = { table: "hbase:meta", name: "hbase:meta,,1", nameBytes: utf8("hbase:meta,,1") };
 const FAMILIES = [
@@ -77,7 +77,7 @@ function afterTable(table: string): Uint8Array {
 }
 
 function toRegions(table: string, rows: readonly MetaRow[]): MetaRegion[] {
-  return rows.flatMap(({ key, cells }) => {
+  return rows.flatMap(({ key, cells, timestamp: openedAt }) => {
     const stored = cells.get("regioninfo");
     if (stored === undefined) return [];
     const info = RegionInfo.decode(stored.subarray("PBUF".length));
@@ -85,7 +85,7 @@ function toRegions(table: string, rows: readonly MetaRow[]): MetaRegion[] {
     const address = /^\[?(.+?)\]?:(\d+)$/.exec(asBuffer(cells.get("server") ?? NO_BYTES).toString());
     const server = address === null ? undefined : { host: address[1], port: Number(address[2]) };
     const [start, stop] = [new Uint8Array(info.startKey), new Uint8Array(info.endKey)];
-    return { table, name: printableBytes(key), nameBytes: key, start, stop, host: server?.host, server };
+    return { table, name: printableBytes(key), nameBytes: key, start, stop, host: server?.host, server, openedAt };
   });
 }
 

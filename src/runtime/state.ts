@@ -6,6 +6,8 @@ import type { Batch, Value } from "../columnar/vector.js";
 import { ConfigurationError, sessionStopped } from "../common/errors.js";
 import { type Job, jobOf } from "../common/job.js";
 import { explainOverflow } from "../common/limits.js";
+import { setting } from "../common/settings/read.js";
+import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
 import type { Engine } from "../engine/engine.js";
 import { LocalEngine } from "../engine/local/engine.js";
@@ -17,7 +19,10 @@ import { pushAggregates } from "../query/optimizer/push-aggregates.js";
 import { sqlSettings } from "../query/sql/settings.js";
 import type { Relation } from "../query/sql/tree.js";
 import { Inserts } from "./inserts.js";
+import { LookUps, type Query } from "./look-ups.js";
+import { shapeOf } from "./query-shape.js";
 import { addressOption, type Settings, sessionOptions, sourceSettings, toText } from "./settings.js";
+import { withSmallSidesFirst } from "./small-sides.js";
 import { Views } from "./views.js";
 
 export class SessionState {
@@ -31,8 +36,10 @@ export class SessionState {
   private started?: Promise<Engine>;
   private stopped?: Promise<void>;
   private readonly jobs = new Set<Job>();
+  private readonly lookUps: LookUps;
 
   constructor(readonly conf: Map<string, string>) {
+    this.lookUps = new LookUps(conf);
     this.master = conf.get("spark.master") ?? "local[*]";
     const local = /^local(?:\[\s*(\*|[1-9]\d{0,3})\s*(?:,\s*\d+\s*)?\])?$/.exec(this.master);
     if (local !== null) this.threads = local[1] === "*" ? availableParallelism() : Number(local[1] ?? 1);
@@ -62,7 +69,9 @@ export class SessionState {
 
   async engine(signal?: AbortSignal): Promise<Engine> {
     this.adopt(signal);
-    this.started ??= this.startEngine();
+    const mostRows = (): number =>
+      setting(SPARK_SETTINGS, Object.fromEntries(this.conf), "spark.phoenix.join.lookUpRows");
+    this.started ??= this.startEngine().then((engine) => withSmallSidesFirst(engine, mostRows));
     return this.started;
   }
 
@@ -74,8 +83,8 @@ export class SessionState {
     return new SparkEngine({ master, appName: conf["spark.app.name"], conf });
   }
 
-  /** The optimised plan, with the sources' schemas as they are now. */
-  async plan(relation: Relation, signal?: AbortSignal): Promise<Plan> {
+  /** The optimised plan, with the sources' schemas as they are now, but for those that `memo` already has. */
+  async plan(relation: Relation, signal?: AbortSignal, memo?: Memo): Promise<Plan> {
     this.adopt(signal);
     const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(this.optimize(plan), signal));
     const subplan = (analysed: Plan) => {
@@ -84,7 +93,7 @@ export class SessionState {
     };
     try {
       const settings = sqlSettings(this.conf);
-      return this.optimize(await analyze(relation, { cached: this.cached, settings, signal, collect, subplan }));
+      return this.optimize(await analyze(relation, { cached: this.cached, memo, settings, signal, collect, subplan }));
     } catch (error) {
       throw explainOverflow("The query", error);
     }
@@ -100,6 +109,27 @@ export class SessionState {
     this.adopt(signal);
     await this.inserts.before(jobOf(signal)?.order);
     return this.plan(relation, signal);
+  }
+
+  /** As `planAction` and `run`, for an action that takes the rows. A look-up is planned from what earlier ones found. */
+  async query(relation: Relation, signal?: AbortSignal): Promise<Query> {
+    this.adopt(signal);
+    await this.inserts.before(jobOf(signal)?.order);
+    const engine = this.threads === undefined ? undefined : await this.engine(signal);
+    const shape = engine && shapeOf(relation, this.cached);
+    if (engine !== undefined && shape !== undefined) {
+      return this.lookUps.start(shape, {
+        plan: (sources) => this.plan(relation, signal, sources),
+        run: (plan) => engine.run(plan, signal),
+      });
+    }
+    const plan = await this.plan(relation, signal);
+    return { plan, batches: this.run(plan, signal) };
+  }
+
+  /** Call it once a statement may have changed a schema, so that even a look-up which skips its check sees that. */
+  schemaChanged(): void {
+    this.lookUps.forget();
   }
 
   async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
@@ -126,6 +156,7 @@ export class SessionState {
   private async close(): Promise<void> {
     this.isStopped = true;
     this.cached.clear();
+    this.lookUps.forget();
     // An error for each, since a save adds its count of rows to it.
     await Promise.all([...this.jobs].map((job) => job.abort(sessionStopped())));
     const engine = await this.started?.catch(() => undefined);

@@ -10,7 +10,8 @@ export async function execute(
   reference: TableReference,
   sql: string,
   parameters: readonly unknown[],
-  signal?: AbortSignal,
+  signal: AbortSignal | undefined,
+  schemaChanged: () => void,
 ): Promise<number> {
   if (typeof sql !== "string") throw new TypeError("execute takes the text of a statement.");
   const tokens = new Tokens(sql, "the statement");
@@ -18,5 +19,5 @@ export async function execute(
   if (parameters.length !== tokens.parameterCount) {
     throw new AnalysisError(`The statement takes ${tokens.parameterCount} parameters, but has ${parameters.length}.`);
   }
-  return runDdl(reference, statement, signal);
+  return runDdl(reference, statement, signal).finally(schemaChanged);
 }

@@ -125,6 +125,13 @@ export const PHOENIX_SETTINGS = {
     type: boolean,
     about: "For a snapshot: whether the servers of Phoenix 5.3 expire whole rows, in place of HBase's cells.",
   },
+  "phoenix.lookup.useUpdateCacheFrequency": {
+    from: ours,
+    type: boolean,
+    default: false,
+    about:
+      "Lets look-ups check a table's schema only once in its UPDATE_CACHE_FREQUENCY, and so miss others' changes meanwhile.",
+  },
   "phoenix.snapshot.allow.skip.flush": {
     from: ours,
     type: boolean,

@@ -45,6 +45,13 @@ export const SPARK_SETTINGS = {
     type: memory,
     about: "The local engine's memory. By default, half of what the machine or its container has.",
   },
+  "spark.phoenix.join.lookUpRows": {
+    from: "phoenix-frames",
+    type: wholeNumber(0),
+    default: 10_000,
+    about:
+      "The most rows of a join's side or a subquery whose values are looked up by key. With 0, tables are scanned.",
+  },
   "spark.phoenix.node": { from: "phoenix-frames", type: anyText, about: "Node's path on Spark's executors." },
   "spark.phoenix.startTimeout": {
     from: "phoenix-frames",

@@ -24,8 +24,21 @@ export interface LivePartition extends Partition, KeyRange {}
 
 const GUESSED_ROW_BYTES = 1024;
 
-export function openLiveStore(address: HBaseAddress, table: string, throttle: Throttle = {}): CellStore {
+/** A caller that may plan on what it knew before, and holds back the rows until that has been checked. */
+export interface Reuse {
+  readonly areReused: boolean;
+  require(holds: Promise<boolean>): void;
+}
+
+export function openLiveStore(address: HBaseAddress, table: string, throttle: Throttle = {}, reuse?: Reuse): CellStore {
   const client = hbaseClient(address);
+  /** Old boundaries do a small read no harm, so long as the table is the same. */
+  const knownRegions = ({ ranges, firstRows }: CellRequest) => {
+    if (!reuse?.areReused || (firstRows === undefined && !namesKeys(ranges))) return undefined;
+    const regions = client.cachedRegions(table, ranges);
+    if (regions !== undefined) reuse.require(client.lastEnabled(table).then((time) => time === regions[0].enabledAt));
+    return regions;
+  };
   return {
     live: true,
     async descriptor() {
@@ -35,7 +48,7 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
     },
     async plan({ splitPoints = [], ...asked }: CellRequest) {
       const { ranges } = asked;
-      const regions = ranges.length === 0 ? [] : await client.regions(table, ranges);
+      const regions = ranges.length === 0 ? [] : (knownRegions(asked) ?? (await client.regions(table, ranges)));
       const partitions = cutRegions(regions, splitPoints, ranges);
       const { maxConcurrent, rowsPerSecond } = shareOf(throttle, partitions.length);
       const cacheBlocks = throttle.cacheBlocks ?? isLookUp(ranges, partitions);

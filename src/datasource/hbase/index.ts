@@ -36,6 +36,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
     name: `hbase ${catalog.table}${snapshot === undefined ? "" : ` (snapshot ${snapshot})`}`,
     liveTable: store.live ? catalog.table : undefined,
     keyMapping: keyMappingOf(catalog),
+    keys: [catalog.key],
     fields: catalog.columns.map(({ name, type, nullable }) => ({ name, type, nullable })),
     planScan: (request) => planScan(store, catalog, families, request),
   };

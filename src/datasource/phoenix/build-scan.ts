@@ -75,7 +75,7 @@ export async function planIndexScan(
   { index, sources, keys, bound }: IndexChoice,
 ): Promise<Scan<PhoenixSpec>> {
   const positions = sources.flatMap((source) => ("position" in source ? source.position : []));
-  const cells = await openLiveStore(system.address, index.table.physicalName, opened.options).plan({
+  const cells = await openLiveStore(system.address, index.table.physicalName, opened.options, system.facts).plan({
     ranges: keys.ranges,
     families: selectFamilies(index.table, positions, {}),
     attributes: repairAttributes(opened.table, index),

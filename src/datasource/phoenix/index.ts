@@ -1,6 +1,8 @@
 import { WIDE_ROW_TYPE } from "../../cells/wide-row.js";
 import { columnsOf, mapColumns } from "../../columnar/predicate.js";
 import { AnalysisError, ConfigurationError } from "../../common/errors.js";
+import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
+import { setting } from "../../common/settings/read.js";
 import type { HBaseAddress } from "../../hbase/address.js";
 import { errorFieldsOf, fieldsOf, findColumn, visibleColumns } from "../../phoenix/names.js";
 import { fullName } from "../../phoenix/table.js";
@@ -11,7 +13,7 @@ import { refuseDisplacement } from "./date-settings.js";
 import { declaredColumn, viewDefinition } from "./dialect.js";
 import { type OpenTable, openTable } from "./open-table.js";
 import { planScan } from "./plan-scan.js";
-import { type PreparedTable, prepareTable } from "./prepare-table.js";
+import { keyColumnsOf, type PreparedTable, prepareTable } from "./prepare-table.js";
 import { keyMappingOf } from "./tenant.js";
 
 export { readPartition } from "./read-partition.js";
@@ -30,6 +32,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
     positions.push(table.columns.length);
   }
   const store = await openStore(opened);
+  const trusts = setting(PHOENIX_SETTINGS, options.conf, "phoenix.lookup.useUpdateCacheFrequency");
   let prepared: PreparedTable | undefined;
   return {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
@@ -40,6 +43,11 @@ export async function openSource(reference: TableReference): Promise<Source> {
     phoenixColumns: positions.map((position) => declaredColumn(table, position)),
     definition: viewDefinition(table, reference, fields, positions),
     aggregates: true,
+    get keys() {
+      prepared ??= prepareTable(opened, store);
+      return keyColumnsOf(prepared).map((key) => key.map((column) => positions.indexOf(column)));
+    },
+    recheck: store.live ? opened.system?.rechecker(trusts) : undefined,
     planScan: async ({ columns, filters, ...rest }) => {
       refuseDisplacement(
         table,
@@ -74,7 +82,8 @@ export function chooseColumns({ table, options }: OpenTable, names: readonly str
   return positions;
 }
 
-async function openStore({ table, options, address }: OpenTable): Promise<CellStore> {
-  if (options.snapshot === undefined) return openLiveStore(address as HBaseAddress, table.physicalName, options);
+async function openStore({ table, options, address, system }: OpenTable): Promise<CellStore> {
+  if (options.snapshot === undefined)
+    return openLiveStore(address as HBaseAddress, table.physicalName, options, system?.facts);
   return (await import("./snapshots.js")).openTableSnapshot(options, options.snapshot, table);
 }

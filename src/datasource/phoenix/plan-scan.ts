@@ -2,7 +2,7 @@
 import { isPoint, namesKeys } from "../../cells/key-range.js";
 import { columnsOf, type Predicate } from "../../columnar/predicate.js";
 import { conditionOf } from "../../phoenix/pushdown/condition.js";
-import { coveringIndexes } from "../../phoenix/pushdown/index-choice.js";
+import { coveringIndexes, type IndexChoice, keyingIndexes } from "../../phoenix/pushdown/index-choice.js";
 import { keyBoxes, primaryKeyTests } from "../../phoenix/pushdown/key-boxes.js";
 import { type KeyPlan, planKeys } from "../../phoenix/pushdown/key-plan.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
@@ -10,11 +10,16 @@ import { fixedWidth } from "../../phoenix/types/types.js";
 import type { Scan, ScanRequest } from "../source.js";
 import { anyCellMakesRow } from "./any-cell.js";
 import { planIndexScan, planTableScan, type Wanted } from "./build-scan.js";
+import { planScanByIndexKeys } from "./index-keys.js";
 import type { OpenTable } from "./open-table.js";
 import type { PreparedTable } from "./prepare-table.js";
 import type { PhoenixSpec } from "./read-partition.js";
 import { hasTtl } from "./scan-attributes.js";
 import { placeAggregate } from "./server-aggregate.js";
+
+/** More keys than this are fetched by gets, to which a server applies no TTL. */
+const MOST_SCANNED_KEYS = 100;
+const MOST_PAGE_ROWS = 10_000;
 
 /** The request's columns are positions in the table's. Pushdown only narrows the read: the worker checks every filter. */
 export async function planScan(opened: PreparedTable, request: ScanRequest): Promise<Scan<PhoenixSpec>> {
@@ -23,8 +28,12 @@ export async function planScan(opened: PreparedTable, request: ScanRequest): Pro
   const condition = conditionOf({ kind: "and", children: filters });
   const extensible = mindsLongerKeys(table, filters) && (await opened.mayBeExtended());
   const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
-  const descriptor = store.live && isPlainLookUp(opened, request, keys) ? undefined : await opened.descriptor();
   const positions = [...new Set([...request.columns, ...columnsOf(filters)])];
+  const mayUseIndex = store.live && options.useIndexes && !keys.ranges.every(isPoint);
+  const covering = mayUseIndex && narrowest(opened, keys, coveringIndexes(table, positions, condition, extensible));
+  const keying = mayUseIndex && !covering && narrowest(opened, keys, keyingIndexes(table, condition, extensible));
+  const isByKey = store.live && !covering && !keying && isLookUp(opened, request, keys);
+  const descriptor = isByKey ? undefined : await opened.descriptor();
   const wanted: Wanted = {
     table: { ...table, indexes: [] },
     positions,
@@ -42,25 +51,35 @@ export async function planScan(opened: PreparedTable, request: ScanRequest): Pro
   const expiring = descriptor === undefined || hasTtl(table, descriptor);
 
   // An index row ages from its own last write, which need not be that of the table's row.
-  if (store.live && system && options.useIndexes && !expiring && !keys.ranges.every(isPoint)) {
-    const given = columnsOf(implied);
-    const gain = (bound: readonly number[]): number => bound.filter((column) => !given.includes(column)).length;
-    const [best] = coveringIndexes(table, wanted.positions, condition, extensible).sort(
-      (a, b) => gain(b.bound) - gain(a.bound),
-    );
-    if (best !== undefined && gain(best.bound) > gain(table.primaryKey.slice(0, keys.boundParts))) {
-      return placeAggregate(await planIndexScan(opened, system, wanted, best), options, expiring);
-    }
+  if (covering && system && !expiring) {
+    return placeAggregate(await planIndexScan(opened, system, wanted, covering), options, expiring);
   }
-  return placeAggregate(await planTableScan(opened, wanted, keys, expiring), options, expiring);
+  const scan =
+    keying && !expiring
+      ? planScanByIndexKeys(opened, wanted, keys, keying, extensible)
+      : planTableScan(opened, wanted, keys, expiring);
+  return placeAggregate(await scan, options, expiring);
 }
 
-/** Rows by the first parts of their key. Knowing that they cannot expire would save less than asking costs. */
-function isPlainLookUp({ table, options }: OpenTable, request: ScanRequest, { ranges, boundParts }: KeyPlan): boolean {
-  const bound = table.primaryKey.slice(0, boundParts);
-  const plain = table.kind === "table" && !options.wideRow && request.aggregation === undefined;
-  const byKey = request.filters.length > 0 && columnsOf(request.filters).every((column) => bound.includes(column));
-  return plain && byKey && namesKeys(ranges) && !ranges.some(isPoint);
+/** The index that has the most key parts bound by the query, if that is more than the table has. */
+function narrowest({ table, implied }: PreparedTable, keys: KeyPlan, choices: IndexChoice[]): IndexChoice | undefined {
+  const given = columnsOf(implied);
+  const gain = (bound: readonly number[]): number => bound.filter((column) => !given.includes(column)).length;
+  const [best] = choices.sort((a, b) => gain(b.bound) - gain(a.bound));
+  return best !== undefined && gain(best.bound) > gain(table.primaryKey.slice(0, keys.boundParts)) ? best : undefined;
+}
+
+/**
+ * A few keys, the rows under the first parts of a key, or a page. Knowing that they cannot expire would save less than
+ * asking the master costs.
+ */
+function isLookUp({ table, options }: OpenTable, request: ScanRequest, { ranges, boundParts }: KeyPlan): boolean {
+  if (table.view?.type === "mapped" || options.wideRow) return false;
+  if (ranges.every(isPoint)) return ranges.length <= MOST_SCANNED_KEYS;
+  const filtered = columnsOf(request.filters);
+  const isPage = (request.limit ?? Number.POSITIVE_INFINITY) <= MOST_PAGE_ROWS;
+  if (isPage && filtered.every((column) => table.primaryKey.includes(column))) return true;
+  return namesKeys(ranges) && table.primaryKey.slice(0, boundParts).some((column) => filtered.includes(column));
 }
 
 /** The key columns that a view adds matter only to a filter that could name a whole key or use an index. */

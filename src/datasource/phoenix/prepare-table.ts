@@ -1,12 +1,16 @@
 // What planning a scan needs to know of a table, whatever the columns and the values of a query.
 import type { TableDescriptor } from "../../cells/cells.js";
 import { prefixRange } from "../../cells/key-range.js";
-import type { Predicate } from "../../columnar/predicate.js";
+import { columnsOf, type Predicate } from "../../columnar/predicate.js";
 import { concatBytes, utf8 } from "../../common/bytes.js";
 import { ConfigurationError } from "../../common/errors.js";
+import { hbaseClient } from "../../hbase/client.js";
+import { indexedColumns } from "../../phoenix/pushdown/index-choice.js";
 import { viewFilters } from "../../phoenix/sql/view.js";
+import type { PhoenixTable } from "../../phoenix/table.js";
 import type { CellStore } from "../cells/store.js";
 import type { OpenTable } from "./open-table.js";
+import type { SystemTables } from "./system-tables.js";
 import { type TenantTable, tenantTable } from "./tenant.js";
 
 /** Its `table` is as the tenant's rows have it. What a server must tell is asked for only when a scan needs it. */
@@ -24,13 +28,29 @@ export function prepareTable(stored: OpenTable, store: CellStore): PreparedTable
   const tenant = tenantTable(stored.table, stored.options.tenantId);
   // An index is described by the columns' declared types.
   const opened = tenant.table === stored.table ? stored : { ...stored, table: { ...tenant.table, indexes: [] } };
+  const { table, system } = opened;
+  const describe = () => descriptorOf(opened, store);
+  const descriptorStamp = async () => (system ? hbaseClient(system.address).descriptorStamp(table.physicalName) : "");
   return {
     ...opened,
     store,
-    implied: [...tenantFilters(tenant), ...viewFilters(opened.table)],
-    descriptor: () => descriptorOf(opened, store),
-    mayBeExtended: () => mayBeExtended(opened),
+    implied: [...tenantFilters(tenant), ...viewFilters(table)],
+    descriptor: system && store.live ? system.facts.learn(descriptorStamp, describe) : describe,
+    mayBeExtended:
+      system && table.kind === "table"
+        ? system.facts.learn(
+            async () => String(await mayHaveViews(table, system)),
+            (stamp) => stamp === "true",
+          )
+        : async () => true,
   };
+}
+
+/** The columns of the row key, and of each index that may be read, but for those that the tenant or the view fixes. */
+export function keyColumnsOf({ table, store, options, implied }: PreparedTable): number[][] {
+  const fixed = columnsOf(implied.filter((filter) => filter.kind === "compare" && filter.op === "="));
+  const keys = [table.primaryKey, ...(store.live && options.useIndexes ? indexedColumns(table) : [])];
+  return keys.map((key) => key.filter((column) => !fixed.includes(column)));
 }
 
 async function descriptorOf({ options }: OpenTable, store: CellStore): Promise<TableDescriptor | undefined> {
@@ -46,8 +66,7 @@ function tenantFilters({ table, id: value }: TenantTable): Predicate[] {
   return value === undefined ? [] : [{ kind: "compare", column: table.primaryKey[0], op: "=", value }];
 }
 
-async function mayBeExtended({ table, system }: OpenTable): Promise<boolean> {
-  if (table.kind !== "table" || system === undefined) return true;
+async function mayHaveViews(table: PhoenixTable, system: SystemTables): Promise<boolean> {
   const links = prefixRange(concatBytes([0], utf8(table.schemaName), [0], utf8(table.tableName), [0]));
   let hasView = false;
   const sink = { startRow: () => (hasView = true), cell() {}, endRow() {} };

@@ -104,8 +104,9 @@ function compileFinisher(spec: PhoenixSpec, types: readonly DataType[]): Finishe
   };
 }
 
-function fromIndexBatch(
-  { table, positions }: PhoenixSpec,
+/** A batch of the index as one of the table's `positions`. */
+export function fromIndexBatch(
+  { table, positions }: Pick<PhoenixSpec, "table" | "positions">,
   index: IndexRead,
   types: readonly DataType[],
   batch: Batch,

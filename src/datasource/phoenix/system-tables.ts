@@ -5,14 +5,19 @@ import { hbaseClient } from "../../hbase/client.js";
 import { TableNotFoundError } from "../../hbase/exceptions.js";
 import { type CatalogReader, type CatalogRow, readEntries } from "../../phoenix/catalog/entries.js";
 import { readTable } from "../../phoenix/catalog/read-table.js";
+import { HeaderStamps } from "../../phoenix/catalog/stamps.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
+import { Facts } from "./facts.js";
 
 /** Phoenix logs a warning for each scan of its catalog that names no version. 4.4.0 is what it then assumes. */
 const attributes = { _ClientVersion: Uint8Array.of(0, 4, 4, 0) };
 
 /** A live cluster's SYSTEM tables, which are in a namespace of their own when namespaces are mapped. */
 export class SystemTables {
+  readonly facts = new Facts();
   private separator?: string;
+  private readonly stamps = new HeaderStamps();
+  private readonly openedAt = performance.now();
 
   constructor(readonly address: HBaseAddress) {}
 
@@ -22,7 +27,7 @@ export class SystemTables {
   }
 
   readTable(name: string, tenantId: string | undefined): Promise<PhoenixTable> {
-    return this.withCatalog((read) => readTable(read, name, tenantId));
+    return this.withCatalog((read) => readTable(this.stamps.watch(read), name, tenantId));
   }
 
   async withCatalog<T>(use: (read: CatalogReader) => Promise<T>): Promise<T> {
@@ -38,6 +43,23 @@ export class SystemTables {
     throw new AnalysisError(
       'This HBase cluster has no SYSTEM.CATALOG, so Phoenix has not been used on it. Check the address and its root znode. Format "hbase" reads plain tables.',
     );
+  }
+
+  /**
+   * The `recheck` of a source over the table that `readTable` gave.
+   * @param trusts whether to check only as often as its UPDATE_CACHE_FREQUENCY says
+   */
+  rechecker(trusts: boolean): () => () => Promise<boolean> {
+    const { facts, stamps } = this;
+    // With no attribute the rows are fetched by gets, of which Phoenix wants no version.
+    const read: CatalogReader = (selection) => hbaseClient(this.address).scan(this.name("CATALOG"), selection);
+    const check = facts.checker(stamps.reader(read), stamps.stamp, this.openedAt);
+    if (trusts) facts.trustMillis = stamps.updateCacheFrequency;
+    return () => {
+      facts.areReused = true;
+      const checked = check();
+      return () => facts.hold(checked);
+    };
   }
 
   /** The catalog's row for a table that `readTable` gave. */

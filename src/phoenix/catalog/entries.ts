@@ -10,7 +10,10 @@ import { fullName, type ScalarName } from "../table.js";
 import { decodeValue } from "../types/decode.js";
 
 /** Reads SYSTEM.CATALOG, live or from a snapshot. */
-export type CatalogReader = (selection: CellSelection) => CellReader;
+export type CatalogReader = ((selection: CellSelection) => CellReader) & {
+  /** Is told of each entry that was looked for. */
+  readonly onHeader?: (name: EntryName, header: CatalogRow | undefined) => void;
+};
 
 export interface EntryName extends TableName {
   /** Empty for what all tenants share. */
@@ -87,7 +90,7 @@ export function linksOf({ rows }: Entry, type: number): CatalogRow[] {
   return rows.filter((row) => row.column === "" && row.linkType === type);
 }
 
-function keyOf({ tenantId, schemaName, tableName }: EntryName): string {
+export function keyOf({ tenantId, schemaName, tableName }: EntryName): string {
   return `${tenantId}\0${schemaName}\0${tableName}`;
 }
 
@@ -98,6 +101,7 @@ export async function readEntries(read: CatalogReader, names: readonly EntryName
   const all = await readRows(read, ranges);
   return names.flatMap((name) => {
     const rows = all.filter((row) => keyOf(row.owner) === keyOf(name));
+    read.onHeader?.(name, rows[0]?.isHeader ? rows[0] : undefined);
     return rows[0]?.isHeader ? [{ ...name, header: rows[0], rows: rows.slice(1) }] : [];
   });
 }
@@ -114,7 +118,11 @@ export async function listHeaders(read: CatalogReader, tenantIds: readonly strin
   return (await readRows(read, ranges, [utf8("TABLE_TYPE")])).filter((row) => row.isHeader);
 }
 
-async function readRows(read: CatalogReader, ranges: KeyRange[], qualifiers?: Uint8Array[]): Promise<CatalogRow[]> {
+export async function readRows(
+  read: CatalogReader,
+  ranges: KeyRange[],
+  qualifiers?: Uint8Array[],
+): Promise<CatalogRow[]> {
   const rows: CatalogRow[] = [];
   const steps = read({ ranges: mergeRanges(ranges), families: [{ name: utf8("0"), qualifiers }] })({
     startRow: (key, start, end) => void rows.push(new CatalogRow(asBuffer(key).toString("utf8", start, end))),

@@ -35,7 +35,7 @@ export async function analyze(relation: Relation, environment: Environment): Pro
   let lastId = 0;
   const context: Context = {
     ...environment,
-    memo: new Map(),
+    memo: environment.memo ?? new Map(),
     now: new Date(),
     outer: [],
     uses: new Map(),

@@ -14,6 +14,8 @@ export type Memo = Map<object, Promise<unknown>>;
 export interface Environment {
   /** The relations to cache. Each keeps what it fetched, so that its plan goes on matching its rows. */
   readonly cached: ReadonlyMap<Relation, Memo>;
+  /** Where the analysis finds and leaves what it fetches for the other relations. */
+  readonly memo?: Memo;
   readonly signal?: AbortSignal;
   readonly settings?: SqlSettings;
   collect(plan: Plan): Promise<Value[][]>;

@@ -69,7 +69,7 @@ export function pushFilters(plan: Plan, conditions: Conditions = []): Plan {
   }
 }
 
-function conjuncts(condition: Expression | undefined): Expression[] {
+export function conjuncts(condition: Expression | undefined): Expression[] {
   return condition === undefined ? [] : traverse.operandsOf("and", condition);
 }
 
@@ -77,7 +77,7 @@ function conjunction(conditions: Conditions): Expression | undefined {
   return conditions.length === 0 ? undefined : balanced(conditions, (a, b) => resolveCall("and", [a, b]));
 }
 
-function where(child: Plan, conditions: Conditions): Plan {
+export function where(child: Plan, conditions: Conditions): Plan {
   const condition = conjunction(conditions);
   return condition === undefined ? child : { kind: "filter", child, condition, output: child.output };
 }

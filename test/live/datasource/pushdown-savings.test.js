@@ -70,15 +70,19 @@ describe("pushdown reads less", () => {
     assert.deepEqual([rows, requests], [[], 0]);
   });
 
-  it("by getting whole keys", async () => {
-    const { rows, gets, scans, requests } = await read({
-      filters: [compare(SITE, "=", "d"), among(ID, [7, 900, 5000])],
-    });
-    assert.deepEqual(
-      rows.map((row) => row[ID]),
-      [7, 900],
-    );
-    assert.deepEqual({ gets, scans, requests }, { gets: 3, scans: 0, requests: 1 });
+  it("by getting whole keys, or a few in one scan, to which the server applies any TTL", async () => {
+    const absent = Array.from({ length: 100 }, (_, i) => 5000 + i);
+    for (const [ids, expected] of [
+      [[7, 900, 5000], { gets: 0, scans: 1, requests: 1 }],
+      [[7, 900, ...absent], { gets: 102, scans: 0, requests: 2 }],
+    ]) {
+      const { rows, gets, scans, requests } = await read({ filters: [compare(SITE, "=", "d"), among(ID, ids)] });
+      assert.deepEqual(
+        rows.map((row) => row[ID]),
+        [7, 900],
+      );
+      assert.deepEqual({ gets, scans, requests }, expected);
+    }
   });
 
   it("by skipping from one value of an open leading part to the next", async () => {

@@ -49,16 +49,21 @@ describe("a covered global index", () => {
     assert.match(explanation, new RegExp(`through index ${index}\nfilter CITY = 'Bern': key ranges`));
   });
 
-  it("is not read when it is turned off, lacks a column, or does no better than the key", async () => {
+  it("is not read when it is turned off, or does no better than the key", async () => {
     for (const [options, request] of [
       [{ useIndexes: "false" }, inBern],
-      [{}, { ...inBern, columns: [K, OTHER] }],
       [{}, { columns: [K], filters: [compare(N, "=", 1)] }],
       [{}, { ...inBern, filters: [...inBern.filters, compare(K, "=", 1)] }],
     ]) {
       const { rows, requests } = await measure(index, () => read({ table, ...options }, request));
       assert.deepEqual([rows.map(([key]) => key), requests], [[1], 0]);
     }
+  });
+
+  it("gives only the keys when it lacks a column", async () => {
+    const { rows, explanation } = await read({ table }, { ...inBern, columns: [K, OTHER] });
+    assert.deepEqual(rows, [[1, "o"]]);
+    assert.match(explanation, new RegExp(`1 key from index ${index}`));
   });
 
   it("has its unverified rows corrected or hidden (PHOENIX-6897)", async () => {

@@ -82,6 +82,20 @@ export function dataFrames(shared) {
     );
   });
 
+  it("looks up by key what the small side of a join or a subquery names", async () => {
+    const reads = async () => (await shared.phoenix.hbase.requestCounts(videos)).reads;
+    const start = await reads();
+    const rows = await assertSame((session) =>
+      session.sql(`SELECT ID, GENRE FROM ${videos} JOIN (SELECT DISTINCT id % 3 + 4 AS X FROM range(9)) ON ID = X
+        UNION ALL SELECT ID, GENRE FROM ${videos} WHERE ID IN (SELECT id + 40 FROM range(2)) ORDER BY ID`),
+    );
+    assert.deepEqual(
+      rows.map(({ ID }) => ID),
+      [4, 5, 6, 40, 41],
+    );
+    assert.ok((await reads()) - start <= 16);
+  });
+
   it("reads partitions in order, takes a few rows, counts, and reads no partition at all", async () => {
     assert.equal((await assertSame((session) => session.table(shared.plays))).length, 2000);
     assert.equal(
