@@ -1,10 +1,11 @@
 // The timed jobs, each beside its peer. Every answer is checked against one worked out from the rows' formula.
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { col, type DataFrame, Graph, type SparkSession, sum } from "phoenix-frames";
+import { type DataFrame, Graph, type SparkSession, sum } from "phoenix-frames";
 import type { Sandbox } from "#sandbox";
 import type { Edge } from "../examples/pagerank/edge-file.js";
 import { withHdfs } from "./hdfs.js";
+import { measureLookUps } from "./look-ups.js";
 import { bestOf, bestReported, check, LONG_ROUNDS, type Result, ROUNDS, runProgram } from "./measure.js";
 import { graphxPeer, hdfsSnapshotPeer, jdbcPeer, snapshotPeer, sparkJdbcPeer } from "./peers.js";
 import {
@@ -14,7 +15,6 @@ import {
   PLAYS_ROWS,
   play,
   playsDdl,
-  ROWS_PER_USER,
   savePlays,
   termOfRow,
 } from "./plays.js";
@@ -32,9 +32,6 @@ const JDBC = "Phoenix JDBC";
 const SCANNER = "`TableSnapshotScanner`, no decoding";
 const UPSERT_ROWS = PLAYS_ROWS / 10;
 const SMALL_ROWS = 100;
-const USERS = 1000;
-/** As in JdbcPeer.java. */
-const USER_STEP = 97;
 
 export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
   snapshot: async (bench) => [await snapshotScan(bench, "Snapshot scan, all columns decoded", SNAPSHOTS.compacted)],
@@ -139,18 +136,7 @@ export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
     ];
   },
 
-  async users(bench) {
-    const users = Array.from({ length: USERS }, (_, i) => i * USER_STEP);
-    const expected = users.reduce((all, id) => all + expectedChecksum(id * ROWS_PER_USER, (id + 1) * ROWS_PER_USER), 0);
-    const theirs = bestReported(expected, await jdbcPeer(bench.phoenix, "users", TABLE, USERS));
-    const df = plays(bench);
-    const ours = await bestOf(expected, async () => {
-      let checksum = 0;
-      for (const user of users) checksum += await checksumOf(df.filter(col("USER_ID").equalTo(user)));
-      return checksum;
-    });
-    return [{ job: `One user's rows by key prefix, ${USERS.toLocaleString("en")} in turn`, ours, peer: JDBC, theirs }];
-  },
+  "look-ups": (bench) => measureLookUps(bench, TABLE),
 
   /** Every round fills a new table, which is then read back. */
   async upsert(bench) {

@@ -63,7 +63,7 @@ export function resultRow({ job, ours, peer, theirs }: Result): string[] {
 }
 
 export function seconds(time: number): string {
-  return `${time.toFixed(2)} s`;
+  return time < 0.1 ? `${(time * 1000).toFixed(2)} ms` : `${time.toFixed(2)} s`;
 }
 
 export function printTable(header: readonly string[], rows: readonly (readonly string[])[]): void {

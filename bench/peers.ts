@@ -13,6 +13,10 @@ export function jdbcPeer({ zkUrl }: Sandbox, job: string, table: string, count =
   return javaPeer("peers.JdbcPeer", [zkUrl, job, table, String(count)], { env }, rounds);
 }
 
+export function lookUpPeer({ zkUrl }: Sandbox, name: string, table: string, count: number, callers: number) {
+  return javaPeer("peers.LookUpPeer", [zkUrl, name, table, String(count), String(callers)], {});
+}
+
 export function snapshotPeer({ confDir }: Sandbox, snapshot: string): Promise<string> {
   const prepare = (scratch: string) => copyFile(join(confDir, "hbase-site.xml"), join(scratch, "hbase-site.xml"));
   return javaPeer("peers.SnapshotPeer", [snapshot], { prepare });

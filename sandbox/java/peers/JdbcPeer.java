@@ -16,7 +16,6 @@ import java.util.concurrent.FutureTask;
 /** Phoenix's own driver. Its arguments are the count of rounds, the zkUrl, the job, the table and a count for the job. */
 public final class JdbcPeer {
   private static final int ROWS_PER_COMMIT = 2000;
-  private static final int USER_STEP = 97;
   private static final int FETCH_ROWS = 10_000;
 
   public static void main(String[] args) throws Exception {
@@ -32,9 +31,6 @@ public final class JdbcPeer {
         break;
       case "group":
         Rounds.time(rounds, round -> group(connection, table));
-        break;
-      case "users":
-        Rounds.time(rounds, round -> users(connection, table, count));
         break;
       case "upsert":
         Rounds.time(rounds, round -> {
@@ -53,7 +49,7 @@ public final class JdbcPeer {
     }
   }
 
-  private static Connection connect(String url) throws SQLException {
+  static Connection connect(String url) throws SQLException {
     Properties properties = new Properties();
     // By default a commit is sent a hundred rows at a time.
     properties.setProperty("phoenix.mutate.batchSize", String.valueOf(ROWS_PER_COMMIT));
@@ -67,19 +63,8 @@ public final class JdbcPeer {
     }
   }
 
-  private static long users(Connection connection, String table, int users) throws SQLException {
-    long sum = 0;
-    try (PreparedStatement statement = connection.prepareStatement("SELECT * FROM " + table + " WHERE USER_ID = ?")) {
-      for (int i = 0; i < users; i++) {
-        statement.setLong(1, i * USER_STEP);
-        sum += checksum(statement.executeQuery());
-      }
-    }
-    return sum;
-  }
-
   /** As `checksumOf` in bench/plays.ts. */
-  private static long checksum(ResultSet results) throws SQLException {
+  static long checksum(ResultSet results) throws SQLException {
     try (results) {
       long sum = 0;
       while (results.next()) {
