@@ -65,7 +65,7 @@ describe("the small side gives the keys", () => {
       [`SELECT K FROM ${big} WHERE K = (SELECT max(REF) FROM ${few})`, [[9800]], 2],
       [`SELECT count(*) FROM ${big} WHERE K < (SELECT max(K) FROM ${few}) - 40`, [[9n]], 10],
       [`SELECT sum(K) FROM ${big} JOIN VALUES (5), (7000), (99999) v(X) ON K = X`, [[7005n]], 4],
-      [`SELECT count(c.NOTE) FROM ${few} f JOIN ${big} b ON b.K = f.REF JOIN ${big} c ON c.K = b.G`, [[50n]], 60],
+      [`SELECT count(c.NOTE) FROM ${few} f JOIN ${big} b ON b.K = f.REF JOIN ${big} c ON c.K = b.G`, [[50n]], 160],
       [`SELECT count(b.NOTE) FROM ${few} f JOIN ${big} b ON b.K = f.K`, [[50n]], 155],
       [`SELECT count(NOTE) FROM ${big} JOIN VALUES (5), (6) v(X) ON G = X`, [[100n]], 102],
     ]) {

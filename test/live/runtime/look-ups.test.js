@@ -109,25 +109,29 @@ describe("a look-up", () => {
       assert.deepEqual(await tuples(frame.filter(col("A").equalTo("a"))), [[1, "a", "b"]]);
       return tableCounters(index).requests > 0;
     };
-    await warm(usesIndex);
-    index = await createIndex(table, "(A)");
-    assert.equal(await usesIndex(), true);
+    /** The first look-up after a change may try the old way, and must then open the table again. */
+    const usesIndexAfter = async (change) => {
+      await warm(usesIndex);
+      await change();
+      await usesIndex();
+      assert.ok(tableCounters("SYSTEM.CATALOG").scans > 0);
+      return usesIndex();
+    };
+    const after = (sql) => usesIndexAfter(() => phoenix.sql(sql));
+    assert.equal(await usesIndexAfter(async () => (index = await createIndex(table, "(A)"))), true);
     const master = t.mock.method(HBaseClient.prototype, "descriptor");
-    assert.equal(await warm(usesIndex), true);
-    assert.equal(master.mock.callCount(), 0);
-    await phoenix.sql(`ALTER INDEX ${index} ON ${table} UNUSABLE`);
-    assert.equal(await usesIndex(), false);
-    await phoenix.sql(`ALTER INDEX ${index} ON ${table} USABLE`);
     assert.equal(await usesIndex(), true);
+    assert.equal(master.mock.callCount(), 0);
+    assert.equal(await after(`ALTER INDEX ${index} ON ${table} UNUSABLE`), false);
+    assert.equal(await after(`ALTER INDEX ${index} ON ${table} USABLE`), true);
 
     assert.deepEqual(await warm(() => byKey(frame, 2)), [[2, null, null]]);
-    await phoenix.sql(`ALTER TABLE ${table} SET TTL=1800`);
-    assert.deepEqual(await byKey(frame, 2), []);
-    assert.equal(await usesIndex(), false);
-    await phoenix.sql(`ALTER TABLE ${table} SET TTL=FOREVER`);
-    assert.equal(await warm(usesIndex), true);
-    await phoenix.sql(`DROP INDEX ${index} ON ${table}`);
-    assert.equal(await usesIndex(), false);
+    const expires = async () => {
+      await phoenix.sql(`ALTER TABLE ${table} SET TTL=1800`);
+      assert.deepEqual(await byKey(frame, 2), []);
+    };
+    assert.equal(await usesIndexAfter(expires), false);
+    assert.equal(await after(`DROP INDEX ${index} ON ${table}`), false);
   });
 
   it("of a view sees its parents change, its new index, and a tenant's view that hides it", async () => {
