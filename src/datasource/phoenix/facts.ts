@@ -29,7 +29,10 @@ export class Facts implements Reuse {
 
   /** Counts it as a change unless `holds` comes true. */
   require(holds: Promise<boolean>): void {
-    this.await(holds.catch(() => false).then((held) => void (this.areStale ||= !held)));
+    const note = (held: boolean): void => {
+      this.areStale ||= !held;
+    };
+    this.await(holds.then(note, () => note(false)));
   }
 
   private await(check: Promise<void>): void {

@@ -182,7 +182,7 @@ describe("a look-up", () => {
 
     await spark.phoenix({ zkUrl }).execute(`ALTER TABLE ${table} SET UPDATE_CACHE_FREQUENCY=0`);
     await warm(() => byKey(trusting, 1));
-    await phoenix.sql(`ALTER TABLE ${table} DROP COLUMN B`);
+    await spark.newSession().phoenix({ zkUrl }).execute(`ALTER TABLE ${table} DROP COLUMN B`);
     assert.deepEqual(await byKey(trusting, 1), [[1, "a", 3]]);
   });
 });
