@@ -95,7 +95,6 @@ async function planIndex(ddl: Ddl, name: EntryName, statement: CreateIndex) {
     ...{ APPEND_ONLY_SCHEMA: appendOnly, IS_NAMESPACE_MAPPED: mapped },
     ...(isShared && { DEFAULT_COLUMN_FAMILY: index.defaultFamily, VIEW_INDEX_ID_DATA_TYPE: sqlTypeNumber(idType) }),
     ...(statement.async && { ASYNC_CREATED_DATE: new Date(), SYNC_INDEX_CREATED_DATE: null }),
-    ...(minor >= 3 && { INDEX_CONSISTENCY: "s" }),
     ...propertyCells(properties, minor),
   });
   const change = new CatalogChange()

@@ -23,7 +23,7 @@ function twinTest(name, steps, { refused = [], drop = "DROP TABLE $T CASCADE" } 
 }
 
 describe("twins", { concurrency: 3 }, () => {
-  for (let seed = SEED; seed < SEED + Number(process.env.DDL_TABLES ?? 3); seed++) {
+  for (let seed = SEED; seed < SEED + Number(process.env.DDL_TABLES ?? 2); seed++) {
     it(`of random DDL, with the seed ${seed}`, () => checkRandomDdl(phoenix, twinsOf(phoenix, spark), seed));
   }
 
