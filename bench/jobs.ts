@@ -18,6 +18,7 @@ import {
   savePlays,
   termOfRow,
 } from "./plays.js";
+import { SCANNER, untidy, withFloor } from "./snapshot-jobs.js";
 
 export const TABLE = `BENCH_PLAYS_${PLAYS_ROWS}`;
 export const SNAPSHOTS = { compacted: `${TABLE}_compacted` };
@@ -29,12 +30,16 @@ export interface Bench {
 }
 
 const JDBC = "Phoenix JDBC";
-const SCANNER = "`TableSnapshotScanner`, no decoding";
 const UPSERT_ROWS = PLAYS_ROWS / 10;
 const SMALL_ROWS = 100;
 
 export const JOBS: Record<string, (bench: Bench) => Promise<Result[]>> = {
-  snapshot: async (bench) => [await snapshotScan(bench, "Snapshot scan, all columns decoded", SNAPSHOTS.compacted)],
+  async snapshot(bench) {
+    const scan = await snapshotScan(bench, "Snapshot scan, all columns decoded", SNAPSHOTS.compacted);
+    return withFloor(bench, scan, SNAPSHOTS.compacted);
+  },
+
+  untidy,
 
   async cold(bench) {
     const options = JSON.stringify(playsOptions(bench, SNAPSHOTS.compacted));

@@ -40,8 +40,20 @@ if (!existsSync("dist/chunks") || !existsSync(stampFile) || readFileSync(stampFi
   writeFileSync(stampFile, stamp);
 }
 
-const [source, wasm] = ["src/hfile/format/assembly/differences.ts", "dist/hfile/format/differences.wasm"];
-if (!existsSync(wasm) || statSync(wasm).mtimeMs < statSync(source).mtimeMs) {
-  const flags = ["-O3", "--runtime", "stub", "--noAssert", "--initialMemory", "1"];
-  run(process.execPath, ["node_modules/assemblyscript/bin/asc.js", source, "-o", wasm, ...flags]);
+const wasm = "dist/cells/kernel/kernel.wasm";
+const kernel = [
+  "src/cells/kernel/codes.ts",
+  ...readdirSync("src/cells/assembly").map((file) => `src/cells/assembly/${file}`),
+];
+if (!existsSync(wasm) || kernel.some((file) => statSync(file).mtimeMs > statSync(wasm).mtimeMs)) {
+  // In pages of 64 KB. Below 2 GB, an address is a positive number in JavaScript too.
+  const memory = ["--initialMemory", "16", "--maximumMemory", "32767"];
+  const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", ...memory];
+  run(process.execPath, [
+    "node_modules/assemblyscript/bin/asc.js",
+    "src/cells/assembly/index.ts",
+    "-o",
+    wasm,
+    ...flags,
+  ]);
 }

@@ -1,174 +1,207 @@
+// Decodes the rows that the kernel holds. The kernel does what is usual. A batch's keys, packed cells or column that it
+// turns down are done here, by the code that also knows the rare forms and tells what is wrong with malformed bytes.
 import { VectorBuilder } from "../columnar/builder.js";
-import { compileFilter } from "../columnar/filter.js";
 import { selectRows } from "../columnar/select.js";
-import type { Batch } from "../columnar/vector.js";
+import type { Batch, Vector } from "../columnar/vector.js";
 import { printableBytes } from "../common/bytes.js";
 import { CorruptDataError } from "../common/errors.js";
-import type { KeyPartLayout, RowLayout, ValueLayout } from "./row-layout.js";
-import { keyMisfit } from "./split-key.js";
+import { KEY_LANE, NoLane } from "./kernel/codes.js";
+import { decodeLane, kernelDecodes, type LentVector } from "./kernel/columns.js";
+import type { Kernel } from "./kernel/kernel.js";
+import { type ColumnLane, forEachUnlisted, type Lanes, lanesOf, slicesOf } from "./lanes.js";
+import { RowFaults } from "./row-faults.js";
+import { type CellLayout, type KeyLayout, type RowLayout, refusalOf, type ValueLayout } from "./row-layout.js";
+import { checkSalt, keyMisfit, keySplitter, partsToSplit, saltChecksOf } from "./split-key.js";
 import { decoderOf } from "./values/decoder.js";
-import { type Run, type RunDecoder, runDecoderOf } from "./values/runs.js";
-import { SLICE_SIZE, Slices } from "./values/slices.js";
-import type { Decoder } from "./values/stored-form.js";
+import { PackedReader } from "./values/packed.js";
+import { appendWideCell, WIDE_ROW_TYPE } from "./wide-row.js";
 
-/** Its keys, its block, its carried values, and the empty buffer of absent values. */
-const ONE_FILES_BUFFERS = 4;
-
-/** Rows that all have the same cells, so that a column's values can be read from their table at even steps. */
-export interface UniformRows {
-  readonly positions: Int32Array;
-  readonly stride: number;
-  /** By column, the position of its first value's start and end; or -1. */
-  readonly starts: Int32Array;
-  /** The position of the values' buffer in the slices. */
-  readonly source: number;
+/** A line for `explain()`, if the kernel leaves something of every batch to slower code. */
+export function describeFallbacks(layout: RowLayout): string[] {
+  const slow = lanesOf(layout).columns.flatMap((column) => {
+    const stored = column?.part ?? column?.value;
+    return stored === undefined || kernelDecodes(stored.form) ? [] : stored.name;
+  });
+  if (!kernelSplits(layout.key)) slow.unshift("the row key");
+  if (layout.remaining !== undefined) slow.push("the wide-row map");
+  return slow.length === 0 ? [] : [`decoded outside the kernel: ${slow.join(", ")}`];
 }
 
-/** Decodes the slices that the assembler has found into a batch. */
+function kernelSplits(key: KeyLayout): boolean {
+  return key.parts.slice(0, partsToSplit(key)).every(({ separator }) => separator.length <= 1);
+}
+
 export class BatchDecoder {
-  /** The rows decoded since the last batch. */
-  private length = 0;
-  readonly builders: readonly VectorBuilder[];
-  readonly slices: Slices;
-  /** After the batch's columns, the slices have each row's whole key, for errors. */
-  readonly keyColumn: number;
-  /** By column. One that nothing is stored for has none. */
-  private readonly values: { value?: ValueLayout; part?: KeyPartLayout; decode: Decoder; decodeRun?: RunDecoder }[] =
-    [];
-  /** By row of the batch, the first error of a row that may yet prove to be foreign. */
-  private readonly faults = new Map<number, Error>();
-  private readonly dropped = new Set<number>();
-  private readonly run: Run;
-  private readonly keepOwn: ((row: Batch) => Batch) | undefined;
+  #saltChecks: number;
 
-  constructor(private readonly layout: RowLayout) {
-    const { types, key, families } = layout;
-    this.builders = types.map((type) => new VectorBuilder(type));
-    this.keyColumn = types.length;
-    this.slices = new Slices(types.length + 1);
-    const { positions, buffers, views } = this.slices;
-    this.run = { positions, stride: 0, end: 0, bytes: buffers[0], view: views[0] };
-    this.keepOwn = layout.ownRows?.length ? compileFilter(layout.ownRows, types) : undefined;
-    for (const part of key.parts) {
-      if (part.column !== undefined)
-        this.values[part.column] = { part, decode: decoderOf(part.form), decodeRun: runDecoderOf(part.form) };
-    }
-    for (const value of families
-      .flatMap(({ cells }) => cells)
-      .flatMap<ValueLayout>((cell) => cell.slots ?? cell.value ?? [])) {
-      this.values[value.column] = { value, decode: decoderOf(value.form), decodeRun: runDecoderOf(value.form) };
-    }
+  constructor(
+    private readonly layout: RowLayout,
+    private readonly lanes: Lanes,
+  ) {
+    this.#saltChecks = saltChecksOf(layout.key);
   }
 
-  /** Empties the slices, after which their buffers may be reused. With `uniform`, they hold only those rows' keys. */
-  decode(uniform?: UniformRows): void {
-    const { slices, builders, run } = this;
-    const rows = slices.end / slices.stride;
-    if (rows === 0) return;
-    if (uniform === undefined && slices.buffers.length > ONE_FILES_BUFFERS) slices.gather();
-    for (let column = 0; column < builders.length; column++) {
-      if (column === this.layout.remaining) continue;
-      builders[column].reserve(rows);
-      if (uniform === undefined || uniform.starts[column] < 0) this.decodeSlices(column);
-      else {
-        this.aim(uniform.positions, uniform.stride, uniform.source);
-        run.end = uniform.starts[column] + rows * uniform.stride;
-        this.decodeRun(column, uniform.starts[column]);
-      }
+  /** The batch is lent: it may lie in the kernel's memory. */
+  decode(kernel: Kernel): Batch {
+    const { layout, lanes } = this;
+    const length = kernel.call.rowsInBatch();
+    const faults = new RowFaults(layout, kernel);
+    this.#checkSalts(kernel, faults);
+    if (!this.#splitInKernel(kernel)) this.#split(kernel, faults);
+    const wideRows = lanes.keepsUnlisted ? this.#takeUnlisted(kernel, faults) : undefined;
+    for (const { lane, cell } of lanes.packed) {
+      if (!this.#unpackInKernel(kernel, lane, cell)) this.#unpack(kernel, lane, cell, faults);
     }
-    this.length += rows;
-    slices.clear();
-  }
+    const lent = lanes.columns.map((source, column): LentVector => {
+      const type = layout.types[column];
+      if (column === layout.remaining) return () => wideRows as Vector;
+      const whenAbsent = source?.value?.whenAbsent;
+      if (source && whenAbsent) kernel.call.fillAbsent(source.lane, kernel.copyForBatch(whenAbsent), whenAbsent.length);
+      const decoded = source && decodeLane(kernel, source.lane, (source.part ?? source.value).form, type);
+      return decoded ?? (() => decodeByValue(kernel, source, new VectorBuilder(type, length), faults));
+    });
+    const batch = { length, columns: lent.map((vector) => vector()) };
 
-  private decodeSlices(column: number): void {
-    const { positions, stride, end } = this.slices;
-    const builder = this.builders[column];
-    const { value, decode } = this.values[column] ?? {};
-    const fallback = value?.whenAbsent;
-    for (let at = column * SLICE_SIZE; at < end; ) {
-      const source = positions[at + 2];
-      const from = at;
-      do at += stride;
-      while (at < end && positions[at + 2] === source);
-      if (source !== 0) {
-        this.aim(positions, stride, source);
-        this.run.end = at;
-        this.decodeRun(column, from);
-      } else if (fallback === undefined) for (let i = from; i < at; i += stride) builder.appendNull();
-      else for (let i = from; i < at; i += stride) decode(fallback, 0, fallback.length, builder);
-    }
-  }
-
-  private aim(positions: Int32Array, stride: number, source: number): void {
-    const { run, slices } = this;
-    run.positions = positions;
-    run.stride = stride;
-    run.bytes = slices.buffers[source];
-    run.view = slices.views[source];
-  }
-
-  private decodeRun(column: number, from: number): void {
-    const { run } = this;
-    const { positions, stride, end, bytes } = run;
-    const { decode, decodeRun, value, part } = this.values[column];
-    const builder = this.builders[column];
-    for (let at = from; at < end; at += stride) {
-      if (decodeRun !== undefined) at = decodeRun(run, at, builder);
-      if (at >= end) return;
-      try {
-        decode(bytes, positions[at], positions[at + 1], builder);
-      } catch (error) {
-        this.fail(
-          part && error instanceof CorruptDataError ? keyMisfit(part, error.message) : error,
-          value,
-          builder.length,
-        );
-        // An array that failed half way has left elements, which must not join the next row's.
-        if (builder.children.length > 0) builder.endNested();
-        else builder.appendNull();
-      }
-    }
-  }
-
-  take(): Batch {
-    const batch = { length: this.length, columns: this.builders.map((builder) => builder.finish()) };
-    this.length = 0;
-    const { faults, dropped } = this;
-    for (const [row, error] of faults) {
-      if (this.keepOwn?.(selectRows(batch, [row])).length !== 0) throw error;
-      dropped.add(row);
-    }
+    const dropped = new Set([...faults.foreignRows(batch), ...(layout.dropIncidentalRows ? hollowRows(kernel) : [])]);
     if (dropped.size === 0) return batch;
-    const kept = Array.from({ length: batch.length }, (_, row) => row).filter((row) => !dropped.has(row));
-    faults.clear();
-    dropped.clear();
+    const kept = Array.from({ length }, (_, row) => row).filter((row) => !dropped.has(row));
     return selectRows(batch, kept);
   }
 
-  /** The place in the batch of the row that is being filled. */
-  private get currentRow(): number {
-    return this.length + this.slices.end / this.slices.stride;
+  #checkSalts(kernel: Kernel, faults: RowFaults): void {
+    const count = Math.min(this.#saltChecks, kernel.call.rowsInBatch());
+    this.#saltChecks -= count;
+    forEachKey(kernel, count, faults, (key, start, end) => checkSalt(this.layout.key, key, start, end));
   }
 
-  dropCurrentRow(): void {
-    this.dropped.add(this.currentRow);
+  #laneOf(column: number | undefined): number {
+    return column === undefined ? NoLane.Ignored : (this.lanes.columns[column] as ColumnLane).lane;
   }
 
-  /** Throws, unless the row may prove to be another view's. */
-  fail(cause: unknown, value?: ValueLayout, row = this.currentRow): void {
-    if (!(cause instanceof CorruptDataError)) throw cause;
-    if (this.faults.has(row)) return;
-    const { positions, buffers, stride } = this.slices;
-    const { table, advice } = this.layout;
-    const [start, end, source] = positions.subarray((row - this.length) * stride + this.keyColumn * SLICE_SIZE);
-    const column = value?.name;
-    const type = value?.type === undefined ? "" : ` (${value.type})`;
-    const place = `Row ${printableBytes(buffers[source].subarray(start, end))} of ${table}${column === undefined ? "" : `, column ${column}${type}`}`;
-    const error = new CorruptDataError(`${place}: ${cause.message}.${advice === undefined ? "" : ` ${advice}`}`, {
-      table,
-      column,
+  #splitInKernel({ call }: Kernel): boolean {
+    const { key } = this.layout;
+    const count = partsToSplit(key);
+    if (count === 0) return true;
+    if (!kernelSplits(key)) return false;
+    call.startKeys(key.saltBuckets > 0 ? 1 : 0);
+    for (let i = 0; i < count; i++) {
+      const { column, width, separator, nullable, addedByView } = key.parts[i];
+      const isLast = i === key.parts.length - 1;
+      if (!call.splitPart(this.#laneOf(column), width, separator[0] ?? 0, isLast, !nullable && !addedByView))
+        return false;
+    }
+    return !key.exact || call.keysAreUsedUp() !== 0;
+  }
+
+  #split(kernel: Kernel, faults: RowFaults): void {
+    const slices = this.lanes.columns.map((source) => source?.part && slicesOf(kernel, source.lane).fill(0));
+    let at = 0;
+    const split = keySplitter(this.layout.key, (column, start, end) => {
+      const lane = slices[column] as Int32Array;
+      lane[at] = start;
+      lane[at + 1] = end - start;
     });
-    if (this.keepOwn === undefined) throw error;
-    this.faults.set(row, error);
+    forEachKey(kernel, kernel.call.rowsInBatch(), faults, (key, start, end, row) => {
+      at = 2 * row;
+      split(key, start, end);
+    });
   }
+
+  /** Checks the cells that are not listed, and returns the wide-row map if there is one. */
+  #takeUnlisted(kernel: Kernel, faults: RowFaults): Vector | undefined {
+    const { layout } = this;
+    const { bytes } = kernel;
+    const length = kernel.call.rowsInBatch();
+    const map = layout.remaining === undefined ? undefined : new VectorBuilder(WIDE_ROW_TYPE, length);
+    forEachUnlisted(kernel, ({ row, family, qualifierStart, qualifierEnd, valueStart, valueEnd }) => {
+      const { name } = layout.families[family];
+      const reason = layout.refusedCells && refusalOf(layout, bytes.subarray(qualifierStart, qualifierEnd));
+      if (reason !== undefined) {
+        const cell = `${printableBytes(name)}:${printableBytes(bytes.subarray(qualifierStart, qualifierEnd))}`;
+        faults.add(row, new CorruptDataError(`its cell ${cell} ${reason}`));
+      }
+      if (map === undefined) return;
+      while (map.length < row) map.endNested();
+      appendWideCell(name, bytes, qualifierStart, qualifierEnd, map.children[0]);
+      map.children[1].appendBytes(bytes, valueStart, valueEnd);
+    });
+    while (map !== undefined && map.length < length) map.endNested();
+    return map?.finish();
+  }
+
+  #unpackInKernel({ call }: Kernel, lane: number, { slots = [], maxSlots = 2 ** 31 - 1 }: CellLayout): boolean {
+    if (!call.checkPacked(lane, maxSlots)) return false;
+    return slots.every(({ slot, column }) => call.unpackSlot(lane, slot, this.#laneOf(column)));
+  }
+
+  #unpack(kernel: Kernel, lane: number, cell: CellLayout, faults: RowFaults): void {
+    const { slots = [], maxSlots = Number.POSITIVE_INFINITY } = cell;
+    const cells = slicesOf(kernel, lane);
+    const targets = slots.map(({ column }) => slicesOf(kernel, this.#laneOf(column)).fill(0));
+    const packed = new PackedReader();
+    for (let at = 0; at < cells.length; at += 2) {
+      if (cells[at] === 0) continue;
+      let value: ValueLayout | undefined;
+      try {
+        packed.open(kernel.bytes, cells[at], cells[at] + cells[at + 1]);
+        if (packed.count > maxSlots) throw new CorruptDataError("its single cell has more columns than the schema");
+        for (let i = 0; i < slots.length; i++) {
+          value = slots[i];
+          if (!packed.find(slots[i].slot)) continue;
+          targets[i][at] = packed.start;
+          targets[i][at + 1] = packed.end - packed.start;
+        }
+      } catch (error) {
+        faults.add(at / 2, error, value);
+      }
+    }
+  }
+}
+
+function forEachKey(
+  kernel: Kernel,
+  count: number,
+  faults: RowFaults,
+  visit: (key: Uint8Array, start: number, end: number, row: number) => void,
+): void {
+  const { bytes } = kernel;
+  const keys = slicesOf(kernel, KEY_LANE);
+  for (let row = 0; row < count; row++) {
+    try {
+      visit(bytes, keys[2 * row], keys[2 * row] + keys[2 * row + 1], row);
+    } catch (error) {
+      faults.add(row, error);
+    }
+  }
+}
+
+function decodeByValue(kernel: Kernel, source: ColumnLane | undefined, out: VectorBuilder, faults: RowFaults): Vector {
+  const length = kernel.call.rowsInBatch();
+  if (source === undefined) {
+    while (out.length < length) out.appendNull();
+    return out.finish();
+  }
+  const { lane, part, value } = source;
+  const { bytes } = kernel;
+  const slices = slicesOf(kernel, lane);
+  const decode = decoderOf((part ?? value).form);
+  for (let row = 0; row < length; row++) {
+    const start = slices[2 * row];
+    try {
+      if (start === 0) out.appendNull();
+      else decode(bytes, start, start + slices[2 * row + 1], out);
+    } catch (error) {
+      faults.add(row, part && error instanceof CorruptDataError ? keyMisfit(part, error.message) : error, value);
+      // An array that failed half way has left elements, which must not join the next row's.
+      if (out.children.length > 0) out.endNested();
+      else out.appendNull();
+    }
+  }
+  return out.finish();
+}
+
+/** The rows that have none but incidental and unlisted cells. */
+function hollowRows(kernel: Kernel): Int32Array {
+  const at = kernel.call.hollowRows() >> 2;
+  return kernel.words.subarray(at + 1, at + 1 + kernel.words[at]);
 }

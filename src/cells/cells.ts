@@ -1,5 +1,6 @@
 // What live scans and snapshots have in common.
 import type { KeyRange } from "./key-range.js";
+import type { RegionFiles } from "./merge-files.js";
 
 /** The cells to read. Plain data. */
 export interface CellSelection {
@@ -36,6 +37,8 @@ export interface RowSink {
   endRow(): void;
   /** Called between rows, before the reader reuses its memory. */
   settle?(): void;
+  /** For a sink that is quicker with a region's files than with their cells. It yields as a `CellReader` does. */
+  takeFiles?(region: RegionFiles, signal?: AbortSignal): AsyncIterable<void>;
 }
 
 /**

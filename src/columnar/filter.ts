@@ -1,3 +1,4 @@
+import { copyBatch, copyRows } from "./batch-memory.js";
 import { vectorOf } from "./builder.js";
 import { rowComparator } from "./compare.js";
 import { likeMatcher } from "./like.js";
@@ -25,6 +26,17 @@ export function compileFilter(
     const rows = select(batch);
     return rows.length === batch.length ? project(batch) : selectRows(project(batch), rows);
   };
+}
+
+/** As `compileFilter`, for batches that are lent. Only what is kept is copied, and the result is the caller's own. */
+export function compileKeeper(
+  predicates: readonly Predicate[],
+  types: readonly DataType[],
+  output: readonly number[],
+): (lent: Batch) => Batch {
+  if (predicates.length === 0) return (lent) => copyBatch(selectColumns(lent, output));
+  const select = compileSelection(predicates, types);
+  return (lent) => copyRows(selectColumns(lent, output), select(lent));
 }
 
 /** As `compileFilter`, giving the positions of the rows that pass. They are valid until the next call. */

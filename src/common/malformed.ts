@@ -25,12 +25,18 @@ export function parsing<T>(file: { readonly location: string }, offset: number, 
   try {
     return parse();
   } catch (error) {
+    const { location } = file;
     if (error instanceof Malformed) {
-      throw new CorruptDataError(`${file.location} is corrupt at offset ${offset + error.position}: ${error.message}.`);
+      const at = offset + error.position;
+      throw new CorruptDataError(`${location} is corrupt at offset ${at}: ${error.message}.`, {
+        file: location,
+        offset: at,
+      });
     }
-    if (error instanceof Refused) throw new UnsupportedError(`${file.location} ${error.message}.`);
-    if (error instanceof LimitError)
-      throw new LimitError(`In ${file.location}, near offset ${offset}: ${error.message}`);
+    if (error instanceof Refused) throw new UnsupportedError(`${location} ${error.message}.`, { file: location });
+    if (error instanceof LimitError) {
+      throw new LimitError(`In ${location}, near offset ${offset}: ${error.message}`, { file: location, offset });
+    }
     throw error;
   }
 }

@@ -571,7 +571,7 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
 
   private async *rowChunks(signal?: AbortSignal): AsyncGenerator<T[]> {
     const schema = this.#schema;
-    const { plan, batches } = await this.state.query(this.beforeCheck(), signal);
+    const { plan, batches } = await this.state.query(this.beforeCheck(), signal, { borrows: true });
     const toRows = rowChunker(rowKeys(plan.output.map(({ name }) => name)));
     for await (const batch of batches) {
       for (const rows of toRows(batch)) {

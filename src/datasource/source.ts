@@ -103,7 +103,7 @@ export interface Partition {
   readonly hosts?: readonly string[];
 }
 
-/** Yields a partition's rows, as the requested columns. Each batch owns its memory, which may be transferred. */
+/** Yields a partition's rows, as the requested columns. Each batch is the caller's own, and may be transferred. */
 export type PartitionReader<Spec, Part extends Partition> = (
   spec: Spec,
   partition: Part,

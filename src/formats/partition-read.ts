@@ -1,11 +1,11 @@
-import type { MessagePort } from "node:worker_threads";
 import { serialize } from "../columnar/serialize.js";
-import { type Batch, byteSize } from "../columnar/vector.js";
+import { type Batch, buffersOf, byteSize } from "../columnar/vector.js";
 import { asError, ExecutionError, fromPortableError } from "../common/errors.js";
+import { LEAST_REUSED_BYTES } from "../common/spare-memory.js";
 import type { Partition, Scan } from "../datasource/source.js";
 import type { ReadReply } from "./reader-thread.js";
 import { readPartition } from "./sources.js";
-import { readOnThread } from "./thread-pool.js";
+import { readOnThread, type ThreadRead } from "./thread-pool.js";
 
 /** Up to this size a read is done before a thread would have started. */
 export const SMALL_READ_BYTES = 4 << 20;
@@ -37,7 +37,7 @@ export class PartitionRead {
   private ended = false;
   private readonly queue: { batch: Batch; size: number }[] = [];
   private readonly cancelled = new AbortController();
-  private port?: MessagePort;
+  private onThread?: ThreadRead;
   private awaited = false;
 
   constructor(
@@ -57,21 +57,28 @@ export class PartitionRead {
 
   take(): Batch | undefined {
     const next = this.queue.shift();
-    if (next !== undefined && !this.ended) this.port?.postMessage(next.size);
+    if (next !== undefined && !this.ended) this.onThread?.port.postMessage(next.size);
     return next?.batch;
+  }
+
+  /** Ends the loan of a batch that `take` gave. If its memory goes back to a thread, the batch is left empty. */
+  giveBack(batch: Batch): void {
+    if (this.onThread === undefined) return;
+    const buffers = buffersOf(batch).filter(({ byteLength }) => byteLength >= LEAST_REUSED_BYTES);
+    if (buffers.length > 0) this.onThread.giveBack(buffers);
   }
 
   /** Only a read that someone waits for keeps the process alive. */
   setAwaited(awaited: boolean): void {
     this.awaited = awaited;
-    if (awaited) this.port?.ref();
-    else this.port?.unref();
+    if (awaited) this.onThread?.port.ref();
+    else this.onThread?.port.unref();
   }
 
   cancel(): void {
     this.ended = true;
     this.cancelled.abort(ENDED);
-    this.port?.close();
+    this.onThread?.port.close();
   }
 
   private async start(): Promise<void> {
@@ -95,8 +102,9 @@ export class PartitionRead {
     const { state } = this;
     state.serialized ??= serialize({ reader: state.scan.reader, spec: state.scan.spec });
     const task = { scan: state.serialized, partition: serialize(this.partition), window: state.window };
-    this.port = readOnThread(task, state.threads);
-    this.port.on("message", (reply: ReadReply) => {
+    this.onThread = readOnThread(task, state.threads);
+    const { port } = this.onThread;
+    port.on("message", (reply: ReadReply) => {
       if ("error" in reply) this.fail(fromPortableError(reply.error));
       else if ("end" in reply) this.end();
       else {
@@ -106,8 +114,8 @@ export class PartitionRead {
     });
     const lost = (cause?: Error): void =>
       this.fail(new ExecutionError(`A reader thread stopped${cause ? `: ${cause.message}` : "."}`, { cause }));
-    this.port.on("messageerror", lost);
-    this.port.on("close", () => lost());
+    port.on("messageerror", lost);
+    port.on("close", () => lost());
     this.setAwaited(this.awaited);
   }
 

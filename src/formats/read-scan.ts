@@ -13,6 +13,8 @@ export interface ReadOptions {
   readonly ordered?: boolean;
   /** The request's limit. With one, a single partition is tried first; the caller still cuts the total. */
   readonly limit?: number;
+  /** The consumer is done with each batch when it asks for the next. See columnar/batch-memory.ts. */
+  readonly borrows?: boolean;
 }
 
 /** In order, a partition can run ahead only as far as its share of this lets it. */
@@ -27,7 +29,7 @@ export async function* readScan(scan: Scan, options: ReadOptions): AsyncGenerato
 /** As `readScan`, saying which partition each batch is from. A step with no batch is that partition's end. */
 export async function* readScanByPartition(
   scan: Scan,
-  { threads, signal, ordered = true, limit }: ReadOptions,
+  { threads, signal, ordered = true, limit, borrows }: ReadOptions,
 ): AsyncGenerator<{ partition: number; batch?: Batch }> {
   // Two reads to a thread: one decodes while the other waits for its server.
   const mostOpen = Math.min(Math.max(2 * threads, scan.width ?? 0), scan.maxConcurrent ?? Number.POSITIVE_INFINITY);
@@ -74,6 +76,7 @@ export async function* readScanByPartition(
       if (job?.isWatched)
         job.advance(batch ? { rows: batch.sourceRows ?? batch.length, bytes: valueBytes(batch) } : { partitions: 1 });
       yield { partition, batch };
+      if (borrows && batch !== undefined) read.giveBack(batch);
       await shareThread();
     }
   } finally {

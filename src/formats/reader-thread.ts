@@ -1,5 +1,6 @@
 // The entry point of a worker thread. It reads any number of partitions at once, each over a port of its own.
 import { type MessagePort, parentPort } from "node:worker_threads";
+import { batchMemory } from "../columnar/batch-memory.js";
 import { deserialize } from "../columnar/serialize.js";
 import { type Batch, buffersOf, byteSize } from "../columnar/vector.js";
 import { type PortableError, toPortableError } from "../common/errors.js";
@@ -14,6 +15,11 @@ export interface ReadTask {
   readonly window: number;
   /** Takes the count of bytes that the consumer has used. Closing it ends the read. */
   readonly port: MessagePort;
+}
+
+/** The buffers of a batch that its consumer had only borrowed. */
+export interface EndedLoan {
+  readonly spare: readonly ArrayBuffer[];
 }
 
 export type ReadReply = { batch: Batch; size: number } | { error: PortableError } | { end: true };
@@ -54,4 +60,7 @@ async function read({ scan, partition, window, port }: ReadTask): Promise<void> 
   }
 }
 
-parentPort?.on("message", read);
+parentPort?.on("message", (message: ReadTask | EndedLoan) => {
+  if ("spare" in message) for (const buffer of message.spare) batchMemory.add(buffer);
+  else void read(message);
+});

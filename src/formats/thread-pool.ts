@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
 import { packageFile } from "../common/package-file.js";
-import type { ReadTask } from "./reader-thread.js";
+import type { EndedLoan, ReadTask } from "./reader-thread.js";
 
 const IDLE_MILLIS = 30_000;
 
@@ -11,13 +11,20 @@ interface Thread {
   idleTimer?: NodeJS.Timeout;
 }
 
+export interface ThreadRead {
+  /** The caller closes it. */
+  readonly port: MessagePort;
+  /** Returns the memory of a batch to the thread, for a later one. It may be called after the port has closed. */
+  giveBack(buffers: ArrayBuffer[]): void;
+}
+
 const threads = new Set<Thread>();
 
 /**
- * Starts a read on the least busy of up to `size` threads, and returns its port, which the caller closes.
+ * Starts a read on the least busy of up to `size` threads.
  * Reads are never queued, so one that waits for its consumer cannot block another. Threads keep no process alive.
  */
-export function readOnThread(task: Omit<ReadTask, "port">, size: number): MessagePort {
+export function readOnThread(task: Omit<ReadTask, "port">, size: number): ThreadRead {
   const [leastBusy] = [...threads].slice(0, size).sort((a, b) => a.reads - b.reads);
   const thread = leastBusy !== undefined && (leastBusy.reads === 0 || threads.size >= size) ? leastBusy : startThread();
   clearTimeout(thread.idleTimer);
@@ -32,7 +39,7 @@ export function readOnThread(task: Omit<ReadTask, "port">, size: number): Messag
   const scan = thread.lastScan === task.scan ? undefined : task.scan;
   thread.lastScan = task.scan;
   thread.worker.postMessage({ ...task, scan, port: port2 } satisfies ReadTask, [port2]);
-  return port1;
+  return { port: port1, giveBack: (spare) => thread.worker.postMessage({ spare } satisfies EndedLoan, spare) };
 }
 
 export function threadCount(): number {

@@ -1,3 +1,4 @@
+import type { ChecksumOfSlice } from "../cells/kernel/kernel.js";
 import type { KeyRange } from "../cells/key-range.js";
 import { concatBytes } from "../common/bytes.js";
 import { MAX_BLOCK_BYTES } from "../common/limits.js";
@@ -80,10 +81,9 @@ export class HFile {
     yield* readExtents(this.file, this.#walk(this.root, this.levels, lastRow, wanted), memoryBytes);
   }
 
-  /** Checks and decompresses a data block. */
-  unpack({ offset, bytes }: StoredBytes): Buffer {
-    const type = this.info.encoding === "NONE" ? "data" : "encoded data";
-    return parsing(this.file, offset, () => unpackBlock(bytes, type, this.decompress));
+  /** Checks and decompresses a data block. The caller names the file and the offset in its errors. */
+  unpack({ bytes }: StoredBytes, checksum?: ChecksumOfSlice): Buffer {
+    return unpackBlock(bytes, this.info.encoding === "NONE" ? "data" : "encoded data", this.decompress, checksum);
   }
 
   /** Yields the entries of data blocks, a leaf at a time. `levels` counts this node and those below it. */

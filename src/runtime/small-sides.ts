@@ -24,7 +24,7 @@ export function withSmallSidesFirst(engine: Engine, mostRows: () => number): Eng
     rdds: engine.rdds,
     uncache: (key) => engine.uncache(key),
     stop: () => engine.stop(),
-    run: (plan, signal) => (mayLookUp(plan) ? run(plan, signal) : engine.run(plan, signal)),
+    run: (plan, signal, options) => (mayLookUp(plan) ? run(plan, signal) : engine.run(plan, signal, options)),
     async write(plan, save, signal) {
       if (!mayLookUp(plan)) return engine.write(plan, save, signal);
       // An engine reads before it writes where it sees a scan of the saved table, and it does not look beneath a cache.

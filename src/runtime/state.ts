@@ -9,7 +9,7 @@ import { explainOverflow } from "../common/limits.js";
 import { setting } from "../common/settings/read.js";
 import { SPARK_SETTINGS } from "../common/settings/spark.js";
 import type { TableReference } from "../datasource/source.js";
-import type { Engine } from "../engine/engine.js";
+import type { Engine, RunOptions } from "../engine/engine.js";
 import { LocalEngine } from "../engine/local/engine.js";
 import type { Plan } from "../plan/plan.js";
 import { analyze } from "../query/analyzer/analyze.js";
@@ -112,7 +112,7 @@ export class SessionState {
   }
 
   /** As `planAction` and `run`, for an action that takes the rows. A look-up is planned from what earlier ones found. */
-  async query(relation: Relation, signal?: AbortSignal): Promise<Query> {
+  async query(relation: Relation, signal?: AbortSignal, options?: RunOptions): Promise<Query> {
     this.adopt(signal);
     await this.inserts.before(jobOf(signal)?.order);
     const engine = this.threads === undefined ? undefined : await this.engine(signal);
@@ -124,7 +124,7 @@ export class SessionState {
       });
     }
     const plan = await this.plan(relation, signal);
-    return { plan, batches: this.run(plan, signal) };
+    return { plan, batches: this.run(plan, signal, options) };
   }
 
   /** Call it once a statement may have changed a schema, so that even a look-up which skips its check sees that. */
@@ -132,8 +132,8 @@ export class SessionState {
     this.lookUps.forget();
   }
 
-  async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Batch> {
-    yield* (await this.engine(signal)).run(plan, signal);
+  async *run(plan: Plan, signal?: AbortSignal, options?: RunOptions): AsyncGenerator<Batch> {
+    yield* (await this.engine(signal)).run(plan, signal, options);
   }
 
   cache(relation: Relation): void {

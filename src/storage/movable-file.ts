@@ -28,6 +28,7 @@ export class MovableFile {
     if (filled < into.length) {
       throw new CorruptDataError(
         `${this.location} is truncated at or before offset ${offset + filled}: it should have at least ${offset + into.length} bytes.`,
+        { file: this.location, offset: offset + filled },
       );
     }
     return into;
@@ -48,6 +49,6 @@ export class MovableFile {
     if (denied) throw denied;
     const [first, ...others] = [...new Set(this.paths)].map((path) => this.storage.locate(path));
     const elsewhere = others.length > 0 ? ` Nor is it at ${others.join(" or ")}.` : "";
-    throw new MissingFileError(`The file ${first}${purpose} is missing.${elsewhere}`);
+    throw new MissingFileError(`The file ${first}${purpose} is missing.${elsewhere}`, { file: first });
   }
 }

@@ -1,4 +1,5 @@
 // Turns a sequence of small reads into few large ones, made before they are needed.
+import { SpareMemory } from "../common/spare-memory.js";
 import type { MovableFile } from "./movable-file.js";
 
 export interface Extent {
@@ -18,6 +19,8 @@ interface Request {
 }
 
 const FIRST_REQUEST_BYTES = 128 << 10;
+/** This thread's. Only a buffer whose read has ended and whose bytes have been used comes back. */
+const readMemory = new SpareMemory(20 << 20);
 
 /**
  * Yields the bytes of ascending extents, a request's worth at a time. They are good until the next is asked for:
@@ -32,7 +35,6 @@ export async function* readExtents(
   const { requestBytes, gapBytes, readAhead } = file.storage.tuning;
   const largest = Math.min(requestBytes, Math.floor(memoryBytes / (readAhead + 1)));
   const pending: Request[] = [];
-  const spare: Buffer[] = [];
 
   function* deliver({ extents, buffer }: Request) {
     const first = extents[0].offset;
@@ -40,16 +42,13 @@ export async function* readExtents(
       offset,
       bytes: buffer.subarray(offset - first, offset - first + size),
     }));
-    spare.push(buffer);
+    readMemory.add(buffer.buffer as ArrayBuffer);
   }
 
   for await (const extents of mergeExtents(groups, largest, gapBytes)) {
     const length = endOf(extents[extents.length - 1]) - extents[0].offset;
-    let buffer = spare.pop();
-    if (buffer === undefined || buffer.length < length) {
-      buffer = Buffer.allocUnsafeSlow(length > largest / 2 ? Math.max(length, largest) : length);
-    }
-    const done = file.read(extents[0].offset, buffer.subarray(0, length));
+    const buffer = Buffer.from(readMemory.take(length), 0, length);
+    const done = file.read(extents[0].offset, buffer);
     // A failure is raised when its turn comes, or never if the reader leaves first.
     done.catch(() => {});
     pending.push({ extents, buffer, done });

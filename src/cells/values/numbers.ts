@@ -8,7 +8,7 @@ type Sign = StoredForm["sign"];
 
 const SIGN = 0x80000000 | 0;
 const WORD = 2 ** 32;
-export const MAX_MILLIS = 8.64e15;
+const MAX_MILLIS = 8.64e15;
 const NANOS_PER_MILLI = 1e6;
 
 const doubles = new Float64Array(1);

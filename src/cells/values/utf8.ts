@@ -3,7 +3,7 @@ import type { VectorBuilder } from "../../columnar/builder.js";
 import { CorruptDataError } from "../../common/errors.js";
 
 /** From this length on, a native call is quicker than a loop, although its slice has to be allocated. */
-export const LONG_TEXT = 256;
+const LONG_TEXT = 256;
 
 /** Appends stored text, which must be UTF-8: the engines rely on that. */
 export function appendText(bytes: Uint8Array, start: number, end: number, out: VectorBuilder): void {

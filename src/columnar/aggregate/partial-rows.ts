@@ -1,6 +1,7 @@
 // Turns a stream of rows into partial rows, in bounded memory.
+import { copyRows } from "../batch-memory.js";
 import { vectorOf } from "../builder.js";
-import { selectColumns, selectRows } from "../select.js";
+import { selectColumns } from "../select.js";
 import type { DataType } from "../types.js";
 import type { Batch } from "../vector.js";
 import { type Accumulator, accumulatorFor, MOST_ROWS } from "./accumulators.js";
@@ -15,7 +16,8 @@ const ROWS_PER_STEP = 1 << 16;
 const WORTHWHILE_ROWS = 2;
 
 /**
- * Yields at least once for each batch, if only an empty one, so that the caller may stop there.
+ * Yields at least once for each batch, if only an empty one, so that the caller may stop there. The batches may
+ * be lent: nothing that it yields or keeps shares their memory.
  *
  * @param select gives the rows of a batch that count, so that none has to be copied to filter it
  */
@@ -90,10 +92,7 @@ class GroupTable {
 function ungrouped(batch: Batch, rows: Int32Array, { keys, partials }: Aggregation, types: readonly DataType[]): Batch {
   const { length } = rows;
   const groups = rows.map((_, i) => i);
-  const pick = (column: number) => {
-    const one = selectColumns(batch, [column]);
-    return (length === batch.length ? one : selectRows(one, rows)).columns[0];
-  };
+  const pick = (column: number) => copyRows(selectColumns(batch, [column]), rows).columns[0];
   const values = partials.map((partial) => {
     const type = partialType(partial, types);
     if (partial.kind === "min" || partial.kind === "max" || (partial.kind === "sum" && type.kind === "decimal")) {

@@ -1,10 +1,11 @@
 // Reads an HBase table that is not Phoenix's, as a catalog maps it.
 
-import { assembleBatches } from "../../cells/assembler.js";
+import { lendBatches } from "../../cells/assembler.js";
+import { describeFallbacks } from "../../cells/batch-decoder.js";
 import type { TableDescriptor } from "../../cells/cells.js";
 import { familiesOf } from "../../cells/row-layout.js";
 import { describePredicate } from "../../columnar/describe-predicate.js";
-import { compileFilter } from "../../columnar/filter.js";
+import { compileKeeper } from "../../columnar/filter.js";
 import { columnsOf, mapColumns, type Predicate } from "../../columnar/predicate.js";
 import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
@@ -116,6 +117,7 @@ async function planScan(
     explanation: [
       ...explanation,
       ...(keysOnly && store.live ? ["fetches keys only"] : []),
+      ...(store.live ? [] : describeFallbacks(rowLayout(projection))),
       ...filters.map((filter) => `checked in the worker: ${describePredicate(filter, catalog.columns)}`),
     ],
   };
@@ -146,10 +148,9 @@ export function readPartition(spec: Spec, partition: Partition, signal?: AbortSi
 
 async function* readRows(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
   const layout = rowLayout(spec);
-  const filter = compileFilter(spec.filters, layout.types, [...Array(spec.width).keys()]);
+  const filter = compileKeeper(spec.filters, layout.types, [...Array(spec.width).keys()]);
   try {
-    for await (const batch of assembleBatches(layout, await readCells(spec.cells, partition), signal))
-      yield filter(batch);
+    for await (const batch of lendBatches(layout, await readCells(spec.cells, partition), signal)) yield filter(batch);
   } catch (error) {
     throw addFields(error, { table: spec.catalog.table });
   }

@@ -1,4 +1,5 @@
 // The scan of a table's cells, or of an index's, once its key ranges are known.
+import { describeFallbacks } from "../../cells/batch-decoder.js";
 import type { FamilySelection } from "../../cells/cells.js";
 import { familiesOf } from "../../cells/row-layout.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
@@ -64,6 +65,7 @@ export async function planTableScan(
     onServer: cellFilters.map((filter) => filter !== undefined),
   });
   if (keysOnly) lines.push("keys only");
+  if (!store.live) lines.push(...describeFallbacks(tableLayout(table, positions, wanted.layout)));
   return toScan(cells, { ...wanted, skip }, lines);
 }
 

@@ -1,9 +1,9 @@
-import { assembleBatches } from "../../cells/assembler.js";
+import { lendBatches } from "../../cells/assembler.js";
 import type { RowLayout } from "../../cells/row-layout.js";
 import type { Aggregation } from "../../columnar/aggregate/aggregation.js";
 import { partialRows } from "../../columnar/aggregate/partial-rows.js";
 import { vectorOf } from "../../columnar/builder.js";
-import { compileFilter, compileSelection } from "../../columnar/filter.js";
+import { compileKeeper, compileSelection } from "../../columnar/filter.js";
 import { mapColumns, type Predicate } from "../../columnar/predicate.js";
 import { limitBatches } from "../../columnar/select.js";
 import type { DataType } from "../../columnar/types.js";
@@ -63,6 +63,7 @@ async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: Abort
   }
 }
 
+/** Its batches are lent. */
 async function* decodeRows(
   spec: PhoenixSpec,
   layout: RowLayout,
@@ -74,12 +75,12 @@ async function* decodeRows(
     skip && cells.kind === "live"
       ? readSkipping(cells, partition as LivePartition, skip)
       : await readCells(cells, partition, skip && ((span) => mayHoldMatch(skip, span)));
-  for await (const batch of assembleBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
+  for await (const batch of lendBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
     yield index ? fromIndexBatch(spec, index, layout.types, batch) : batch;
   }
 }
 
-/** Filters the decoded rows, and picks the wanted columns or aggregates them. */
+/** Filters lent rows where they lie, and copies the wanted columns or aggregates them. */
 type Finisher = (batches: AsyncIterable<Batch>) => AsyncIterable<Batch>;
 
 /** A long IN list takes time to compile, and a thread may read thousands of one scan's partitions. */
@@ -98,7 +99,7 @@ function compileFinisher(spec: PhoenixSpec, types: readonly DataType[]): Finishe
     const select = compileSelection(filters, types);
     return (batches) => partialRows(batches, select, aggregation, types);
   }
-  const keep = compileFilter(filters, types, [...positions.keys()].slice(0, outputCount));
+  const keep = compileKeeper(filters, types, [...positions.keys()].slice(0, outputCount));
   return async function* (batches) {
     for await (const batch of batches) yield keep(batch);
   };

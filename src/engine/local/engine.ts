@@ -27,8 +27,8 @@ export class LocalEngine implements Engine {
 
   constructor(private readonly options: LocalEngineOptions) {}
 
-  run(plan: Plan, signal?: AbortSignal): AsyncIterable<Batch> {
-    return this.batches(this.inPieces(plan, true), true, signal);
+  run(plan: Plan, signal?: AbortSignal, { borrows = false } = {}): AsyncIterable<Batch> {
+    return this.batches(this.inPieces(plan, true), true, signal, borrows);
   }
 
   async write(plan: Plan, save: Save, signal?: AbortSignal): Promise<Written[]> {
@@ -58,7 +58,7 @@ export class LocalEngine implements Engine {
     }
     // A stream may be reading the table, so what is computed from one is all stored before a row is written.
     const storesFirst = this.inPieces(plan, false) !== plan || (await readsWhatItWrites(plan, save, signal));
-    if (!storesFirst) return yield this.batches(plan, false, signal);
+    if (!storesFirst) return yield this.batches(plan, false, signal, save.writer === "noop");
     const key = {};
     try {
       yield this.run({ kind: "cache", child: plan, key, output: plan.output }, signal);
@@ -73,8 +73,8 @@ export class LocalEngine implements Engine {
     );
   }
 
-  private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal): AsyncGenerator<Batch> {
-    if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered });
+  private async *batches(plan: Plan, ordered: boolean, signal?: AbortSignal, borrows = false): AsyncGenerator<Batch> {
+    if (streams(plan)) return yield* streamPlan(plan, { threads: this.options.threads, signal, ordered, borrows });
     const { Databases } = await import("../duckdb/databases.js");
     this.databases ??= new Databases(this.options);
     yield* this.databases.run(plan, ordered, signal);

@@ -17,6 +17,8 @@ interface StreamOptions {
   readonly signal?: AbortSignal;
   /** Whether the rows must come in the table's order. */
   readonly ordered: boolean;
+  /** The caller keeps no batch past the next. A step that does must turn this off for its input. */
+  readonly borrows?: boolean;
   /** The scans that are already planned. */
   readonly scans?: ReadonlyMap<Plan, Scan>;
 }
@@ -140,7 +142,7 @@ async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Ba
     case "aggregate": {
       const counters = plan.aggregates.map((call) => counter(call as AggregateCall, plan.child));
       let counts = counters.map(() => 0n);
-      for await (const batch of streamPlan(plan.child, { ...options, ordered: false })) {
+      for await (const batch of streamPlan(plan.child, { ...options, ordered: false, borrows: true })) {
         counts = counts.map((count, i) => count + counters[i](batch));
       }
       const types = counts.map(() => BIGINT);

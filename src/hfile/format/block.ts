@@ -1,5 +1,6 @@
 // The envelope of every block: a header, the stored data, and a checksum for each chunk of those two.
-import { crc32, crc32c } from "@node-rs/crc32";
+import { Checksum } from "../../cells/kernel/codes.js";
+import { type ChecksumOfSlice, checksumOf } from "../../cells/kernel/kernel.js";
 import { Malformed } from "../../common/malformed.js";
 import type { Decompress } from "../../storage/compression.js";
 
@@ -16,8 +17,6 @@ const MAGICS = {
 
 export type BlockType = keyof typeof MAGICS;
 
-const CHECKSUMS = [undefined, crc32, crc32c];
-
 /** The whole length of the block that starts `bytes`, by its header. */
 export function storedSize(bytes: Buffer): number {
   if (bytes.length < HEADER_SIZE) throw new Malformed("a block's header is cut short");
@@ -25,23 +24,27 @@ export function storedSize(bytes: Buffer): number {
 }
 
 /** Checks a whole block and gives its content, which may share its memory. */
-export function unpackBlock(bytes: Buffer, type: BlockType, decompress: Decompress): Buffer {
+export function unpackBlock(
+  bytes: Buffer,
+  type: BlockType,
+  decompress: Decompress,
+  checksum: ChecksumOfSlice = (kind, start, end) => checksumOf(kind, bytes.subarray(start, end)),
+): Buffer {
   const size = storedSize(bytes);
   if (bytes.toString("latin1", 0, 8) !== MAGICS[type]) throw new Malformed(`the ${type} block is not there`);
   if (size !== bytes.length) throw new Malformed(`the ${type} block claims ${size} bytes, and has ${bytes.length}`);
   const checksumType = bytes[24];
   const chunkSize = bytes.readUInt32BE(25);
   const dataEnd = bytes.readUInt32BE(29);
-  if (dataEnd < HEADER_SIZE || dataEnd > size || checksumType >= CHECKSUMS.length) {
+  if (dataEnd < HEADER_SIZE || dataEnd > size || checksumType > Checksum.Crc32c) {
     throw new Malformed(`the ${type} block has an impossible header`);
   }
-  const checksum = CHECKSUMS[checksumType];
-  if (checksum !== undefined) {
+  if (checksumType !== Checksum.None) {
     if (dataEnd + 4 * Math.ceil(dataEnd / chunkSize) !== size) {
       throw new Malformed(`the ${type} block has the wrong number of checksums`);
     }
     for (let start = 0, at = dataEnd; start < dataEnd; start += chunkSize, at += 4) {
-      if (checksum(bytes.subarray(start, Math.min(start + chunkSize, dataEnd))) !== bytes.readUInt32BE(at)) {
+      if (checksum(checksumType, start, Math.min(start + chunkSize, dataEnd)) !== bytes.readUInt32BE(at)) {
         throw new Malformed(`the ${type} block fails its checksum`, start);
       }
     }

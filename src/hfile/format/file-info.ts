@@ -1,16 +1,9 @@
+import type { CellFormat } from "../../cells/merge-files.js";
 import { Malformed, Refused } from "../../common/malformed.js";
 import { rowOfKey } from "./block-index.js";
 import { Fields } from "./fields.js";
 
 const ENCODINGS = ["NONE", "PREFIX", "DIFF", "FAST_DIFF", "ROW_INDEX_V1"] as const;
-
-/** How a file's data blocks lay out their cells. */
-export interface CellFormat {
-  readonly encoding: (typeof ENCODINGS)[number];
-  readonly hasTags: boolean;
-  readonly compressedTags: boolean;
-  readonly hasSequenceIds: boolean;
-}
 
 export interface FileInfo extends CellFormat {
   /** Absent in a file without cells. */

@@ -1,11 +1,11 @@
 // Which TTL rule a scan follows. Every rule is reckoned at the snapshot's time.
 
 import { type CellSelection, type FamilyDescriptor, FOREVER } from "../../cells/cells.js";
+import type { RowTtl } from "../../cells/merge-files.js";
 import { bytesEqual, utf8 } from "../../common/bytes.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { type Conf, setting } from "../../common/settings/read.js";
-import type { RowTtl } from "../merge/phoenix-ttl.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** What the catalog says of a Phoenix table's TTL. */
@@ -58,7 +58,7 @@ export function expiryOf(snapshot: Snapshot, selection: CellSelection, phoenix?:
     enabled === undefined && phoenix.ttlSeconds === undefined && hasObserver("PhoenixTTLRegionObserver");
   return {
     oldest: () => undefined,
-    rowTtl: { ttlMs: ttl * 1000, now: takenAt, emptyFamily, emptyQualifier: qualifier, uncertain },
+    rowTtl: { ttlMs: ttl * 1000, emptyFamily, emptyQualifier: qualifier, uncertain },
   };
 }
 

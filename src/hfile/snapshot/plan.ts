@@ -1,5 +1,7 @@
 import type { CellSelection, FamilyDescriptor } from "../../cells/cells.js";
 import { clipRanges, isPoint } from "../../cells/key-range.js";
+import type { FamilyRule } from "../../cells/lanes.js";
+import type { RowTtl } from "../../cells/merge-files.js";
 import { asBuffer, compareBytes } from "../../common/bytes.js";
 import { mapConcurrently } from "../../common/concurrently.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
@@ -7,8 +9,6 @@ import { didYouMean } from "../../common/nearest.js";
 import { PHOENIX_SETTINGS } from "../../common/settings/phoenix.js";
 import { setting } from "../../common/settings/read.js";
 import { openStorage, type StorageLocation } from "../../storage/open.js";
-import type { RowTtl } from "../merge/phoenix-ttl.js";
-import type { FamilyRule } from "../merge/row-resolver.js";
 import { expiryOf, type PhoenixExpiry } from "./expiry.js";
 import type { SnapshotRegion } from "./manifest.js";
 import type { Snapshot } from "./snapshot.js";

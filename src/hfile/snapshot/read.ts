@@ -1,14 +1,13 @@
 import { setMaxListeners } from "node:events";
 import type { CellReader } from "../../cells/cells.js";
 import { clipRanges, type KeyRange } from "../../cells/key-range.js";
+import { type BlockSource, type RegionFiles, readFiles } from "../../cells/merge-files.js";
 import { compareBytes, NO_BYTES } from "../../common/bytes.js";
 import { mapConcurrently } from "../../common/concurrently.js";
 import { CorruptDataError } from "../../common/errors.js";
 import { openStorage } from "../../storage/open.js";
 import { entriesInRanges } from "../format/block-index.js";
 import type { HFile, WantedRows } from "../hfile.js";
-import { FileScanner } from "../merge/file-scanner.js";
-import { mergeRows } from "../merge/row-merger.js";
 import type { SnapshotPartition, SnapshotSpec } from "./plan.js";
 import { bulkLoadSequenceId, openStoreFile, type StoreFile } from "./store-file.js";
 
@@ -37,8 +36,7 @@ export function readSnapshotPartition(
     signal?.addEventListener("abort", abort);
     setMaxListeners(0, reads.signal);
     try {
-      const scanners = await openScanners(spec, partition, mayHold, reads.signal);
-      yield* mergeRows(scanners, spec.families, spec.rowTtl, sink, signal);
+      yield* readFiles(await openRegion(spec, partition, mayHold, reads.signal), sink, signal);
     } finally {
       signal?.removeEventListener("abort", abort);
       reads.abort();
@@ -46,12 +44,12 @@ export function readSnapshotPartition(
   };
 }
 
-async function openScanners(
+export async function openRegion(
   spec: SnapshotSpec,
   partition: SnapshotPartition,
-  mayHold: WantedRows["mayHold"],
-  signal: AbortSignal,
-) {
+  mayHold?: WantedRows["mayHold"],
+  signal?: AbortSignal,
+): Promise<RegionFiles> {
   const { region } = partition;
   const storage = await openStorage(spec.location);
   const opened = await mapConcurrently(region.files, async (file) => ({
@@ -61,7 +59,7 @@ async function openScanners(
   for (const open of opened) checkReference(open, region);
   const ranges = sliceRanges(opened, clipRanges(spec.selection.ranges, region), partition);
 
-  const scanners: FileScanner[] = [];
+  const files: BlockSource[] = [];
   spec.families.forEach(({ name }, family) => {
     const store = opened.filter(({ file }) => file.family === name);
     // The snapshot of a disabled table may list a compaction's inputs beside its output, which has dropped markers.
@@ -69,17 +67,17 @@ async function openScanners(
     for (const open of store.filter(({ file }) => !replaced.has(file.name)).sort(newestFirst)) {
       const { file, hfile } = open;
       const bulkLoaded = bulkLoadSequenceId(file) !== undefined || hfile.info.bulkLoadTime !== undefined;
-      const source = {
-        hfile,
+      files.push({
+        file: hfile.file,
         family,
-        mayHold,
-        ranges,
+        format: hfile.info,
         sequenceId: bulkLoaded && !hfile.info.keepsSequenceIds ? Math.max(0, sequenceIdOf(open)) : undefined,
-      };
-      scanners.push(new FileScanner(source, scanners.length, spec.takenAt, MEMORY_BYTES / opened.length));
+        blocks: hfile.dataBlocks({ ranges, mayHold }, MEMORY_BYTES / opened.length),
+        unpack: (block, checksum) => hfile.unpack(block, checksum),
+      });
     }
   });
-  return scanners;
+  return { files, ranges, families: spec.families, now: spec.takenAt, rowTtl: spec.rowTtl };
 }
 
 /**
@@ -91,6 +89,7 @@ function checkReference({ file, hfile }: OpenFile, region: KeyRange): void {
   if (compareBytes(start, region.start) > 0 && hfile.root.length > 0 && compareBytes(hfile.root[0].row, start) < 0) {
     throw new CorruptDataError(
       `${hfile.file.location} has rows from offset 0 that the manifest's reference to it leaves to no region.`,
+      { file: hfile.file.location, offset: 0 },
     );
   }
 }

@@ -129,7 +129,10 @@ async function readWhole<T>(storage: Storage, path: string, parse: (bytes: Buffe
   const file = new MovableFile(storage, [path]);
   const size = await file.size();
   if (!(size <= MAX_MANIFEST_BYTES)) {
-    throw new CorruptDataError(`${file.location} goes on past offset ${MAX_MANIFEST_BYTES}.`);
+    throw new CorruptDataError(`${file.location} goes on past offset ${MAX_MANIFEST_BYTES}.`, {
+      file: file.location,
+      offset: MAX_MANIFEST_BYTES,
+    });
   }
   const bytes = await file.read(0, Buffer.allocUnsafeSlow(size));
   return parsing(file, 0, () => parse(bytes));

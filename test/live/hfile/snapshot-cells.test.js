@@ -132,6 +132,27 @@ describe("snapshots of HBase tables", { concurrency: 3 }, () => {
     }
   });
 
+  test("large blocks of long keys and qualifiers, in overlapping files with markers", async () => {
+    const random = seededRandom(6);
+    const table = uniqueName("DENSE");
+    await hbase.createTable(table, { families: encodingFamilies({ BLOCKSIZE: 1 << 18 }), settings: SMALL_FILES });
+    const rows = random.array(700, (i) => `${"site/".repeat(random.pick([1, 1, 8, 60]))}${i}`);
+    const qualifiers = random.array(12, (i) => `${"column".repeat(i % 4)}${i}`);
+    const place = () => ({
+      row: random.pick(rows),
+      family: random.pick(ENCODINGS),
+      qualifier: random.pick(qualifiers),
+      timestamp: random.int(1, 5),
+    });
+    const cell = () => ({ ...place(), value: random.pick(["same", random.bytes(random.int(0, 6))]) });
+    for (const count of [12_000, 4000, 500]) {
+      await hbase.put(table, random.array(count, cell));
+      await hbase.delete(table, random.array(count / 20, place));
+      await hbase.flush(table);
+    }
+    await assertSameCells(table, await snapshotOf(table));
+  });
+
   test("merges, splits and clones in a namespace, and their exported copies", async () => {
     const table = `snap:${uniqueName("S.my-table")}`;
     await hbase.createTable(table, {

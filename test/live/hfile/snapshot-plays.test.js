@@ -3,6 +3,8 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { SparkSession } from "phoenix-frames";
 import { PLAYS_COLUMNS, PLAYS_ROWS, play } from "#build/bench/plays.js";
+import { valueReader } from "#dist/columnar/rows.js";
+import { readScan } from "#dist/formats/read-scan.js";
 import { openSnapshot, storageCounters } from "#dist/hfile/index.js";
 import { sharedPlays } from "#test/support/plays.js";
 import { openPhoenix, readSource } from "#test/support/source.js";
@@ -37,4 +39,23 @@ test("a full scan on threads gives every row once", async () => {
   const expected = [];
   for (let i = 0; i < PLAYS_ROWS; i++) if (rare(play(i))) expected.push(play(i));
   assert.deepEqual(await tuples(plays.filter("COUNTRY = 'JP' AND PLAYS = 7")), expected);
+});
+
+test("batches that are kept never change, while the same threads reuse those that are borrowed", async () => {
+  const filters = [{ kind: "compare", column: 0, op: "<", value: 20_000n }];
+  const scan = await (await openPhoenix(options)).planScan({ columns: [2, 7], filters });
+  const kept = [];
+  for await (const batch of readScan(scan, { threads: 2 })) kept.push(batch);
+  const borrowed = [];
+  for await (const batch of readScan(scan, { threads: 2, borrows: true })) borrowed.push(batch);
+  assert.ok(borrowed.filter(({ columns }) => columns[0].values.length === 0).length > borrowed.length / 2);
+
+  let count = 0;
+  for (const { length, columns } of kept) {
+    const [time, referrer] = columns.map(valueReader);
+    for (let row = 0; row < length; row++, count++) {
+      assert.equal(referrer(row), play((time(row) - play(0)[2]) / 1000)[7]);
+    }
+  }
+  assert.equal(count, 400_000);
 });

@@ -7,6 +7,7 @@ import { CorruptDataError, LimitError, UnsupportedError } from "#dist/common/err
 import { Malformed } from "#dist/common/malformed.js";
 import { parseDescription, parseManifest } from "#dist/hfile/snapshot/manifest.js";
 import { loadCodec } from "#dist/storage/compression.js";
+import { fuzz } from "#test/support/fuzz.js";
 import { seededRandom } from "#test/support/random.js";
 import {
   copyOfFixture,
@@ -16,6 +17,7 @@ import {
   madeUpSnapshot,
   readCells,
 } from "#test/support/snapshots.js";
+import { openPhoenix, readSource } from "#test/support/source.js";
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 40);
 const TRAILER_SIZE = 4096;
@@ -54,7 +56,8 @@ async function forEachFile(name, check) {
         } catch (error) {
           if (![CorruptDataError, LimitError, UnsupportedError].some((kind) => error instanceof kind)) throw error;
           assert.ok(error.message.includes(basename(file)), error.message);
-          if (error instanceof CorruptDataError) assert.match(error.message, /offset \d+/);
+          assert.equal(basename(error.file), basename(file));
+          if (error instanceof CorruptDataError) assert.match(error.message, new RegExp(`offset ${error.offset}\\b`));
           return undefined;
         }
       };
@@ -90,6 +93,25 @@ for (const name of ["orders", "tagged"]) {
     assert.ok(errors > ROUNDS);
   });
 }
+
+test("without checksums, damage that reaches the columns gives our own errors and no other", async () => {
+  const rootDir = await copyOfFixture("orders");
+  const { ddl, rows } = expectedFixture("orders");
+  const orders = await openPhoenix({ table: "SHOP.ORDERS", snapshot: "orders", rootDir, ddl });
+  const files = (await hfilesOf(rootDir, "orders")).map((path) => join(rootDir, "archive", path));
+  const unchecked = files.map((file) => withoutChecksums(readFileSync(file)));
+  for (const [i, file] of files.entries()) writeFileSync(file, unchecked[i]);
+  assert.equal((await readSource(orders)).rows.length, rows.length);
+  const random = seededRandom(11);
+  await fuzz(
+    3 * ROUNDS,
+    () => random.int(0, files.length - 1),
+    async (i) => {
+      writeFileSync(files[i], damage(random, unchecked[i], 0, unchecked[i].length - TRAILER_SIZE));
+      await readSource(orders).finally(() => writeFileSync(files[i], unchecked[i]));
+    },
+  );
+});
 
 test("a bad checksum, a truncated file and a missing file are told apart", async () => {
   const root = await copyOfFixture("visits");

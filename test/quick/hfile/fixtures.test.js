@@ -17,6 +17,7 @@ import {
   readCells,
   scratchFolder,
 } from "#test/support/snapshots.js";
+import { openPhoenix, readSource } from "#test/support/source.js";
 
 const spark = SparkSession.builder().getOrCreate();
 const load = (table, snapshot, options) =>
@@ -48,6 +49,16 @@ test("a split table in every encoding and compression gives Phoenix's rows", asy
     rows.filter(({ ID }) => ID >= 15 && ID < 65),
   );
   assert.equal(await orders.count(), 110);
+});
+
+test("explain says when something is decoded outside the kernel", async () => {
+  const explain = async (options) => {
+    const source = await openPhoenix({ table: "VISITS", snapshot: "visits", rootDir: FIXTURE_ROOT, ...options });
+    return (await readSource(source)).explanation;
+  };
+  const { ddl } = expectedFixture("visits");
+  assert.doesNotMatch(await explain({ ddl }), /kernel/);
+  assert.match(await explain({ ddl, dynamicColumns: "TAGS VARCHAR[]" }), /decoded outside the kernel: TAGS/);
 });
 
 test("Phoenix's TTL is reckoned at the snapshot's time", async () => {
