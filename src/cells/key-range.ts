@@ -56,6 +56,12 @@ export function clipRanges(ranges: readonly KeyRange[], bounds: KeyRange): KeyRa
   return clipped;
 }
 
+/** What is left of sorted `ranges` for a reader that has gone through `done`, from the first key or from the last. */
+export function rangesPast(ranges: readonly KeyRange[], done: KeyRange, reversed = false): KeyRange[] {
+  if ((reversed ? done.start : done.stop).length === 0) return [];
+  return clipRanges(ranges, reversed ? { start: NO_BYTES, stop: done.start } : { start: done.stop, stop: NO_BYTES });
+}
+
 /** The same keys as sorted ranges, none empty and no two touching. */
 export function mergeRanges(ranges: readonly KeyRange[]): KeyRange[] {
   const sorted = ranges.filter(({ start, stop }) => isBeforeStop(start, stop));

@@ -11,6 +11,18 @@ export function selectRows(batch: Batch, rows: ArrayLike<number>): Batch {
   return { length: rows.length, columns };
 }
 
+/** The rows of one or more batches as one. A lone batch is not copied. */
+export function concatBatches(batches: readonly Batch[]): Batch {
+  if (batches.length === 1) return batches[0];
+  const length = batches.reduce((sum, batch) => sum + batch.length, 0);
+  const columns = batches[0].columns.map(({ type }, c) => {
+    const builder = new VectorBuilder(type, length);
+    for (const batch of batches) for (let row = 0; row < batch.length; row++) builder.appendFrom(batch.columns[c], row);
+    return builder.finish();
+  });
+  return { length, columns };
+}
+
 export function selectColumns(batch: Batch, columns: readonly number[]): Batch {
   return { length: batch.length, columns: columns.map((c) => batch.columns[c]) };
 }

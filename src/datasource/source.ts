@@ -1,6 +1,7 @@
 // The contract between engines and the places where rows are kept.
 import type { Aggregation } from "../columnar/aggregate/aggregation.js";
 import type { Predicate } from "../columnar/predicate.js";
+import type { SortKey } from "../columnar/sorted/order.js";
 import type { Field } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import type { NamedTable, Query } from "../phoenix/sql/syntax.js";
@@ -49,6 +50,8 @@ export interface Source {
    * scans have been planned on since, still hold. If they do not, the source is of no more use.
    */
   readonly recheck?: () => () => Promise<boolean>;
+  /** Whether it can meet a request's `order` and `limit` without reading the other rows. */
+  sorts?(request: ScanRequest): Promise<boolean>;
   planScan(request: ScanRequest): Promise<Scan>;
 }
 
@@ -76,6 +79,11 @@ export interface ScanRequest {
   readonly filters: readonly Predicate[];
   /** No more rows than this are wanted, after the filters. A partition stops there; the engine cuts the total. */
   readonly limit?: number;
+  /**
+   * Over some of `columns`, as positions in `fields`. The scan is then at most one partition, of the first `limit` rows
+   * in this order. Only with a limit, and for a source that has `sorts`.
+   */
+  readonly order?: readonly SortKey[];
   /** Over positions in `columns`. The scan then gives its partial rows, in place of the rows. Never with a limit. */
   readonly aggregation?: Aggregation;
 }

@@ -38,8 +38,6 @@ export class RowReader implements Demand {
     families: readonly FamilySelection[],
     private readonly sink: RowSink,
     private readonly limit = Number.POSITIVE_INFINITY,
-    readonly firstRows?: number,
-    readonly mostRows?: number,
   ) {
     this.names = families.map(({ name }) => name);
   }

@@ -4,7 +4,7 @@ import { ExecutionError } from "../common/errors.js";
 import type { Cluster, Location } from "./cluster.js";
 import { needsRelocation, RetryableError } from "./exceptions.js";
 import { LateWrites } from "./late-writes.js";
-import { checkTable, findRegion, holeAt, listRegions, type MetaRegion } from "./meta.js";
+import { checkTable, findRegion, holeAt, listRegions, type MetaRegion, reaches } from "./meta.js";
 
 /** The position of the last of sorted `ranges` that starts at or before a key, or -1. */
 export function floorRange(ranges: readonly KeyRange[], key: Uint8Array, start = 0, end = key.length): number {
@@ -45,9 +45,17 @@ export class Locator {
   }
 
   async locate(key: Uint8Array): Promise<Location> {
-    const cached = this.cached(key);
-    if (cached !== undefined) return cached;
-    const [region] = await this.ifEnabled(async () => [await findRegion(this.cluster, this.table, key)]);
+    return this.cached(key) ?? this.find(key, false);
+  }
+
+  /** The region of the last keys of a range that ends at `stop`. */
+  async locateBefore(stop: Uint8Array): Promise<Location> {
+    const cached = this.cache.findLast(({ start }) => isBeforeStop(start, stop));
+    return cached !== undefined && reaches(cached, stop) ? cached : this.find(stop, true);
+  }
+
+  private async find(key: Uint8Array, before: boolean): Promise<Location> {
+    const [region] = await this.ifEnabled(async () => [await findRegion(this.cluster, this.table, key, before)]);
     if (!isAssigned(region)) throw new RetryableError(`The region ${region.name} has no server.`, "wait");
     this.remember(region, [region]);
     return region;
@@ -102,7 +110,7 @@ export class Locator {
       for (let region = this.cached(start); ; region = this.cached(region.stop)) {
         if (region === undefined) return undefined;
         regions.add(region);
-        if (region.stop.length === 0 || !isBeforeStop(region.stop, stop)) break;
+        if (reaches(region, stop)) break;
       }
     }
     return [...regions];

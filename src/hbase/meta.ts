@@ -1,7 +1,7 @@
 // Reads hbase:meta. A region's row is `table,start key,id`; the row `table` alone holds the table's state.
 
 import type { RowSink } from "../cells/cells.js";
-import { containsKey, type KeyRange } from "../cells/key-range.js";
+import { containsKey, isBeforeStop, type KeyRange } from "../cells/key-range.js";
 import { asBuffer, concatBytes, NO_BYTES, printableBytes, utf8 } from "../common/bytes.js";
 import { AnalysisError } from "../common/errors.js";
 import { RowReader } from "./cell-block.js";
@@ -42,20 +42,31 @@ export async function checkTable(cluster: Cluster, table: string): Promise<numbe
   return first.cells.has("state") && state === ENABLED ? first.timestamp : undefined;
 }
 
-export async function findRegion(cluster: Cluster, table: string, key: Uint8Array): Promise<MetaRegion> {
-  const scan = { startRow: metaKey(table, key, "99999999999999"), stopRow: utf8(table), reversed: true };
+/** The region of `key`; or with `before`, that of the keys just below it, where no key is the table's end. */
+export async function findRegion(
+  cluster: Cluster,
+  table: string,
+  key: Uint8Array,
+  before = false,
+): Promise<MetaRegion> {
+  const startRow = before ? metaStop(table, key) : metaKey(table, key, "99999999999999");
   // Split parents and replicas have rows too, and any number of them may lie before the region.
   for (let limit = 4; ; limit *= 8) {
-    const rows = await scanMeta(cluster, scan, limit);
+    const rows = await scanMeta(cluster, { startRow, stopRow: utf8(table), reversed: true }, limit);
     const [nearest] = toRegions(table, rows);
-    if (nearest !== undefined && containsKey(nearest, key)) return nearest;
+    if (nearest !== undefined && (before ? reaches(nearest, key) : containsKey(nearest, key))) return nearest;
     if (nearest !== undefined || rows.length < limit) throw holeAt(table, key);
   }
 }
 
+/** Whether a region goes on as far as the end of a range. */
+export function reaches(region: KeyRange, stop: Uint8Array): boolean {
+  return region.stop.length === 0 || !isBeforeStop(region.stop, stop);
+}
+
 /** The regions that start within `range`. */
 export async function listRegions(cluster: Cluster, table: string, { start, stop }: KeyRange): Promise<MetaRegion[]> {
-  const stopRow = stop.length === 0 ? afterTable(table) : metaKey(table, stop, "0");
+  const stopRow = metaStop(table, stop);
   const rows = await scanMeta(cluster, { startRow: metaKey(table, start, "0"), stopRow }, Number.POSITIVE_INFINITY);
   return toRegions(table, rows);
 }
@@ -69,6 +80,11 @@ export function holeAt(table: string, key: Uint8Array): Error {
 
 function metaKey(table: string, key: Uint8Array, id: string): Uint8Array {
   return concatBytes(utf8(`${table},`), key, utf8(`,${id}`));
+}
+
+/** Above the rows of the regions that start before `stop`, and below those of the others. */
+function metaStop(table: string, stop: Uint8Array): Uint8Array {
+  return stop.length === 0 ? afterTable(table) : metaKey(table, stop, "0");
 }
 
 /** Meta compares the table's name first, and a space is below every character of one. */

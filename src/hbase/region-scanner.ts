@@ -20,8 +20,6 @@ export interface Results {
 export interface Demand {
   /** The most rows still wanted. The server closes the scanner there. */
   readonly rowsWanted: number;
-  /** Where the reader may well stop early: the rows of the first reply, after which replies grow. */
-  readonly firstRows?: number;
   /** The most rows in one reply. */
   readonly mostRows?: number;
 }
@@ -43,14 +41,12 @@ export async function* scanRegion(
 ): AsyncGenerator<Results> {
   const scanner = new RegionScanner(cluster, location, scan);
   try {
-    const mostRows = Math.min(demand.mostRows ?? MOST_ROWS, MOST_ROWS);
-    let rows = Math.min(demand.firstRows ?? mostRows, mostRows);
-    for (let ahead = demand.firstRows === undefined; !scanner.exhausted; ahead = true) {
+    const rows = Math.min(demand.mostRows ?? MOST_ROWS, MOST_ROWS);
+    while (!scanner.exhausted) {
       const { reply, response } = await scanner.next(rows, demand.rowsWanted, signal);
-      rows = Math.min(rows * 8, mostRows);
       const wholeRows = response.partialFlags.reduce((count, partial) => (partial ? count : count + 1), 0);
       const stillWanted = demand.rowsWanted - wholeRows;
-      if (ahead && stillWanted > 0 && !scanner.exhausted) scanner.request(rows, stillWanted);
+      if (stillWanted > 0 && !scanner.exhausted) scanner.request(rows, stillWanted);
       yield { cells: reply.cells, cellsPerResult: response.cellsPerResult, partialFlags: response.partialFlags };
       reply.release();
     }
@@ -82,7 +78,7 @@ class RegionScanner {
   request(rows: number, limit: number): void {
     const { id, location, cluster } = this;
     if (this.call !== undefined) return;
-    const scan = { ...this.scan, includeStopRow: false, maxResultSize: cluster.address.maxResultSize };
+    const scan = { includeStopRow: false, ...this.scan, maxResultSize: cluster.address.maxResultSize };
     this.call = this.send({
       ...(id === undefined ? { region: toRegionSpecifier(location.nameBytes), scan } : { scannerId: id }),
       numberOfRows: rows,

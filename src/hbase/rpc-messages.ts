@@ -52,6 +52,7 @@ export const Scan = message({
   maxResultSize: [10, "uint64"],
   loadFamiliesOnDemand: [13, "bool"],
   reversed: [15, "bool"],
+  includeStartRow: [21, "bool"],
   includeStopRow: [22, "bool"],
 });
 

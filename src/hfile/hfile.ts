@@ -103,15 +103,35 @@ export class HFile {
       return;
     }
     for (const position of chosen) {
-      const { offset, size, row } = node[position];
-      const bytes = await this.file.read(offset, Buffer.allocUnsafeSlow(size));
-      const child = parsing(this.file, offset, () => {
-        const content = unpackBlock(bytes, levels === 2 ? "leaf index" : "intermediate index", this.decompress);
-        const entries = parseIndexNode(content, offset);
-        if (Buffer.compare(entries[0].row, row) !== 0) throw new Malformed("an index block is not its parent's child");
-        return entries;
-      });
+      const child = await this.#child(node[position], levels);
       yield* this.#walk(child, levels - 1, lastRowAt(position), wanted);
     }
+  }
+
+  /** The rows at which the data blocks of `ranges` start, from the last block to the first. */
+  async *blockRowsBackwards(
+    ranges: readonly KeyRange[],
+    node = this.root,
+    levels = this.levels,
+    lastRow = this.info.lastRow,
+  ): AsyncGenerator<Uint8Array, void> {
+    for (const position of lastRow === undefined ? [] : entriesInRanges(node, lastRow, ranges).reverse()) {
+      if (levels === 1) yield node[position].row;
+      else {
+        const child = await this.#child(node[position], levels);
+        yield* this.blockRowsBackwards(ranges, child, levels - 1, node[position + 1]?.row ?? lastRow);
+      }
+    }
+  }
+
+  /** The index block that an entry of a node points to. */
+  async #child({ offset, size, row }: IndexEntry, levels: number): Promise<IndexEntry[]> {
+    const bytes = await this.file.read(offset, Buffer.allocUnsafeSlow(size));
+    return parsing(this.file, offset, () => {
+      const content = unpackBlock(bytes, levels === 2 ? "leaf index" : "intermediate index", this.decompress);
+      const entries = parseIndexNode(content, offset);
+      if (Buffer.compare(entries[0].row, row) !== 0) throw new Malformed("an index block is not its parent's child");
+      return entries;
+    });
   }
 }

@@ -1,4 +1,5 @@
 export { storageCounters } from "../storage/requests.js";
+export { windowsBackwards } from "./snapshot/backwards.js";
 export { planSnapshotScan, type SnapshotPartition, type SnapshotScan, type SnapshotSpec } from "./snapshot/plan.js";
 export { readSnapshotPartition } from "./snapshot/read.js";
 export {

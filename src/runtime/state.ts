@@ -16,6 +16,7 @@ import { analyze } from "../query/analyzer/analyze.js";
 import type { Memo } from "../query/analyzer/context.js";
 import { optimize } from "../query/optimizer/optimize.js";
 import { pushAggregates } from "../query/optimizer/push-aggregates.js";
+import { pushOrder } from "../query/optimizer/push-order.js";
 import { sqlSettings } from "../query/sql/settings.js";
 import type { Relation } from "../query/sql/tree.js";
 import { Inserts } from "./inserts.js";
@@ -86,22 +87,25 @@ export class SessionState {
   /** The optimised plan, with the sources' schemas as they are now, but for those that `memo` already has. */
   async plan(relation: Relation, signal?: AbortSignal, memo?: Memo): Promise<Plan> {
     this.adopt(signal);
-    const collect = (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(this.optimize(plan), signal));
-    const subplan = (analysed: Plan) => {
-      const plan = this.optimize(analysed);
+    const collect = async (plan: Plan): Promise<Value[][]> => tuplesOf(this.run(await this.optimize(plan), signal));
+    const subplan = async (analysed: Plan) => {
+      const plan = await this.optimize(analysed);
       return { plan, run: (signal?: AbortSignal) => this.run(plan, signal) };
     };
     try {
       const settings = sqlSettings(this.conf);
-      return this.optimize(await analyze(relation, { cached: this.cached, memo, settings, signal, collect, subplan }));
+      return await this.optimize(
+        await analyze(relation, { cached: this.cached, memo, settings, signal, collect, subplan }),
+      );
     } catch (error) {
       throw explainOverflow("The query", error);
     }
   }
 
   /** Spark makes partial aggregates of its own. */
-  private optimize(plan: Plan): Plan {
-    return this.threads === undefined ? optimize(plan) : pushAggregates(optimize(plan));
+  private async optimize(analysed: Plan): Promise<Plan> {
+    const plan = await pushOrder(optimize(analysed));
+    return this.threads === undefined ? plan : pushAggregates(plan);
   }
 
   /** As `plan`, once the INSERTs before the action have ended. */

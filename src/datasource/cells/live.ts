@@ -1,5 +1,5 @@
 import type { CellReader } from "../../cells/cells.js";
-import { clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../cells/key-range.js";
+import { ALL_KEYS, clipRanges, isBeforeStop, isPoint, type KeyRange, namesKeys } from "../../cells/key-range.js";
 import { compareBytes } from "../../common/bytes.js";
 import { AnalysisError } from "../../common/errors.js";
 import { lanesFor } from "../../common/pacer.js";
@@ -46,12 +46,13 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
       if (descriptor === undefined) throw new AnalysisError(`HBase has no table ${table}.`, { table });
       return descriptor;
     },
-    async plan({ splitPoints = [], ...asked }: CellRequest) {
+    async plan({ splitPoints = [], brief, ...asked }: CellRequest) {
       const { ranges } = asked;
-      const regions = ranges.length === 0 ? [] : (knownRegions(asked) ?? (await client.regions(table, ranges)));
-      const partitions = cutRegions(regions, splitPoints, ranges);
+      const regions =
+        ranges.length === 0 || brief ? [] : (knownRegions(asked) ?? (await client.regions(table, ranges)));
+      const partitions: LivePartition[] = brief ? [ALL_KEYS] : cutRegions(regions, splitPoints, ranges);
       const { maxConcurrent, rowsPerSecond } = shareOf(throttle, partitions.length);
-      const cacheBlocks = throttle.cacheBlocks ?? isLookUp(ranges, partitions);
+      const cacheBlocks = throttle.cacheBlocks ?? (brief || isLookUp(ranges, partitions));
       const scan = { ...asked, enabledAt: regions[0]?.enabledAt, cacheBlocks, rowsPerSecond };
       return {
         maxConcurrent,
@@ -59,7 +60,7 @@ export function openLiveStore(address: HBaseAddress, table: string, throttle: Th
         partitions,
         estimatedBytes: estimateBytes(ranges, splitPoints),
         explanation: [
-          `${countOf(partitions.length, "partition")} in ${countOf(regions.length, "region")} of ${table}`,
+          `${countOf(partitions.length, "partition")}${brief ? "" : ` in ${countOf(regions.length, "region")}`} of ${table}`,
           describeRanges(ranges),
           ...describeThrottle(maxConcurrent, throttle),
         ],

@@ -1,5 +1,5 @@
 import type { CellReader } from "../../cells/cells.js";
-import type { KeyRange } from "../../cells/key-range.js";
+import { clipRanges, type KeyRange } from "../../cells/key-range.js";
 import { ConfigurationError } from "../../common/errors.js";
 import {
   openSnapshot,
@@ -8,6 +8,7 @@ import {
   type SnapshotPartition,
   type SnapshotSpec,
   sampleKey,
+  windowsBackwards,
 } from "../../hfile/index.js";
 import type { Partition } from "../source.js";
 import { describeRanges } from "./describe.js";
@@ -21,6 +22,11 @@ export interface SnapshotStore extends CellStore {
 export interface SnapshotCells {
   readonly kind: "snapshot";
   readonly files: SnapshotSpec;
+}
+
+/** A partition, or the part of a whole region between two keys. */
+export interface SnapshotPiece extends SnapshotPartition, Partition {
+  readonly within?: KeyRange;
 }
 
 /**
@@ -47,7 +53,7 @@ export async function openSnapshotStore(
       const { spec, explanation, ...plan } = await planSnapshotScan(snapshot, request, phoenix);
       return {
         ...plan,
-        partitions: plan.partitions as readonly (SnapshotPartition & Partition)[],
+        partitions: plan.partitions as readonly SnapshotPiece[],
         spec: { kind: "snapshot", files: spec },
         explanation: [...explanation, describeRanges(request.ranges)],
       };
@@ -60,5 +66,19 @@ export function readSnapshot(
   partition: Partition,
   mayHold?: (span: KeyRange) => boolean,
 ): CellReader {
-  return readSnapshotPartition(files, partition as SnapshotPartition, mayHold);
+  const piece = partition as SnapshotPiece;
+  const ranges = piece.within ? clipRanges(files.selection.ranges, piece.within) : files.selection.ranges;
+  return readSnapshotPartition({ ...files, selection: { ...files.selection, ranges } }, piece, mayHold);
+}
+
+/** The piece in small parts, from its last keys to its first. */
+export async function* piecesBackwards(
+  { files }: SnapshotCells,
+  partition: Partition,
+  signal: AbortSignal,
+): AsyncGenerator<SnapshotPiece> {
+  const piece = partition as SnapshotPiece;
+  for await (const within of windowsBackwards(files, piece.region, piece.within ?? piece.region, signal)) {
+    yield { ...piece, within };
+  }
 }

@@ -18,6 +18,8 @@ export interface ServerOptions {
   readonly attributes?: Readonly<Record<string, Uint8Array>>;
   /** The reader may well stop after this many rows. */
   readonly firstRows?: number;
+  /** From the last row to the first. */
+  readonly reversed?: boolean;
 }
 
 /** One cell of each row, without its value. */
@@ -30,6 +32,8 @@ export const KEYS_ONLY: Filter = {
 export interface CellRequest extends CellSelection, ServerOptions {
   /** Where to cut a live table's regions further, in key order. */
   readonly splitPoints?: readonly SplitPoint[];
+  /** The read is a request or two. A live table is then one partition, and its regions are not looked up first. */
+  readonly brief?: boolean;
 }
 
 export interface SplitPoint {

@@ -11,12 +11,14 @@ import { limitBatches } from "../../columnar/select.js";
 import type { Batch } from "../../columnar/vector.js";
 import { addFields, ConfigurationError, UnsupportedError } from "../../common/errors.js";
 import { resolveAddress } from "../../hbase/address.js";
+import { unordered } from "../../phoenix/pushdown/key-order.js";
+import { inOrder, type OrderedRead, type OrderedRequest, orderedRequest, readInOrder } from "../cells/in-order.js";
 import { openLiveStore } from "../cells/live.js";
 import { type CellSpec, type CellStore, KEYS_ONLY, readCells } from "../cells/store.js";
 import { snapshotRoot } from "../cluster-settings.js";
 import type { Partition, Scan, ScanRequest, Source, TableReference } from "../source.js";
 import type { TableMapping } from "./catalog.js";
-import { keyRanges } from "./key-ranges.js";
+import { keyOrder, keyRanges } from "./key-ranges.js";
 import { type Projection, rowLayout } from "./layout.js";
 import { checkFamilies, hbaseOptions } from "./options.js";
 
@@ -26,6 +28,7 @@ interface Spec extends Projection {
   readonly filters: readonly Predicate[];
   readonly width: number;
   readonly limit?: number;
+  readonly order?: OrderedRead;
 }
 
 export async function openSource(reference: TableReference): Promise<Source> {
@@ -39,7 +42,8 @@ export async function openSource(reference: TableReference): Promise<Source> {
     keyMapping: keyMappingOf(catalog),
     keys: [catalog.key],
     fields: catalog.columns.map(({ name, type, nullable }) => ({ name, type, nullable })),
-    planScan: (request) => planScan(store, catalog, families, request),
+    sorts: async (request) => keyOrder(catalog, request) !== undefined,
+    planScan: (request) => planOrdered(store, catalog, families, request),
   };
 }
 
@@ -90,11 +94,33 @@ async function familiesToReadWhole(store: CellStore, catalog: TableMapping): Pro
   }
 }
 
+async function planOrdered(
+  store: CellStore,
+  catalog: TableMapping,
+  families: readonly string[],
+  request: ScanRequest,
+): Promise<Scan<Spec>> {
+  const { columns, filters, limit } = request;
+  if (request.order === undefined || limit === undefined) return planScan(store, catalog, families, request);
+  const order = keyOrder(catalog, request) ?? unordered(request.order, limit);
+  const decoded = [...new Set([...columns, ...order.keys.map(({ column }) => column)])];
+  const byKey = order.presorted > 0 && columnsOf(filters).every((column) => column === catalog.key[0]);
+  const scan = await planScan(
+    store,
+    catalog,
+    families,
+    { columns: decoded, filters },
+    orderedRequest(order, limit, byKey),
+  );
+  return inOrder(scan, order, { decoded, width: columns.length, limit });
+}
+
 async function planScan(
   store: CellStore,
   catalog: TableMapping,
   families: readonly string[],
   { columns, filters, limit }: ScanRequest,
+  ordered?: OrderedRequest,
 ): Promise<Scan<Spec>> {
   const decoded = [...new Set([...columns, ...columnsOf(filters)])];
   const projection = { catalog, decoded, ...chooseCells(catalog, families, decoded, filters) };
@@ -108,6 +134,7 @@ async function planScan(
     families: familiesOf(rowLayout(projection)),
     filter: keysOnly ? KEYS_ONLY : undefined,
     firstRows: limit,
+    ...ordered,
   });
   const local = filters.map((filter) => mapColumns(filter, (position) => decoded.indexOf(position)));
   return {
@@ -143,6 +170,8 @@ function chooseCells(
 }
 
 export function readPartition(spec: Spec, partition: Partition, signal?: AbortSignal): AsyncIterable<Batch> {
+  const { cells, order } = spec;
+  if (order) return readInOrder(cells, order, partition, (piece, own) => readRows(spec, piece, own), signal);
   return limitBatches(readRows(spec, partition, signal), spec.limit);
 }
 

@@ -15,10 +15,11 @@ import type { Value } from "../../columnar/vector.js";
 import { ByteWriter } from "../../common/byte-writer.js";
 import { NO_BYTES, utf8 } from "../../common/bytes.js";
 import { conditionOf } from "../../phoenix/pushdown/condition.js";
-import { keyBoxes, type PartTests } from "../../phoenix/pushdown/key-boxes.js";
-import type { PartShape } from "../../phoenix/pushdown/key-part.js";
+import { type KeyBox, keyBoxes, type PartTests } from "../../phoenix/pushdown/key-boxes.js";
+import { type KeyOrder, type OrderedPart, planOrder } from "../../phoenix/pushdown/key-order.js";
 import { planRanges } from "../../phoenix/pushdown/key-plan.js";
 import type { ColumnTest, ValueSet } from "../../phoenix/pushdown/value-set.js";
+import type { ScanRequest } from "../source.js";
 import type { CatalogColumn, TableMapping } from "./catalog.js";
 import { codecOf } from "./java-bytes.js";
 
@@ -26,19 +27,37 @@ import { codecOf } from "./java-bytes.js";
 const NEGATIVE: KeyRange = { start: Uint8Array.of(0x80), stop: NO_BYTES };
 
 /** No row that passes the filters lies outside these, but some inside may fail. */
-export function keyRanges({ columns, key }: TableMapping, filters: readonly Predicate[]): readonly KeyRange[] {
-  const parts = key.map((position, i): PartShape => {
-    const { width } = columns[position] as CatalogColumn & { place: "key" };
-    return { width, descending: false, separator: 0, last: i === key.length - 1, plain: true };
-  });
-  const tests = key.map(
-    (column): PartTests => ({ column, passing: (test, wanted) => valuesPassing(columns[column].type, test, wanted) }),
-  );
-  const boxes = keyBoxes(tests, conditionOf({ kind: "and", children: filters }));
-  const { ranges } = planRanges({ parts, saltBuckets: 0, closed: true }, boxes);
+export function keyRanges(mapping: TableMapping, filters: readonly Predicate[]): readonly KeyRange[] {
+  const { ranges } = planRanges({ parts: partsOf(mapping), saltBuckets: 0, closed: true }, boxesOf(mapping, filters));
   // A server refuses a bound that is longer than any key.
   const tooLong = ranges.some(({ start, stop }) => Math.max(start.length, stop.length) > MAX_KEY_LENGTH);
   return tooLong ? [ALL_KEYS] : ranges;
+}
+
+export function keyOrder(mapping: TableMapping, { filters, order, limit }: ScanRequest): KeyOrder | undefined {
+  if (order === undefined || limit === undefined) return undefined;
+  return planOrder(partsOf(mapping), 0, boxesOf(mapping, filters), order, limit);
+}
+
+function partsOf({ columns, key }: TableMapping): OrderedPart[] {
+  return key.map((column, i) => {
+    const { type, width } = columns[column] as CatalogColumn & { place: "key" };
+    const shape = { width, descending: false, separator: 0, last: i === key.length - 1, plain: true };
+    return {
+      ...shape,
+      column,
+      nullable: false,
+      quirks: sortsByBytes(type) ? {} : undefined,
+      twosComplement: isSigned(type),
+    };
+  });
+}
+
+function boxesOf({ columns, key }: TableMapping, filters: readonly Predicate[]): KeyBox[] {
+  const tests = key.map(
+    (column): PartTests => ({ column, passing: (test, wanted) => valuesPassing(columns[column].type, test, wanted) }),
+  );
+  return keyBoxes(tests, conditionOf({ kind: "and", children: filters }));
 }
 
 /** A key's part is never null. Each value has one stored form, so these sets are exact, and may be complemented. */
@@ -67,8 +86,12 @@ function compared(op: Comparison, bytes: Uint8Array, type: DataType): ValueSet {
   return op === "!=" || op === ">" || op === ">=" ? complement(mergeRanges(holding)) : mergeRanges(holding);
 }
 
-function below(bytes: Uint8Array, { kind }: DataType): KeyRange[] {
-  if (kind === "string" || kind === "binary") return bytes.length === 0 ? [] : [{ start: NO_BYTES, stop: bytes }];
+function isSigned({ kind }: DataType): boolean {
+  return kind !== "string" && kind !== "binary";
+}
+
+function below(bytes: Uint8Array, type: DataType): KeyRange[] {
+  if (!isSigned(type)) return bytes.length === 0 ? [] : [{ start: NO_BYTES, stop: bytes }];
   return bytes[0] >= 0x80 ? [{ ...NEGATIVE, stop: bytes }] : [{ start: NO_BYTES, stop: bytes }, NEGATIVE];
 }
 

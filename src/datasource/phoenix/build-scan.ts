@@ -12,6 +12,7 @@ import type { IndexChoice } from "../../phoenix/pushdown/index-choice.js";
 import type { KeyPlan } from "../../phoenix/pushdown/key-plan.js";
 import { skipFilter } from "../../phoenix/pushdown/skip-scan.js";
 import { fullName, type PhoenixTable } from "../../phoenix/table.js";
+import type { OrderedRequest } from "../cells/in-order.js";
 import { openLiveStore } from "../cells/live.js";
 import type { CellPlan } from "../cells/store.js";
 import type { Scan } from "../source.js";
@@ -32,6 +33,7 @@ export async function planTableScan(
   wanted: Wanted,
   keys: KeyPlan,
   expiring: boolean,
+  ordered?: OrderedRequest,
 ): Promise<Scan<PhoenixSpec>> {
   const { table, system, store } = opened;
   const { positions, filters } = wanted;
@@ -57,7 +59,11 @@ export async function planTableScan(
     ),
     attributes: expiring ? ttlAttributes(table) : undefined,
     firstRows: wanted.limit,
-    splitPoints: store.live && system ? await splitPointsOf(system, table, keys.ranges, usesStatistics(opened)) : [],
+    ...ordered,
+    splitPoints:
+      store.live && system && !ordered?.brief
+        ? await splitPointsOf(system, table, keys.ranges, usesStatistics(opened))
+        : [],
   });
   const lines = explainFilters(table, filters, {
     ranges: table.primaryKey.slice(0, keys.boundParts),
@@ -75,6 +81,7 @@ export async function planIndexScan(
   system: SystemTables,
   wanted: Wanted,
   { index, sources, keys, bound }: IndexChoice,
+  ordered?: OrderedRequest,
 ): Promise<Scan<PhoenixSpec>> {
   const positions = sources.flatMap((source) => ("position" in source ? source.position : []));
   const cells = await openLiveStore(system.address, index.table.physicalName, opened.options, system.facts).plan({
@@ -82,7 +89,8 @@ export async function planIndexScan(
     families: selectFamilies(index.table, positions, {}),
     attributes: repairAttributes(opened.table, index),
     firstRows: wanted.limit,
-    splitPoints: await splitPointsOf(system, index.table, keys.ranges, usesStatistics(opened)),
+    ...ordered,
+    splitPoints: ordered?.brief ? [] : await splitPointsOf(system, index.table, keys.ranges, usesStatistics(opened)),
   });
   const lines = explainFilters(opened.table, wanted.filters, { ranges: bound, skip: [], onServer: [] });
   const spec = { ...wanted, index: { table: index.table, positions, sources } };

@@ -10,12 +10,13 @@ import type { HBaseAddress } from "../../hbase/address.js";
 import { hbaseClient, type Region } from "../../hbase/client.js";
 import { tableLayout } from "../../phoenix/layout.js";
 import type { IndexChoice } from "../../phoenix/pushdown/index-choice.js";
-import { type KeyPlan, planKeys } from "../../phoenix/pushdown/key-plan.js";
+import { type KeyPlan, rangesOfRows } from "../../phoenix/pushdown/key-plan.js";
 import { under } from "../../phoenix/pushdown/ranges.js";
-import { intersectSets, valuesPassing } from "../../phoenix/pushdown/value-set.js";
+import { intersectSets } from "../../phoenix/pushdown/value-set.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 import { countOf } from "../cells/describe.js";
+import type { OrderedRequest } from "../cells/in-order.js";
 import { KEYS_ONLY } from "../cells/store.js";
 import type { Scan } from "../source.js";
 import { planTableScan, type Wanted } from "./build-scan.js";
@@ -48,30 +49,22 @@ export async function planScanByIndexKeys(
   keys: KeyPlan,
   choice: IndexChoice,
   extensible: boolean,
+  ordered?: OrderedRequest,
 ): Promise<Scan<PhoenixSpec>> {
   const { table } = opened;
   const { limit = Number.POSITIVE_INFINITY } = wanted;
   const few = Math.min(Math.max(10 * limit, FEWEST_KEYS), FEW_KEYS);
   let rows = await readKeys(opened, choice, keys, few);
   if (rows === undefined) {
-    const whole = await planTableScan(opened, wanted, keys, false);
+    const whole = await planTableScan(opened, wanted, keys, false, ordered);
     const tableRows = (whole.estimatedBytes ?? 0) / GUESSED_ROW_BYTES;
     // With n rows to find, a scan meets its limit after limit / n of the table.
     const worth = Math.min(tableRows / ROWS_PER_KEY, Math.sqrt(limit * tableRows), MOST_KEYS);
     rows = worth > 2 * few ? await readKeys(opened, choice, keys, Math.floor(worth)) : undefined;
     if (rows === undefined) return whole;
   }
-  const boxes = rows.map((row) =>
-    table.primaryKey.map((column, i) =>
-      valuesPassing(
-        table.columns[column],
-        row[i] === null ? { kind: "isNull", column } : { kind: "compare", column, op: "=", value: row[i] },
-        true,
-      ),
-    ),
-  );
-  const ranges = intersectSets(planKeys(table, boxes, extensible).ranges, keys.ranges);
-  const scan = await planTableScan(opened, wanted, { ranges, boundParts: keys.boundParts }, false);
+  const ranges = intersectSets(rangesOfRows(table, rows, extensible), keys.ranges);
+  const scan = await planTableScan(opened, wanted, { ranges, boundParts: keys.boundParts }, false, ordered);
   const line = `${countOf(rows.length, "key")} from index ${fullName(choice.index.table)}`;
   return { ...scan, explanation: [...scan.explanation, line] };
 }

@@ -8,11 +8,11 @@ import { errorFieldsOf, fieldsOf, findColumn, visibleColumns } from "../../phoen
 import { fullName } from "../../phoenix/table.js";
 import { openLiveStore } from "../cells/live.js";
 import type { CellStore } from "../cells/store.js";
-import type { Source, TableReference } from "../source.js";
+import type { ScanRequest, Source, TableReference } from "../source.js";
 import { refuseDisplacement } from "./date-settings.js";
 import { declaredColumn, viewDefinition } from "./dialect.js";
 import { type OpenTable, openTable } from "./open-table.js";
-import { planScan } from "./plan-scan.js";
+import { planScan, sorts } from "./plan-scan.js";
 import { keyColumnsOf, type PreparedTable, prepareTable } from "./prepare-table.js";
 import { keyMappingOf } from "./tenant.js";
 
@@ -34,6 +34,14 @@ export async function openSource(reference: TableReference): Promise<Source> {
   const store = await openStore(opened);
   const trusts = setting(PHOENIX_SETTINGS, options.conf, "phoenix.lookup.useUpdateCacheFrequency");
   let prepared: PreparedTable | undefined;
+  const overTable = (request: ScanRequest): [PreparedTable, ScanRequest] => {
+    const columns = request.columns.map((column) => positions[column]);
+    const filters = request.filters.map((filter) => mapColumns(filter, (column) => positions[column]));
+    const order = request.order?.map((key) => ({ ...key, column: positions[key.column] }));
+    refuseDisplacement(table, [...columns, ...columnsOf(filters)], options.conf);
+    prepared ??= prepareTable(opened, store);
+    return [prepared, { ...request, columns, filters, order }];
+  };
   return {
     name: `phoenix ${fullName(table)}${options.snapshot === undefined ? "" : ` (snapshot ${options.snapshot})`}`,
     fields,
@@ -48,19 +56,8 @@ export async function openSource(reference: TableReference): Promise<Source> {
       return keyColumnsOf(prepared).map((key) => key.map((column) => positions.indexOf(column)));
     },
     recheck: store.live ? opened.system?.rechecker(trusts) : undefined,
-    planScan: async ({ columns, filters, ...rest }) => {
-      refuseDisplacement(
-        table,
-        [...columns, ...columnsOf(filters)].map((column) => positions[column]),
-        options.conf,
-      );
-      prepared ??= prepareTable(opened, store);
-      return planScan(prepared, {
-        columns: columns.map((column) => positions[column]),
-        filters: filters.map((filter) => mapColumns(filter, (column) => positions[column])),
-        ...rest,
-      });
-    },
+    sorts: async (request) => sorts(...overTable(request)),
+    planScan: async (request) => planScan(...overTable(request)),
   };
 }
 

@@ -1,12 +1,10 @@
-// What depends on a query's values: the key ranges, and whether the table or an index has the narrower ones.
-import { isPoint, namesKeys } from "../../cells/key-range.js";
-import { columnsOf, type Predicate } from "../../columnar/predicate.js";
-import { conditionOf } from "../../phoenix/pushdown/condition.js";
-import { coveringIndexes, type IndexChoice, keyingIndexes } from "../../phoenix/pushdown/index-choice.js";
-import { keyBoxes, primaryKeyTests } from "../../phoenix/pushdown/key-boxes.js";
-import { type KeyPlan, planKeys } from "../../phoenix/pushdown/key-plan.js";
-import type { PhoenixTable } from "../../phoenix/table.js";
-import { fixedWidth } from "../../phoenix/types/types.js";
+// What depends on a query's values: the key ranges, their order, and whether the table or an index serves better.
+import { ALL_KEYS, isPoint, namesKeys } from "../../cells/key-range.js";
+import { columnsOf } from "../../columnar/predicate.js";
+import type { IndexChoice } from "../../phoenix/pushdown/index-choice.js";
+import { unordered } from "../../phoenix/pushdown/key-order.js";
+import type { KeyPlan } from "../../phoenix/pushdown/key-plan.js";
+import { inOrder, MOST_PAGE_ROWS, type OrderedRequest, orderedRequest } from "../cells/in-order.js";
 import type { Scan, ScanRequest } from "../source.js";
 import { anyCellMakesRow } from "./any-cell.js";
 import { planIndexScan, planTableScan, type Wanted } from "./build-scan.js";
@@ -14,26 +12,52 @@ import { planScanByIndexKeys } from "./index-keys.js";
 import type { OpenTable } from "./open-table.js";
 import type { PreparedTable } from "./prepare-table.js";
 import type { PhoenixSpec } from "./read-partition.js";
+import { type Route, routesOf } from "./routes.js";
 import { hasTtl } from "./scan-attributes.js";
 import { placeAggregate } from "./server-aggregate.js";
+import type { SystemTables } from "./system-tables.js";
 
 /** More keys than this are fetched by gets, to which a server applies no TTL. */
 const MOST_SCANNED_KEYS = 100;
-const MOST_PAGE_ROWS = 10_000;
+const EVERY_KEY: KeyPlan = { ranges: [ALL_KEYS], boundParts: 0 };
+
+interface Chosen {
+  readonly route: Route;
+  readonly wanted: Wanted;
+  readonly expiring: boolean;
+}
 
 /** The request's columns are positions in the table's. Pushdown only narrows the read: the worker checks every filter. */
 export async function planScan(opened: PreparedTable, request: ScanRequest): Promise<Scan<PhoenixSpec>> {
-  const { table, options, system, store, implied } = opened;
+  const chosen = await choose(opened, request);
+  const { route, wanted, expiring } = chosen;
+  const { limit } = request;
+  if (request.order === undefined || limit === undefined) {
+    return placeAggregate(await build(opened, chosen), opened.options, expiring);
+  }
+  // A plan that is kept may meet values, or a table, for which the key's order no longer serves.
+  const order = route.order ?? unordered(request.order, limit);
+  const keyed = route.kind === "walk" ? route.choice.needed : [];
+  const decoded = [...new Set([...wanted.positions, ...order.keys.map(({ column }) => column), ...keyed])];
+  const scan = await build(
+    opened,
+    { ...chosen, wanted: { ...wanted, positions: decoded, outputCount: decoded.length } },
+    orderedRequest(order, limit, route.order !== undefined && isByKey(route, request)),
+  );
+  return inOrder(scan, order, { decoded, width: request.columns.length, limit });
+}
+
+export async function sorts(opened: PreparedTable, request: ScanRequest): Promise<boolean> {
+  return (await choose(opened, request)).route.order !== undefined;
+}
+
+async function choose(opened: PreparedTable, request: ScanRequest): Promise<Chosen> {
+  const { table, options, store, implied } = opened;
   const filters = [...implied, ...request.filters];
-  const condition = conditionOf({ kind: "and", children: filters });
-  const extensible = mindsLongerKeys(table, filters) && (await opened.mayBeExtended());
-  const keys = planKeys(table, keyBoxes(primaryKeyTests(table), condition), extensible);
   const positions = [...new Set([...request.columns, ...columnsOf(filters)])];
-  const mayUseIndex = store.live && options.useIndexes && !keys.ranges.every(isPoint);
-  const covering = mayUseIndex && narrowest(opened, keys, coveringIndexes(table, positions, condition, extensible));
-  const keying = mayUseIndex && !covering && narrowest(opened, keys, keyingIndexes(table, condition, extensible));
-  const isByKey = store.live && !covering && !keying && isLookUp(opened, request, keys);
-  const descriptor = isByKey ? undefined : await opened.descriptor();
+  const { own, best } = await routesOf(opened, request, filters);
+  const isPlain = store.live && best === own && isLookUp(opened, request, own.keys);
+  const descriptor = isPlain ? undefined : await opened.descriptor();
   const wanted: Wanted = {
     table: { ...table, indexes: [] },
     positions,
@@ -49,24 +73,45 @@ export async function planScan(opened: PreparedTable, request: ScanRequest): Pro
     },
   };
   const expiring = descriptor === undefined || hasTtl(table, descriptor);
-
   // An index row ages from its own last write, which need not be that of the table's row.
-  if (covering && system && !expiring) {
-    return placeAggregate(await planIndexScan(opened, system, wanted, covering), options, expiring);
-  }
-  const scan =
-    keying && !expiring
-      ? planScanByIndexKeys(opened, wanted, keys, keying, extensible)
-      : planTableScan(opened, wanted, keys, expiring);
-  return placeAggregate(await scan, options, expiring);
+  return { route: expiring ? own : best, wanted, expiring };
 }
 
-/** The index that has the most key parts bound by the query, if that is more than the table has. */
-function narrowest({ table, implied }: PreparedTable, keys: KeyPlan, choices: IndexChoice[]): IndexChoice | undefined {
-  const given = columnsOf(implied);
-  const gain = (bound: readonly number[]): number => bound.filter((column) => !given.includes(column)).length;
-  const [best] = choices.sort((a, b) => gain(b.bound) - gain(a.bound));
-  return best !== undefined && gain(best.bound) > gain(table.primaryKey.slice(0, keys.boundParts)) ? best : undefined;
+function build(
+  opened: PreparedTable,
+  { route, wanted, expiring }: Chosen,
+  ordered?: OrderedRequest,
+): Promise<Scan<PhoenixSpec>> {
+  switch (route.kind) {
+    case "table":
+      return planTableScan(opened, wanted, route.keys, expiring, ordered);
+    case "covering":
+      return planIndexScan(opened, opened.system as SystemTables, wanted, route.choice, ordered);
+    case "keying":
+      return planScanByIndexKeys(opened, wanted, route.keys, route.choice, route.extensible, ordered);
+    case "walk":
+      return planWalk(opened, wanted, route.choice, ordered);
+  }
+}
+
+async function planWalk(
+  opened: PreparedTable,
+  wanted: Wanted,
+  choice: IndexChoice,
+  ordered?: OrderedRequest,
+): Promise<Scan<PhoenixSpec>> {
+  const entries = { ...wanted, positions: choice.needed, outputCount: choice.needed.length };
+  const unrepaired = { ...ordered, attributes: {} };
+  const scan = await planIndexScan(opened, opened.system as SystemTables, entries, choice, unrepaired);
+  const fetched = { ...wanted, filters: [], limit: undefined };
+  const { spec: rows } = await planTableScan(opened, fetched, EVERY_KEY, false, { brief: true });
+  return { ...scan, spec: { ...scan.spec, rows }, explanation: [...scan.explanation, "rows from the table"] };
+}
+
+/** Whether the ranges do about all the filtering. */
+function isByKey({ keys, keyColumns }: Route, { filters }: ScanRequest): boolean {
+  const onKey = columnsOf(filters).every((column) => keyColumns.includes(column));
+  return filters.length === 0 || (onKey && keys.boundParts > 0 && keys.skip === undefined);
 }
 
 /**
@@ -80,11 +125,4 @@ function isLookUp({ table, options }: OpenTable, request: ScanRequest, { ranges,
   const isPage = (request.limit ?? Number.POSITIVE_INFINITY) <= MOST_PAGE_ROWS;
   if (isPage && filtered.every((column) => table.primaryKey.includes(column))) return true;
   return namesKeys(ranges) && table.primaryKey.slice(0, boundParts).some((column) => filtered.includes(column));
-}
-
-/** The key columns that a view adds matter only to a filter that could name a whole key or use an index. */
-function mindsLongerKeys(table: PhoenixTable, filters: readonly Predicate[]): boolean {
-  const last = table.primaryKey[table.primaryKey.length - 1];
-  const matters = columnsOf(filters).includes(last) || (filters.length > 0 && table.indexes.length > 0);
-  return matters && fixedWidth(table.columns[last].type) !== undefined;
 }

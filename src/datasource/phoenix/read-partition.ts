@@ -15,9 +15,11 @@ import { fromIndex } from "../../phoenix/pushdown/index-values.js";
 import type { ServerAggregate } from "../../phoenix/pushdown/server-aggregate.js";
 import { mayHoldMatch, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import type { PhoenixTable } from "../../phoenix/table.js";
+import { type OrderedRead, readInOrder } from "../cells/in-order.js";
 import type { LivePartition } from "../cells/live.js";
 import { type CellSpec, readCells } from "../cells/store.js";
 import type { Partition } from "../source.js";
+import { fetchRows } from "./index-walk.js";
 import { aggregateOnServer } from "./server-aggregate.js";
 import { readSkipping } from "./skip-reader.js";
 
@@ -38,6 +40,10 @@ export interface PhoenixSpec {
   readonly skip?: SkipScan;
   /** Set when the cells are those of an index. */
   readonly index?: IndexRead;
+  /** Set when the partition is runs to merge. The rest of the spec then tells how to read a piece of one. */
+  readonly order?: OrderedRead;
+  /** Set when a piece is of an index that lacks columns: how to fetch its rows from the table. */
+  readonly rows?: PhoenixSpec;
 }
 
 interface IndexRead {
@@ -49,7 +55,13 @@ interface IndexRead {
 }
 
 export function readPartition(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncIterable<Batch> {
-  return limitBatches(readRows(spec, partition, signal), spec.limit);
+  const { cells, order, rows } = spec;
+  if (order === undefined) return limitBatches(readRows(spec, partition, signal), spec.limit);
+  const read = (piece: Partition, own: AbortSignal): AsyncIterable<Batch> => {
+    const batches = readRows(spec, piece, own);
+    return rows ? fetchRows(batches, spec.positions, rows, (table, keys) => readRows(table, keys, own)) : batches;
+  };
+  return readInOrder(cells, order, partition, read, signal);
 }
 
 async function* readRows(spec: PhoenixSpec, partition: Partition, signal?: AbortSignal): AsyncGenerator<Batch> {
@@ -71,11 +83,13 @@ async function* decodeRows(
   signal?: AbortSignal,
 ): AsyncGenerator<Batch> {
   const { cells, skip, index } = spec;
+  const { dateAsTimestamp } = spec.layout;
   const read =
     skip && cells.kind === "live"
       ? readSkipping(cells, partition as LivePartition, skip)
       : await readCells(cells, partition, skip && ((span) => mayHoldMatch(skip, span)));
-  for await (const batch of lendBatches(index ? tableLayout(index.table, index.positions) : layout, read, signal)) {
+  const stored = index ? tableLayout(index.table, index.positions, { dateAsTimestamp }) : layout;
+  for await (const batch of lendBatches(stored, read, signal)) {
     yield index ? fromIndexBatch(spec, index, layout.types, batch) : batch;
   }
 }

@@ -1,5 +1,5 @@
 import type { CellReader } from "../../cells/cells.js";
-import { clipRanges, isBeforeStop, type KeyRange, mergeRanges } from "../../cells/key-range.js";
+import { ALL_KEYS, clipRanges, containsKey, type KeyRange, mergeRanges, rangesPast } from "../../cells/key-range.js";
 import { reachedClient } from "../../hbase/client.js";
 import { groupOf, type KeyGroup, type SkipScan } from "../../phoenix/pushdown/skip-scan.js";
 import { type LivePartition, type LiveSpec, readLive } from "../cells/live.js";
@@ -13,17 +13,17 @@ const MOST_SAMPLED_GROUPS = 4;
 
 /** Hops from one value of the leading key parts to the next. Where they change quickly, the spec's filter does the work. */
 export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: SkipScan): CellReader {
-  const bounds = clipRanges(spec.scan.ranges, partition);
-  const { stop } = partition;
   const { attributes, firstRows, ...same } = spec.scan;
+  const read = (ranges: readonly KeyRange[]): CellReader =>
+    readLive({ ...spec, scan: { ...spec.scan, ranges } }, partition);
 
-  async function nextGroups(start: Uint8Array, limit: number, signal?: AbortSignal): Promise<KeyGroup[]> {
+  async function nextGroups(ranges: readonly KeyRange[], limit: number, signal?: AbortSignal): Promise<KeyGroup[]> {
     const groups: KeyGroup[] = [];
-    const probe = { ...same, ranges: clipRanges(bounds, { start, stop }), filter: KEYS_ONLY, limit };
+    const probe = { ...same, ranges, filter: KEYS_ONLY, limit };
     const startRow = (bytes: Uint8Array, from: number, to: number): void => {
       const key = bytes.subarray(from, to);
       const last = groups.at(-1);
-      if (last === undefined || !isBeforeStop(key, last.stop)) groups.push(groupOf(skip, new Uint8Array(key)));
+      if (last === undefined || !containsKey(last, key)) groups.push(groupOf(skip, new Uint8Array(key)));
     };
     for await (const _ of reachedClient(spec.address).scan(spec.table, probe)(
       { startRow, cell() {}, endRow() {} },
@@ -33,20 +33,17 @@ export function readSkipping(spec: LiveSpec, partition: LivePartition, skip: Ski
   }
 
   return async function* (sink, signal) {
-    for (let start: Uint8Array | undefined = partition.start; start !== undefined; ) {
+    for (let left = clipRanges(spec.scan.ranges, partition); left.length > 0; ) {
+      const bounds = left;
       const found: KeyRange[] = [];
-      for (let hop = 0; hop < HOPS_PER_ROUND && start !== undefined; hop++) {
-        const groups = await nextGroups(start, hop === 0 ? SAMPLED_KEYS : 1, signal);
-        if (groups.length > MOST_SAMPLED_GROUPS) {
-          yield* readLive(spec, { start, stop })(sink, signal);
-          return;
-        }
+      for (let hop = 0; hop < HOPS_PER_ROUND && left.length > 0; hop++) {
+        const groups = await nextGroups(left, hop === 0 ? SAMPLED_KEYS : 1, signal);
+        if (groups.length > MOST_SAMPLED_GROUPS) return yield* read(left)(sink, signal);
         found.push(...groups.flatMap((group) => group.ranges));
-        const next = groups.at(-1)?.stop;
-        start = next?.length && isBeforeStop(next, stop) ? next : undefined;
+        left = rangesPast(left, groups.at(-1) ?? ALL_KEYS, same.reversed);
       }
       const ranges = mergeRanges(found).flatMap((range) => clipRanges(bounds, range));
-      if (ranges.length > 0) yield* readLive({ ...spec, scan: { ...spec.scan, ranges } }, partition)(sink, signal);
+      if (ranges.length > 0) yield* read(ranges)(sink, signal);
       else yield;
     }
   };

@@ -11,6 +11,7 @@ import { readScan } from "../../formats/read-scan.js";
 import type { AggregateCall, Expression } from "../../plan/expression.js";
 import type { Plan } from "../../plan/plan.js";
 import { toPredicate } from "../../query/optimizer/predicates.js";
+import { extremesOf, takesExtremes } from "./extremes.js";
 
 interface StreamOptions {
   readonly threads: number;
@@ -47,7 +48,8 @@ export function streams(plan: Plan): boolean {
     case "union":
       return plan.all && streams(plan.left) && streams(plan.right);
     case "aggregate":
-      return plan.keys.length === 0 && !plan.groupingSets && plan.aggregates.every(isCount) && streams(plan.child);
+      if (plan.keys.length > 0 || plan.groupingSets) return false;
+      return takesExtremes(plan) || (plan.aggregates.every(isCount) && streams(plan.child));
     case "join":
     case "intersect":
     case "except":
@@ -140,6 +142,7 @@ async function* batchesOf(plan: Plan, options: StreamOptions): AsyncGenerator<Ba
       yield* streamPlan(plan.left, options);
       return yield* streamPlan(plan.right, options);
     case "aggregate": {
+      if (takesExtremes(plan)) return yield await extremesOf(plan, streamPlan(plan.child, options));
       const counters = plan.aggregates.map((call) => counter(call as AggregateCall, plan.child));
       let counts = counters.map(() => 0n);
       for await (const batch of streamPlan(plan.child, { ...options, ordered: false, borrows: true })) {

@@ -99,6 +99,7 @@ export const text: Family = {
     // Beyond ASCII, Java maps one letter to several, and minds the letters around it.
     duckdb: (call: Call) => `CASE WHEN ${IS_ASCII} THEN ${call.name}($0) ELSE ${call.scalar()} END`,
     scalar: () => (text: string) => text.toUpperCase(),
+    fold: ([text]) => (text as string).toUpperCase(),
   },
   lower: {
     aliases: ["lcase"],
@@ -106,6 +107,7 @@ export const text: Family = {
     // Beyond ASCII, Java maps one letter to several, and minds the letters around it.
     duckdb: (call: Call) => `CASE WHEN ${IS_ASCII} THEN ${call.name}($0) ELSE ${call.scalar()} END`,
     scalar: () => (text: string) => text.toLowerCase(),
+    fold: ([text]) => (text as string).toLowerCase(),
   },
   initcap: { resolve: signature(["string"], STRING), scalar: (js) => js.initcap },
   length: {

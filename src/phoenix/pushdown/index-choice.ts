@@ -15,6 +15,7 @@ export type IndexSource = { readonly position: number } | { readonly constant: V
 
 export interface IndexChoice {
   readonly index: PhoenixIndex;
+  readonly needed: readonly number[];
   /** One for each column that is needed. */
   readonly sources: readonly IndexSource[];
   readonly keys: KeyPlan;
@@ -85,6 +86,7 @@ function choiceOf(
   const bound = parts.slice(0, boundParts).flatMap(({ column }) => column ?? []);
   return {
     index,
+    needed,
     sources,
     keys: { ranges, boundParts },
     boxes,

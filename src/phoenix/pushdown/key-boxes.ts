@@ -66,7 +66,7 @@ function unite(boxes: KeyBox[]): KeyBox[] {
 }
 
 /** The least box that holds them all. */
-function hull(boxes: KeyBox[]): KeyBox {
+export function hull(boxes: readonly KeyBox[]): KeyBox {
   return boxes[0].map((_, part) =>
     boxes.every((box) => box[part]) ? mergeRanges(boxes.flatMap((box) => box[part] ?? [])) : undefined,
   );

@@ -1,12 +1,13 @@
 import { type KeyRange, mergeRanges, pointRange } from "../../cells/key-range.js";
 import { saltByte } from "../../cells/split-key.js";
+import type { Value } from "../../columnar/vector.js";
 import { concatBytes, NO_BYTES } from "../../common/bytes.js";
 import type { PhoenixTable } from "../table.js";
 import type { KeyBox } from "./key-boxes.js";
 import { type ExactPart, type PartShape, partShapes, segmentsOf } from "./key-part.js";
 import { coarsen, under } from "./ranges.js";
 import type { SkipScan } from "./skip-scan.js";
-import { hasEveryValue } from "./value-set.js";
+import { hasEveryValue, valuesPassing } from "./value-set.js";
 
 /** Where the keys in some boxes are. It is never too little, and often exact. */
 export interface KeyPlan {
@@ -31,6 +32,31 @@ export function planKeys(table: PhoenixTable, boxes: readonly KeyBox[], extensib
   const { ranges, boundParts, exactParts } = planRanges({ parts, saltBuckets: table.saltBuckets, closed }, boxes);
   const skip = planSkip(table, parts, boxes, exactParts, closed);
   return skip?.ranges.length === 0 ? { ranges: [], boundParts: parts.length } : { ranges, boundParts, skip };
+}
+
+/** Where the rows are whose keys have these values. Each list of values begins with one for each key part. */
+export function rangesOfRows(
+  table: PhoenixTable,
+  rows: readonly (readonly Value[])[],
+  extensible: boolean,
+): readonly KeyRange[] {
+  const boxes = rows.map((row) =>
+    table.primaryKey.map((column, i) =>
+      valuesPassing(
+        table.columns[column],
+        row[i] === null ? { kind: "isNull", column } : { kind: "compare", column, op: "=", value: row[i] },
+        true,
+      ),
+    ),
+  );
+  return planKeys(table, boxes, extensible).ranges;
+}
+
+/** Whether the last key part has single values, without which it makes no difference whether keys are extensible. */
+export function mayNameWholeKey(table: PhoenixTable, boxes: readonly KeyBox[]): boolean {
+  const [last] = partShapes(table).slice(-1);
+  const isSingle = (range: KeyRange): boolean => segmentsOf(last, [range]).some((segment) => "bytes" in segment);
+  return boxes.some((box) => box.at(-1)?.some(isSingle));
 }
 
 /** How the row keys of a table are laid out, be it Phoenix's or a plain one. */
@@ -62,7 +88,9 @@ export function planRanges(
 }
 
 /** Leading parts that are single values. */
-type Prefix = ExactPart & { readonly endsInNull?: boolean };
+export type Prefix = ExactPart & { readonly endsInNull?: boolean };
+
+export const NO_PREFIX: Prefix = { bytes: NO_BYTES, kept: 0 };
 
 interface Expansion {
   /** Whole keys, without salt. */
@@ -76,7 +104,7 @@ interface Expansion {
 function expand(parts: readonly PartShape[], boxes: readonly KeyBox[], closed: boolean, most: number): Expansion {
   const { keys, ranges, depths }: Expansion = { keys: [], ranges: [], depths: [] };
   for (const box of boxes) {
-    let prefixes: Prefix[] = [{ bytes: NO_BYTES, kept: 0 }];
+    let prefixes = [NO_PREFIX];
     let exact = parts.length;
     let depth = 0;
     for (; depth < parts.length && prefixes.length > 0; depth++) {
@@ -107,7 +135,7 @@ function expand(parts: readonly PartShape[], boxes: readonly KeyBox[], closed: b
   return { keys, ranges, depths };
 }
 
-function extend(prefix: Prefix, { bytes, kept }: ExactPart): Prefix {
+export function extend(prefix: Prefix, { bytes, kept }: ExactPart): Prefix {
   const endsInNull = kept === 0;
   return {
     bytes: concatBytes(prefix.bytes, bytes),
@@ -117,7 +145,7 @@ function extend(prefix: Prefix, { bytes, kept }: ExactPart): Prefix {
 }
 
 /** As `under`, and with the key that ends at the prefix, having lost its trailing separators. */
-function following({ bytes, kept }: Prefix, range: KeyRange): KeyRange {
+export function following({ bytes, kept }: Prefix, range: KeyRange): KeyRange {
   const { start, stop } = under(bytes, range);
   return { start: range.start.length === 0 ? bytes.slice(0, kept) : start, stop };
 }

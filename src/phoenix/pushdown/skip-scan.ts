@@ -17,11 +17,10 @@ export interface SkipScan {
   readonly boundParts: number;
 }
 
-export interface KeyGroup {
-  /** The keys of the group that may match. */
+/** The keys that share their leading parts. */
+export interface KeyGroup extends KeyRange {
+  /** Those that may match. */
   readonly ranges: readonly KeyRange[];
-  /** Where the next group may begin; empty at the end of the table. */
-  readonly stop: Uint8Array;
 }
 
 const MAX_PATTERN_RANGES = 64;
@@ -29,10 +28,9 @@ const MAX_PATTERN_RANGES = 64;
 /** The group that `key` is in. */
 export function groupOf(skip: SkipScan, key: Uint8Array): KeyGroup {
   const prefix = leadingBytes(skip, key);
-  if (prefix !== undefined)
-    return { ranges: skip.ranges.map((range) => under(prefix, range)), stop: prefixRange(prefix).stop };
+  if (prefix !== undefined) return { ...prefixRange(prefix), ranges: skip.ranges.map((range) => under(prefix, range)) };
   const alone = pointRange(key);
-  return { ranges: acceptsNull(skip.ranges) ? [alone] : [], stop: alone.stop };
+  return { ...alone, ranges: acceptsNull(skip.ranges) ? [alone] : [] };
 }
 
 /** False if `span` lies within one group, and misses the keys that may match. */

@@ -66,7 +66,7 @@ export function hasEveryValue(values: ValueSet): boolean {
   return values.length === 1 && values[0].stop.length === 0 && compareBytes(values[0].start, LEAST) <= 0;
 }
 
-function sortsByBytes({ type, descending }: PhoenixColumn): boolean {
+export function sortsByBytes({ type, descending }: PhoenixColumn): boolean {
   // Phoenix writes a descending boolean in two ways, by the path that the value took.
   return !type.array && type.name !== "VARBINARY_ENCODED" && !(type.name === "BOOLEAN" && descending);
 }

@@ -119,6 +119,7 @@ async function rewrite(term: Call, site: Site): Promise<Expression | undefined> 
     case "struct":
       return bindStruct(term, site);
     case "in":
+      if (args.slice(1).some(isBoundList)) return bindBoundLists(term, site);
       return args.length === 1 ? bindEmptyIn(args[0], site) : bindTuples(term, site);
     case "=":
     case "<=>":
@@ -180,6 +181,25 @@ async function bindStruct({ args, place }: Call, site: Site): Promise<Expression
 async function bindEmptyIn(value: Term, site: Site): Promise<Expression> {
   await bind(value, site);
   return literal(false, { kind: "boolean" });
+}
+
+/** An array that the program gave as a value. The elements of one that is written in SQL have places there. */
+function isBoundList(term: Term): term is Call {
+  return term.kind === "call" && term.name === "array" && term.args.every(({ place }) => place === undefined);
+}
+
+/** In `K IN (?)` an array stands for its elements, unless K is one too. For `(A, B) IN (?)` each is an array of parts. */
+async function bindBoundLists(term: Call, site: Site): Promise<Expression> {
+  const [subject, ...list] = term.args;
+  const isRow = subject.kind === "call" && subject.name === "struct";
+  const tested = await bind(subject, site);
+  const isSpread = tested.type.kind !== "array";
+  const items = list.flatMap((item) => (isSpread && isBoundList(item) ? item.args : [item]));
+  if (items.length === 0) return literal(false, { kind: "boolean" });
+  const rows = items.map((item) => (isRow && isBoundList(item) ? call("struct", ...item.args) : item));
+  const tuples = await bindTuples({ ...term, args: [subject, ...rows] }, site);
+  const bound = tuples ? [] : await mapInTurn(rows, (item) => bind(item, site));
+  return tuples ?? at(term.place, () => resolveCall("in", [tested, ...bound]));
 }
 
 /** `(a, b) IN ((1, 2), (3, 4))` and `(a, b) < (1, 2)`. Equality goes part by part, so that it can reach a row key. */

@@ -20,7 +20,7 @@ export interface Environment {
   readonly settings?: SqlSettings;
   collect(plan: Plan): Promise<Value[][]>;
   /** A plan that is computed on its own, by the session's engine. */
-  subplan(plan: Plan): { readonly plan: Plan; run(signal?: AbortSignal): AsyncIterable<Batch> };
+  subplan(plan: Plan): Promise<{ readonly plan: Plan; run(signal?: AbortSignal): AsyncIterable<Batch> }>;
 }
 
 export interface Context extends Environment {

@@ -70,7 +70,7 @@ export async function analyzeTable(
 export async function analyzeMapBatches(relation: RelationOf<"mapBatches">, context: Context): Promise<Scope> {
   const { plan, columns } = await context.analyze(relation.child, context);
   const child = projectOnly(context, plan, columns);
-  const input = context.subplan(child);
+  const input = await context.subplan(child);
   const map = relation.mapper(child.output);
   async function* batches(signal?: AbortSignal): AsyncGenerator<Batch> {
     for await (const batch of input.run(signal)) yield map(batch);

@@ -5,10 +5,13 @@ import type { Value } from "../../columnar/vector.js";
 import { constantOf, literal, scalarFunction } from "../../functions/index.js";
 import type { Expression } from "../../plan/expression.js";
 import { mapChildren } from "../traverse.js";
+import { foldLogic } from "./fold-logic.js";
 
 /** What would fail, such as an overflow, is left for the engine to report. */
 export function foldConstants(expression: Expression): Expression {
   const folded = mapChildren(expression, foldConstants);
+  const simpler = foldLogic(folded);
+  if (simpler !== undefined) return simpler.kind === "literal" ? { ...simpler, nullable: folded.nullable } : simpler;
   const result = folded.kind === "call" ? evaluate(folded) : folded.kind === "cast" ? constantOf(folded) : undefined;
   const value = result === undefined ? undefined : tryCoerceValue(result, folded.type);
   return value === undefined ? folded : { ...literal(value, folded.type), nullable: folded.nullable };

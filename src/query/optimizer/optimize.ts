@@ -28,24 +28,26 @@ function optimizeSubqueries(expression: Expression): Expression {
 
 /** Tells scans that no more than `wanted` rows will be read from the plan. The limit itself stays where it is. */
 function pushLimits(plan: Plan, wanted?: number): Plan {
-  const withChildren = (rows?: number): Plan => mapChildPlans(plan, (child) => pushLimits(child, rows));
+  if (plan.kind === "scan")
+    return wanted === undefined ? plan : { ...plan, request: { ...plan.request, limit: wanted } };
+  let position = 0;
+  return mapChildPlans(plan, (child) => pushLimits(child, rowsWantedOf(plan, position++, wanted)));
+}
+
+/** How many rows of a node's first or second child it takes, at most, to give `wanted` of its own. */
+export function rowsWantedOf(plan: Plan, child: number, wanted: number | undefined): number | undefined {
   switch (plan.kind) {
-    case "scan":
-      return wanted === undefined ? plan : { ...plan, request: { ...plan.request, limit: wanted } };
     case "limit": {
       const rows = Math.min(plan.limit ?? Number.POSITIVE_INFINITY, wanted ?? Number.POSITIVE_INFINITY);
-      return withChildren(Number.isFinite(rows) ? rows + plan.offset : undefined);
+      return Number.isFinite(rows) ? rows + plan.offset : undefined;
     }
     case "project":
-      return withChildren(plan.expressions.some(hasWindow) ? undefined : wanted);
+      return plan.expressions.some(hasWindow) ? undefined : wanted;
     case "union":
-      return withChildren(plan.all ? wanted : undefined);
+      return plan.all ? wanted : undefined;
     case "join":
-      return {
-        ...plan,
-        left: pushLimits(plan.left, plan.joinType === "left" ? wanted : undefined),
-        right: pushLimits(plan.right),
-      };
+      return plan.joinType === "left" && child === 0 ? wanted : undefined;
+    case "scan":
     case "local":
     case "range":
     case "external":
@@ -59,6 +61,6 @@ function pushLimits(plan: Plan, wanted?: number): Plan {
     case "sample":
     case "repartition":
     case "cache":
-      return withChildren();
+      return undefined;
   }
 }

@@ -6,6 +6,7 @@ import type { Value } from "../../columnar/vector.js";
 import { isFloating, isNested } from "../../functions/coercion.js";
 import type { Expression } from "../../plan/expression.js";
 import { bracket, isWidening } from "./bracket.js";
+import { partByPart } from "./row-values.js";
 
 /** The position in the source of the attribute with this id, if it is the source's. */
 type Positions = (id: number) => number | undefined;
@@ -32,6 +33,8 @@ export function toPredicate(condition: Expression, positions: Positions): Predic
     const child = toPredicate(args[0], positions);
     return child && not(child);
   }
+  const parts = args[0]?.type.kind === "struct" ? partByPart(name, args) : undefined;
+  if (parts !== undefined) return toPredicate(parts, positions);
   if (Object.hasOwn(MIRRORED, name) || name === "<=>") return comparison(name as Comparison | "<=>", args, positions);
   const subject = args.length > 0 ? operand(args[0], positions) : undefined;
   if (subject === undefined) return undefined;

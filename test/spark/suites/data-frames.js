@@ -4,6 +4,8 @@ import { col, count, desc, lit, sum, Timestamp, ValueError } from "phoenix-frame
 import { z } from "zod";
 import { createFineValues, fineValues } from "#test/support/fine-values.js";
 import { uniqueName } from "#test/support/phoenix.js";
+import { seededRandom } from "#test/support/random.js";
+import { assertRandomPages, createPaged } from "#test/support/random-pages.js";
 
 const FINE = `ID INTEGER PRIMARY KEY, D DATE, T TIME, TS TIMESTAMP, N DECIMAL, P DECIMAL(38,4), S VARCHAR, B VARBINARY,
   F FLOAT, OK BOOLEAN, TSS TIMESTAMP[], NS DECIMAL[]`;
@@ -104,6 +106,22 @@ export function dataFrames(shared) {
     );
     assert.equal(await shared.spark.table(shared.plays).count(), 2000);
     assert.deepEqual(await shared.spark.table(shared.plays).filter("USER_ID > 5 AND USER_ID < 6").collect(), []);
+  });
+
+  it("takes pages, and min and max, from the ends of a salted table and of its snapshot", async () => {
+    const { phoenix, spark } = shared;
+    const random = seededRandom(310);
+    const layout = { key: ["VARCHAR DESC NULL", "TIMESTAMP", "DECIMAL NULL"], properties: "SALT_BUCKETS=3" };
+    const paged = await createPaged(phoenix, random, layout);
+    const { table } = paged;
+    const frames = [{}, { snapshot: table, rootDir: phoenix.rootDir }].map((options) =>
+      spark.read
+        .format("phoenix")
+        .options({ table, zkUrl: phoenix.zkUrl, ...options })
+        .load(),
+    );
+    assert.ok((await assertRandomPages(random, paged, frames, 6)) > 0.5);
+    await phoenix.hbase.deleteSnapshot(table);
   });
 
   it("copies a table and loses nothing, straight or through a shuffle", async () => {
