@@ -20,16 +20,16 @@ export interface Shape {
   readonly values: readonly TermOf<"literal">[];
 }
 
-/** Undefined unless the relation reads one table, with a filter or a limit, and through nothing that is cached. */
+/** Undefined unless the relation reads one table, with a filter, a limit or Phoenix's SQL, and through nothing that is cached. */
 export function shapeOf(relation: Relation, cached: { has(relation: Relation): boolean }): Shape | undefined {
   const steps: Relation[] = [relation];
   let leaf = relation;
-  while ("child" in leaf && steps.length < MOST_STEPS) {
+  while ("child" in leaf && leaf.kind !== "derived" && steps.length < MOST_STEPS) {
     leaf = leaf.child;
     steps.push(leaf);
   }
-  const table = leaf.kind === "source" || leaf.kind === "table" ? leaf.table : undefined;
-  if (table === undefined || !steps.some(({ kind }) => kind === "filter" || kind === "limit")) return undefined;
+  const table = "table" in leaf ? leaf.table : undefined;
+  if (table === undefined || !steps.some(({ kind }) => ["filter", "limit", "derived"].includes(kind))) return undefined;
   const terms: Term[] = [];
   for (const step of steps) {
     const own = termsOf(step);
@@ -51,6 +51,7 @@ function termsOf(step: Relation): readonly Term[] | undefined {
     case "source":
     case "table":
     case "alias":
+    case "derived":
       return [];
     case "filter":
       return [step.condition];
@@ -87,6 +88,8 @@ class KeyWriter {
       case "select":
         if (step.grouping || step.having || step.distinct) return this.refuse();
         return `select ${step.items.map(this.item)} by ${step.order?.map(this.item)}`;
+      case "derived":
+        return this.refuse();
       default:
         return step.kind;
     }

@@ -44,8 +44,10 @@ function deferred(
   connection: Connection,
   build: (queries: Queries, module: typeof import("./lower.js")) => Relation,
 ): Relation {
+  const [first] = tables.values();
   return {
     kind: "derived",
+    table: tables.size === 1 && first.kind === "source" ? first.table : undefined,
     child: { kind: "local", fields: [], batches: [] },
     async derive(input) {
       const module = await import("./lower.js");

@@ -152,7 +152,13 @@ export type Relation =
       mapper(fields: readonly Field[]): (batch: Batch) => Promise<Batch>;
     }
   /** A relation that can be written only once its child's columns are known, as `drop` and `pivot` are. */
-  | { readonly kind: "derived"; readonly child: Relation; derive(input: DerivedInput): Relation | Promise<Relation> };
+  | {
+      readonly kind: "derived";
+      readonly child: Relation;
+      /** Set if what it derives is a query of this table and of nothing else. */
+      readonly table?: TableReference;
+      derive(input: DerivedInput): Relation | Promise<Relation>;
+    };
 
 export type RelationOf<Kind extends Relation["kind"]> = Relation & { readonly kind: Kind };
 

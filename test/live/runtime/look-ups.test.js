@@ -54,6 +54,10 @@ describe("a look-up", () => {
       assert.deepEqual([plan.mock.callCount(), scans, gets], [0, 0, 10]);
       assert.equal(tableCounters(table).requests, 10 * requests);
     }
+    const inDialect = (u) => tuples(spark.phoenix({ zkUrl }).sql(`SELECT V FROM ${table} WHERE U = ? AND K = 4`, [u]));
+    await inDialect(0);
+    resetCounters();
+    assert.deepEqual([await inDialect(1), tableCounters("SYSTEM.CATALOG").scans], [[["v9"]], 0]);
     resetCounters();
     const answers = await Promise.all(Array.from({ length: 20 }, (_, u) => tuples(whole(u))));
     assert.deepEqual(
