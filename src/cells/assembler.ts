@@ -26,8 +26,7 @@ export async function* lendBatches(layout: RowLayout, read: CellReader, signal?:
       yield assembler.lendBatch();
       assembler.endBatch();
     }
-    const last = assembler.lendBatch();
-    if (last.length > 0) yield last;
+    if (assembler.hasRows) yield assembler.lendBatch();
   } finally {
     assembler.endBatch();
   }
@@ -94,6 +93,10 @@ class RowAssembler implements RowSink {
 
   settle(): void {
     this.#source = undefined;
+  }
+
+  get hasRows(): boolean {
+    return Boolean((this.#merged ?? this.#pushed)?.call.rowsInBatch());
   }
 
   lendBatch(): Batch {

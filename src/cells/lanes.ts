@@ -37,7 +37,15 @@ export interface FamilyRule {
 /** For a reader that wants the cells themselves. */
 export const NO_COLUMNS: Lanes = { count: KEY_LANE + 1, columns: [], listed: [], packed: [], keepsUnlisted: true };
 
-export function lanesOf({ types, key, families, remaining, refusedCells }: RowLayout): Lanes {
+const lanesByLayout = new WeakMap<RowLayout, Lanes>();
+
+export function lanesOf(layout: RowLayout): Lanes {
+  const lanes = lanesByLayout.get(layout) ?? assignLanes(layout);
+  lanesByLayout.set(layout, lanes);
+  return lanes;
+}
+
+function assignLanes({ types, key, families, remaining, refusedCells }: RowLayout): Lanes {
   let count = KEY_LANE + 1;
   const columns = types.map((): ColumnLane | undefined => undefined);
   const packed: { lane: number; cell: CellLayout }[] = [];

@@ -49,11 +49,16 @@ export async function openSource(table: TableReference, signal?: AbortSignal): P
   return (await SOURCES[format]()).openSource(table, signal);
 }
 
+/** Importing a module that is loaded still takes time, which a look-up would pay for each partition. */
+const loaded = new Map<FormatName, SourceFormat>();
+
 /** Reads one partition on this thread. A batch may be empty. */
 export async function* readPartition(
   { reader, spec }: Pick<Scan, "reader" | "spec">,
   partition: Partition,
   signal?: AbortSignal,
 ): AsyncGenerator<Batch> {
-  yield* (await SOURCES[reader]()).readPartition(spec as never, partition as never, signal);
+  const format = loaded.get(reader) ?? (await SOURCES[reader]());
+  loaded.set(reader, format);
+  yield* format.readPartition(spec as never, partition as never, signal);
 }

@@ -18,12 +18,16 @@ export type { Attributes } from "./rpc-messages.js";
 export type { TableScan } from "./scan.js";
 
 const clients = new Map<string, HBaseClient>();
+const clientsByAddress = new WeakMap<HBaseAddress, HBaseClient>();
 
 /** This thread's client for a cluster. It needs no closing: while idle, it keeps no process alive. */
 export function hbaseClient(address: HBaseAddress): HBaseClient {
+  const known = clientsByAddress.get(address);
+  if (known !== undefined) return known;
   const key = JSON.stringify(address);
   const client = clients.get(key) ?? new HBaseClient(new Cluster(address));
   clients.set(key, client);
+  clientsByAddress.set(address, client);
   return client;
 }
 

@@ -23,8 +23,21 @@ export interface LayoutOptions {
   readonly hbaseFamilies?: readonly string[];
 }
 
+const MOST_LAYOUTS = 64;
+/** Each partition needs its scan's, and a table that is kept is asked for the same few. */
+const layouts = new WeakMap<PhoenixTable, Map<string, RowLayout>>();
+
 /** `positions` are distinct columns of the table. The one after its last is the wide-row map. */
 export function tableLayout(table: PhoenixTable, positions: readonly number[], options: LayoutOptions = {}): RowLayout {
+  const known = layouts.get(table) ?? new Map<string, RowLayout>();
+  const key = JSON.stringify([positions, options]);
+  const layout = known.get(key) ?? makeLayout(table, positions, options);
+  if (known.size > MOST_LAYOUTS) known.clear();
+  layouts.set(table, known.set(key, layout));
+  return layout;
+}
+
+function makeLayout(table: PhoenixTable, positions: readonly number[], options: LayoutOptions): RowLayout {
   const { fromDdl = false, anyCell = false } = options;
   const columns = positions.map((position) => table.columns.at(position));
   const types = columns.map((column) => (column ? dataTypeOf(column.type, options.dateAsTimestamp) : WIDE_ROW_TYPE));

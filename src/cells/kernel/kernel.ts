@@ -62,12 +62,15 @@ declare const WebAssembly: {
 /** The checksum of a slice of a block's stored bytes. */
 export type ChecksumOfSlice = (type: Checksum, start: number, end: number) => number;
 
-const MOST_IDLE = 4;
+/** Replies to many look-ups come at once, and each takes an instance. Making one costs more than its look-up. */
+const MOST_IDLE = 128;
+const MOST_IDLE_BYTES = 128 << 20;
 /** Its memory cannot shrink, so an instance that has grown past this is dropped. */
 const KEPT_BYTES = 32 << 20;
 
 let compiled: object | undefined;
 const idle: Kernel[] = [];
+let idleBytes = 0;
 
 export class Kernel {
   readonly call: Exports;
@@ -83,6 +86,7 @@ export class Kernel {
   }
 
   static acquire(lanes: number, families: number): Kernel {
+    idleBytes -= idle.at(-1)?.bytes.length ?? 0;
     const kernel = idle.pop() ?? new Kernel();
     kernel.call.startScan(lanes, families);
     return kernel;
@@ -90,7 +94,10 @@ export class Kernel {
 
   /** Nothing may use it or its memory afterwards. */
   release(): void {
-    if (idle.length < MOST_IDLE && this.bytes.length <= KEPT_BYTES) idle.push(this);
+    const { length } = this.bytes;
+    if (idle.length === MOST_IDLE || length > KEPT_BYTES || idleBytes + length > MOST_IDLE_BYTES) return;
+    idle.push(this);
+    idleBytes += length;
   }
 
   /** Its whole memory. A call that allocates may grow that, which empties every view of it. */
