@@ -18,8 +18,8 @@ export interface ReadOptions {
 }
 
 /** In order, a partition can run ahead only as far as its share of this lets it. */
-const READ_AHEAD_BYTES = 48 << 20;
-const MIN_WINDOW_BYTES = 8 << 20;
+const READ_AHEAD_BYTES = 24 << 20;
+const MIN_WINDOW_BYTES = 6 << 20;
 
 /** Streams a scan's rows, a few partitions at a time and in bounded memory. Leaving the loop ends the reads. */
 export async function* readScan(scan: Scan, options: ReadOptions): AsyncGenerator<Batch> {
