@@ -20,9 +20,9 @@ interface ActionEvent {
 }
 
 interface RequestEvent {
-  /** HBase's host and port, or the root of a snapshot's store. */
+  /** HBase's host and port, or the root of a file store. */
   readonly server: string;
-  /** HBase's name for the call, such as `Scan`; or `read`, `size` or `list`. */
+  /** HBase's name for the call, such as `Scan`; or a store's, such as `read` or `stat`. */
   readonly method: string;
   readonly table?: string;
   /** Since it was made. */
