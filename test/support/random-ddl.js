@@ -133,7 +133,8 @@ export function randomDdl(random, { schema = "", minor = 2 } = {}) {
       const op = random.pick(["=", "=", "=", ">"]);
       const own = chance(3) ? [] : [cellColumn([""])];
       const view = { name: named(`V${++count}`), tenantId, fixed: [...(parent.fixed ?? []), tested?.name] };
-      view.isUpdatable = parent.isUpdatable !== false && (op === "=" || !tested);
+      const hasDefault = tested?.sql.includes("DEFAULT");
+      view.isUpdatable = parent.isUpdatable !== false && (!tested || (op === "=" && !hasDefault));
       // On 5.1 the driver calls a view of a read-only view updatable, if it adds no WHERE.
       if (parent.isUpdatable === false && !tested) return [];
       views.push(view);

@@ -1,7 +1,7 @@
 // Runs DDL twice, through us and through Phoenix's driver, under two names, and compares what each leaves behind.
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
-import { PhoenixFramesError } from "phoenix-frames";
+
 import { ALL_KEYS } from "#dist/cells/key-range.js";
 import { resolveAddress } from "#dist/hbase/address.js";
 import { hbaseClient } from "#dist/hbase/client.js";
@@ -11,6 +11,7 @@ import { randomDdl } from "#test/support/random-ddl.js";
 
 export const NO_WAIT = { "phoenix.index.population.wait.time": 0 };
 
+const REFUSALS = ["ERR_PARSE", "ERR_ANALYSIS", "ERR_UNSUPPORTED"];
 const TIMES = ["LAST_DDL_TIMESTAMP", "SYNC_INDEX_CREATED_DATE", "ASYNC_CREATED_DATE"];
 const latin1 = (bytes, start, end) => Buffer.from(bytes.subarray(start, end)).toString("latin1");
 
@@ -33,7 +34,8 @@ export function twinsOf(phoenix, spark, separator = ".") {
         twins.execute(sql, ours, tenantId),
         twins.driver(sql, theirs, tenantId),
       ]);
-      if (we.status === "rejected" && !(we.reason instanceof PhoenixFramesError)) throw we.reason;
+      // Any other error is the server's, which may have stored the change before it failed.
+      if (we.status === "rejected" && !REFUSALS.includes(we.reason.code)) throw we.reason;
       assert.equal(we.status, they.status, `${sql}\n${we.reason?.stack ?? they.reason?.message}`);
       if (we.status === "rejected") return false;
       const [left, right] = await Promise.all([twins.stored(ours), twins.stored(theirs)]);

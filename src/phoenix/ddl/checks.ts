@@ -44,6 +44,12 @@ function keyProblemOf(defined: DefinedColumn, key: readonly DefinedColumn[], con
   if (descending && type.name === "VARBINARY") return "A VARBINARY in the key cannot be DESC";
   if (context.added && !nullable) return "A column that is added to the key cannot be NOT NULL";
   if (!context.added && nullable && key.length === 1) return "The only column of a key cannot be NULL";
+  // The server would store it, and then fail to load the table, even to drop it.
+  if (nullable && fixedWidth(type) !== undefined) {
+    return context.added
+      ? "A column that is added to the key must vary in length, as VARCHAR and DECIMAL do"
+      : "A key column of a fixed width must be NOT NULL";
+  }
   if (!rowTimestamp) return undefined;
   if (context.added || context.table.kind === "view") return "Only CREATE TABLE can declare a ROW_TIMESTAMP";
   if (type.array || !CLOCK_TYPE.test(type.name)) return "A ROW_TIMESTAMP must be a date, a time or a BIGINT";

@@ -36,6 +36,9 @@ export function defineIndex(statement: CreateIndex, table: PhoenixTable, setting
   const tableKey = table.primaryKey.map((position) => table.columns[position]);
   const tenant = table.multiTenant ? tableKey.slice(0, 1) : [];
   for (const [i, { name, place }] of [...statement.key, ...statement.include].entries()) {
+    if (i < indexed.length && constants.includes(used[i])) {
+      throw addFields(place.error(`The view fixes ${name}, so an index cannot be ordered by it`), { column: name });
+    }
     if (used.indexOf(used[i]) < i || (i < indexed.length && tenant.includes(used[i]))) {
       throw addFields(place.error(`The index already has the column ${name}`), { column: name });
     }

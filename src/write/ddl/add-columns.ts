@@ -10,7 +10,7 @@ import { FAMILY_PROPERTIES, sortProperties } from "../../phoenix/ddl/properties.
 import { emptyCellOf } from "../../phoenix/qualifiers.js";
 import type { AddColumns, ColumnDefinition } from "../../phoenix/sql/ddl-tree.js";
 import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
-import { fixedWidth } from "../../phoenix/types/types.js";
+
 import { type Altered, alterHBaseTables, changeDetection, parentOf, readAltered, targetOf } from "./alter-table.js";
 import { type Ddl, expectCode } from "./context.js";
 import { addViewFamilies } from "./create-view.js";
@@ -111,12 +111,12 @@ function familyProperties(ddl: Ddl, { properties }: AddColumns, table: PhoenixTa
 async function checkLongerKey(ddl: Ddl, { table, parent }: Altered, added: readonly PhoenixColumn[]): Promise<void> {
   if (parent !== undefined) checkKeyExtension(await ddl.table(parent));
   const before = [lastKeyColumn(table), ...added.slice(0, -1)];
-  const blocking = before.find((column) => onlyEndsKey(column) || (column.nullable && fixedWidth(column.type)));
+  const blocking = before.find(onlyEndsKey);
   const inIndex = table.indexes.find((index) => onlyEndsKey(lastKeyColumn(index.table)));
   if (blocking === undefined && inIndex === undefined) return;
   throw new AnalysisError(
     blocking
-      ? `Nothing can follow ${blocking.name} in the key, since it is a VARBINARY, an array, or nullable and of a fixed width.`
+      ? `Nothing can follow ${blocking.name} in the key, since it is a VARBINARY or an array.`
       : `Nothing can follow the VARBINARY or array that ends the key of the index ${inIndex?.table.tableName}.`,
     { column: blocking?.name },
   );

@@ -51,6 +51,7 @@ describe("twins", { concurrency: 3 }, () => {
       refused: [
         "DROP TABLE S.$T",
         "DROP VIEW S.$A",
+        ["CREATE INDEX $X ON $E (KIND)", "acme"],
         "DROP TABLE $C",
         "CREATE VIEW $C AS SELECT * FROM S.$T",
         "CREATE VIEW $X AS SELECT * FROM S.$T WHERE 1 = 1",
@@ -76,6 +77,7 @@ describe("twins", { concurrency: 3 }, () => {
     [
       "CREATE TABLE $T (K VARCHAR PRIMARY KEY, A INTEGER, B CHAR(3), C INTEGER DEFAULT 1, D BINARY(2)) TTL=9000",
       "CREATE INDEX $I ON $T (A DESC, C) INCLUDE (B) SALT_BUCKETS=2, COMPRESSION='GZ'",
+      "CREATE VIEW $V AS SELECT * FROM $T WHERE C = 2",
       "ALTER INDEX $I ON $T UNUSABLE",
       "ALTER INDEX $I ON $T USABLE VERSIONS=2",
       "ALTER TABLE $T SET TTL=5000, UPDATE_CACHE_FREQUENCY=1",
@@ -97,12 +99,14 @@ describe("twins", { concurrency: 3 }, () => {
         "ALTER TABLE $T DROP COLUMN K",
         "ALTER TABLE $T DROP COLUMN NONE",
         "ALTER TABLE $T ADD A INTEGER",
+        "ALTER TABLE $T ADD L INTEGER PRIMARY KEY",
         "ALTER TABLE $T ADD L INTEGER NOT NULL PRIMARY KEY",
         "ALTER TABLE $T ADD E INTEGER TTL=5",
         "ALTER TABLE $T SET DEFAULT_COLUMN_FAMILY='x'",
         "ALTER TABLE $T SET NONE.VERSIONS=2",
         ...[
           "(K INTEGER NULL PRIMARY KEY)",
+          "(A VARCHAR, B INTEGER CONSTRAINT P PRIMARY KEY (A, B))",
           "(K VARBINARY PRIMARY KEY DESC)",
           "(KEY INTEGER PRIMARY KEY)",
           "(K VARCHAR PRIMARY KEY ROW_TIMESTAMP)",
