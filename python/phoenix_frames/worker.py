@@ -85,7 +85,10 @@ def run_task(launch: Launch, task: bytes, inputs: Iterable[bytes | memoryview]) 
 
 
 def _exchange(node: _Process, launch: Launch, task: bytes, inputs: Iterator[bytes | memoryview]) -> Iterator[bytes]:
-    message: tuple[Any, ...] | None = ({"kind": "task"}, task)
+    from pyspark import TaskContext
+
+    context = TaskContext.get()
+    message: tuple[Any, ...] | None = ({"kind": "task", "attempt": context.attemptNumber() if context else 0}, task)
     while True:
         try:
             if message is not None:

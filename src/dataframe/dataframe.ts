@@ -17,7 +17,6 @@ import { columnTerm, literal, select } from "../query/sql/terms.js";
 import type { Relation, RelationOf, Term } from "../query/sql/tree.js";
 import { rowsLineage } from "../rdd/conversions.js";
 import { RDD } from "../rdd/rdd.js";
-import type { Settings } from "../runtime/settings.js";
 import { type SessionState, tuplesOf } from "../runtime/state.js";
 import type { PhoenixOptions } from "../session/sql-context.js";
 import { toArrow } from "./arrow.js";
@@ -47,7 +46,7 @@ import { type StructType, schemaTree, structTypeOf } from "./schema.js";
 import { showString } from "./show.js";
 import { toStream } from "./to-stream.js";
 import { checkSchema, parseRows, type RowSchema, validated } from "./validation.js";
-import { DataFrameWriter, saveRelation } from "./writer.js";
+import { DataFrameWriter, deleteRelation, phoenixCall, saveRelation } from "./writer.js";
 
 /**
  * Rows with named, typed columns, and the methods of Spark's Dataset. A transformation is lazy: it gives a new
@@ -558,11 +557,17 @@ export class DataFrame<out T = Row> implements AsyncIterable<T> {
   saveToPhoenix(options: PhoenixOptions & { readonly table: string }, action?: ActionOptions): Promise<number>;
   saveToPhoenix(table: string, options?: PhoenixOptions, action?: ActionOptions): Promise<number>;
   async saveToPhoenix(...args: unknown[]): Promise<number> {
-    const named = typeof args[0] === "string" ? { table: args.shift() } : undefined;
-    const [given = {}, action] = args as [(PhoenixOptions & ActionOptions)?, ActionOptions?];
-    const { conf, signal, onProgress, ...options } = given;
-    const table = this.state.reference("phoenix", { ...options, ...named } as Settings, conf);
-    return saveRelation(this.state, this.relation, table, { signal, onProgress, ...action });
+    return saveRelation(this.state, this.relation, ...phoenixCall(this.state, args));
+  }
+
+  /**
+   * Deletes the rows with these keys, and resolves to the count of keys deleted. It needs the table's key columns, and
+   * reads no others. Through a view, a key whose row is not in the view is passed over.
+   */
+  deleteFromPhoenix(options: PhoenixOptions & { readonly table: string }, action?: ActionOptions): Promise<number>;
+  deleteFromPhoenix(table: string, options?: PhoenixOptions, action?: ActionOptions): Promise<number>;
+  async deleteFromPhoenix(...args: unknown[]): Promise<number> {
+    return deleteRelation(this.state, this.relation, ...phoenixCall(this.state, args));
   }
 
   private chunks(options?: ActionOptions): AsyncGenerator<T[]> {

@@ -5,16 +5,18 @@ import { type ActionOptions, jobOf, runJob } from "../common/job.js";
 import { didYouMean } from "../common/nearest.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
-import { performSave, planSave } from "../formats/save.js";
+import { checkTypes, performSave, planSave } from "../formats/save.js";
 import { formatName } from "../formats/sources.js";
 import { parseTableName } from "../query/sql/parse-statement.js";
 import { sqlSettings } from "../query/sql/settings.js";
 import { alias, cast, position, select } from "../query/sql/terms.js";
 import type { DerivedInput, Relation } from "../query/sql/tree.js";
+import type { Settings } from "../runtime/settings.js";
 import type { SessionState } from "../runtime/state.js";
 import { FormatOptions } from "../session/format-options.js";
+import type { PhoenixOptions } from "../session/sql-context.js";
 import { assignmentOf } from "../write/assign.js";
-import type { Placement } from "../write/sink.js";
+import type { Placement, Save, SavedColumn } from "../write/sink.js";
 import { fileBytes } from "./write-files.js";
 
 /** Phoenix has only UPSERT: both `Overwrite` and `Append` add rows and replace those with the same key. */
@@ -63,6 +65,13 @@ export class DataFrameWriter extends FormatOptions {
     return this.format("parquet").save(path, options);
   }
 
+  /** Upserts into the table of a `jdbc:phoenix:` URL, in the mode `append` or `overwrite`. */
+  jdbc(url: string, table: string, properties: Settings = {}, options?: ActionOptions): Promise<number> {
+    return this.format("jdbc")
+      .options({ ...properties, url, dbtable: table })
+      .save(options);
+  }
+
   /** The bytes of one file in format `csv`, `json` or `parquet`. Destroying the stream stops the work. */
   toStream(options?: ActionOptions): Readable {
     if (this.#partitionBy.length > 0) throw new UnsupportedError("A stream has no folders. Leave out partitionBy.");
@@ -96,8 +105,16 @@ export class DataFrameWriter extends FormatOptions {
   }
 }
 
+/** @internal The arguments of `saveToPhoenix` and `deleteFromPhoenix`. */
+export function phoenixCall(state: SessionState, args: unknown[]): [TableReference, ActionOptions] {
+  const named = typeof args[0] === "string" ? { table: args.shift() } : undefined;
+  const [given = {}, action] = args as [(PhoenixOptions & ActionOptions)?, ActionOptions?];
+  const { conf, signal, onProgress, ...options } = given;
+  return [state.reference("phoenix", { ...options, ...named } as Settings, conf), { signal, onProgress, ...action }];
+}
+
 /** @internal */
-export async function saveRelation(
+export function saveRelation(
   state: SessionState,
   child: Relation,
   table: TableReference,
@@ -107,6 +124,39 @@ export async function saveRelation(
   // Sorted, the rows need only one open file at a time.
   const order = placement?.partitionBy.map((name) => ({ kind: "column", parts: [name] }) as const) ?? [];
   const relation: Relation = order.length > 0 ? { kind: "sort", child, order } : child;
+  return writeRelation(state, relation, (columns) => planSave(table, columns, placement), options);
+}
+
+/** @internal Of the relation's columns, it computes only those of the table's key. */
+export function deleteRelation(
+  state: SessionState,
+  child: Relation,
+  table: TableReference,
+  options?: ActionOptions,
+): Promise<number> {
+  let save: Save;
+  const derive = async ({ fields }: DerivedInput): Promise<Relation> => {
+    const { planDeleteAmong } = await import("../write/phoenix/delete.js");
+    const planned = await planDeleteAmong(
+      table,
+      fields.map(({ name }) => name),
+    );
+    save = planned.save;
+    return select(
+      child,
+      planned.keys.map((i) => position(i)),
+    );
+  };
+  return writeRelation(state, { kind: "derived", child, derive }, (columns) => checkTypes(save, columns), options);
+}
+
+/** @internal Runs a relation into the sink that `planFor` plans for its columns. */
+export async function writeRelation(
+  state: SessionState,
+  relation: Relation,
+  planFor: (columns: readonly SavedColumn[]) => Save | Promise<Save>,
+  options?: ActionOptions,
+): Promise<number> {
   let staged: Promise<number> | undefined;
   try {
     return await runJob(
@@ -114,7 +164,7 @@ export async function saveRelation(
       async (signal) => {
         const plan = await state.planAction(relation, signal);
         const columns = plan.output.map(({ name, type, nullable }) => ({ name, type, nullable }));
-        const save = await planSave(table, columns, placement);
+        const save = await planFor(columns);
         const engine = await state.engine(signal);
         signal?.throwIfAborted();
         const saved = performSave(save, (begun) => engine.write(plan, begun, signal), signal);

@@ -2,7 +2,7 @@
 import { typeName } from "../columnar/types.js";
 import type { Batch } from "../columnar/vector.js";
 import { untilAborted } from "../common/abort.js";
-import { AnalysisError, addFields, PhoenixFramesError, UnsupportedError } from "../common/errors.js";
+import { AnalysisError, addFields, PhoenixFramesError } from "../common/errors.js";
 import { jobOf } from "../common/job.js";
 import type { TableReference } from "../datasource/source.js";
 import { isFileFormat } from "../files/format.js";
@@ -12,6 +12,7 @@ import { formatName } from "./sources.js";
 
 const SINKS: Record<Save["writer"], () => Promise<{ sink: Sink }>> = {
   phoenix: () => import("../write/phoenix/index.js"),
+  delete: () => import("../write/phoenix/delete.js"),
   hbase: () => import("../write/hbase/index.js"),
   files: () => import("../files/output.js"),
   noop: () => import("../write/noop.js"),
@@ -21,17 +22,20 @@ async function sinkOf(writer: Save["writer"]): Promise<Sink> {
   return (await SINKS[writer]()).sink;
 }
 
-/** Checks the table, the names and the types, and writes nothing. */
+/** Checks the table, the names and the types, and writes no row. */
 export async function planSave(
   table: TableReference,
   columns: readonly SavedColumn[],
   placement?: Placement,
 ): Promise<Save> {
   const format = formatName(table.format);
-  if (format === "jdbc") {
-    throw new UnsupportedError('Saving through format "jdbc" is not supported. For Phoenix, use format "phoenix".');
-  }
-  const save = await (await sinkOf(isFileFormat(format) ? "files" : format)).plan(table, columns, placement);
+  if (format === "jdbc") return planSave((await import("../jdbc-split/save.js")).phoenixTarget(table), columns);
+  const sink = await sinkOf(isFileFormat(format) ? "files" : format);
+  return checkTypes(await sink.plan(table, columns, placement), columns);
+}
+
+/** Returns the save, if these columns can be assigned to its fields. */
+export function checkTypes(save: Save, columns: readonly SavedColumn[]): Save {
   for (const [i, { name, type }] of columns.entries()) {
     const target = save.fields[i];
     if (type === undefined || assignmentOf(type, target.type, save.leeway) !== "refuse") continue;

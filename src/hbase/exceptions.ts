@@ -128,6 +128,9 @@ const PHOENIX_REMEDIES: readonly [RegExp, Remedy][] = [
 /** With hbase.rpc.rows.size.threshold.reject. It comes as a plain IOException, but would never pass. */
 const LARGE_BATCH = "Rejecting large batch operation";
 
+/** SQLSTATE's class of bad data. Phoenix wraps it in an exception whose own message says nothing. */
+const BAD_VALUE = /ERROR \d+ \(22\d{3}\): (.{1,500})/;
+
 const LARGE_CELL = /with size \d+ exceeds limit of \d+ bytes/;
 
 /** The error for an exception that a server sent. Inside a batch, servers do not say whether to retry. */
@@ -145,6 +148,9 @@ export function remoteError(server: string, className: string, stackTrace: strin
   if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
   if (LARGE_CELL.test(summary))
     return new LimitError(`${message}. See the servers' hbase.server.keyvalue.maxsize.`, options);
+  const badValue = name === "IndexBuildingFailureException" ? BAD_VALUE.exec(stackTrace) : null;
+  if (badValue)
+    return new ValueError(`${server} could not work out an update or an index's key: ${badValue[1]}`, options);
   const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(stackTrace))?.[1] ?? REMEDIES.get(name);
   if (remedy !== undefined) return new ServerError(message, remedy, name, options);
   const Failure = FAILURES.get(name) ?? (doNotRetry || FINAL.has(name) ? ExecutionError : undefined);

@@ -15,13 +15,15 @@ export interface MutateOptions extends SendOptions {
   readonly rowsPerSecond?: number;
 }
 
-/** Takes rows, copying their bytes at once. Of rows with one key, the last wins. */
+/** Takes rows, copying their bytes at once. Of rows with one key the last wins, unless they are `atomic`. */
 export interface Mutator {
   /** Without a timestamp, cells get the server's time. A row that is never ended is dropped. */
   startRow(key: Uint8Array, start: number, end: number, timestamp?: number): void;
   put(column: ColumnName, value: Uint8Array, start: number, end: number): void;
   /** Deletes every version. A row must not put and delete the same column. */
   deleteColumn(column: ColumnName): void;
+  /** Deletes every cell of the row in that family. */
+  deleteFamily(family: Uint8Array): void;
   endRow(): void;
   /** When this is true, await `drain` before the next row. */
   readonly full: boolean;
@@ -121,17 +123,23 @@ class LaneMutator implements Mutator {
     this.row.deleteColumn(column);
   }
 
+  deleteFamily(family: Uint8Array): void {
+    this.row.deleteFamily(family);
+  }
+
   endRow(): void {
     const { row, lanesPerRegion } = this;
     if (row.putCount + row.deleteCount === 0) throw new RangeError("A row must have a cell.");
     const region = floorRange(this.regions, row.key.bytes, 0, row.key.length);
     const lane = this.lanes[region * lanesPerRegion + (row.hash % lanesPerRegion)];
+    let before = lane.filling?.cells.length ?? 0;
     if (lane.filling?.add(row) !== true) {
       this.seal(lane);
-      lane.filling = new RowBatch(1024);
+      lane.filling = new RowBatch(1024, this.options.atomic?.mostMerged);
       lane.filling.add(row);
+      before = 0;
     }
-    this.buffered += row.puts.length + row.deletes.length;
+    this.buffered += lane.filling.cells.length - before;
     if (lane.filling.length >= this.batchRows || lane.filling.cells.length >= BATCH_BYTES) this.seal(lane);
     if (this.buffered >= MOST_BUFFERED) this.full = true;
   }

@@ -14,6 +14,7 @@ export interface ColumnName {
 
 const PUT = 4;
 const DELETE_COLUMN = 12;
+const DELETE_FAMILY = 14;
 const SPLIT_IT = "Spread it over several rows.";
 
 /** Builds the cells of one row at a time. */
@@ -47,6 +48,11 @@ export class RowBuilder {
 
   deleteColumn(column: ColumnName): void {
     this.writeCell(this.deletes, column, DELETE_COLUMN, NO_BYTES, 0, 0);
+    this.deleteCount++;
+  }
+
+  deleteFamily(family: Uint8Array): void {
+    this.writeCell(this.deletes, { family, qualifier: NO_BYTES }, DELETE_FAMILY, NO_BYTES, 0, 0);
     this.deleteCount++;
   }
 
@@ -97,7 +103,11 @@ export class RowBatch {
   readonly weights: number[] = [];
   private readonly rowOfHash = new Map<number, number>();
 
-  constructor(capacity: number) {
+  /** @param mostMerged if given, the first row of a key stands for up to this many, and no row replaces another */
+  constructor(
+    capacity: number,
+    private readonly mostMerged?: number,
+  ) {
     this.cells = new ByteWriter(capacity);
   }
 
@@ -115,6 +125,12 @@ export class RowBatch {
     let earlier = this.rowOfHash.get(slot);
     while (earlier !== undefined && !sameRow(cells.bytes, offsets[earlier], cells.bytes, start)) {
       earlier = this.rowOfHash.get(++slot);
+    }
+    if (earlier !== undefined && this.mostMerged !== undefined) {
+      cells.length = start;
+      if (weights[earlier] >= this.mostMerged) return false;
+      weights[earlier]++;
+      return true;
     }
     if (earlier !== undefined && !this.overwrites(start, earlier)) {
       cells.length = start;

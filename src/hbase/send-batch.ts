@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { abortable } from "../common/abort.js";
 import { describeServer } from "./address.js";
+import { type AtomicWrite, answersIn, checkFateKnown } from "./atomic-write.js";
 import { ROW_OFFSET, rowLength } from "./cell-block.js";
 import type { Location } from "./cluster.js";
 import { isUnanswered, RetryableError } from "./exceptions.js";
@@ -13,6 +14,7 @@ import type { RowBatch } from "./row-batch.js";
 import { type Action, type Attributes, toNamedBytes } from "./rpc-messages.js";
 
 export interface SendOptions {
+  readonly atomic?: AtomicWrite;
   /** Awaited before every request, retries too. The result goes on each Put and Delete. */
   readonly attributes?: () => Attributes | undefined | Promise<Attributes | undefined>;
   /** Called with each count of rows newly written. */
@@ -21,6 +23,7 @@ export interface SendOptions {
   readonly signal?: AbortSignal;
 }
 
+const INCREMENT = 1;
 const PUT = 2;
 const DELETE = 3;
 
@@ -46,20 +49,27 @@ export async function sendBatch(
       const attributes = await abortable(Promise.resolve(options.attributes?.()), options.signal);
       options.signal?.throwIfAborted();
       const failures = new Map<number, unknown>();
+      let written = 0;
       await Promise.all(
         [...groups].map(async ([location, group]) => {
-          await sendRows(locator, location, batch, group, attributes, failures);
+          const sent = await sendRows(
+            locator,
+            location,
+            batch,
+            group,
+            { attributes, atomic: options.atomic },
+            failures,
+          );
+          written += sent;
           if (failures.size + unanswered.size > 0) noteAnswers(unanswered, location, group, failures);
         }),
       );
-      const written = rows.reduce((sum, row) => sum + (failures.has(row) ? 0 : batch.weights[row]), 0);
-      if (written > 0) {
-        options.acknowledge?.(written);
-        retrier.progress();
-      }
+      if (written > 0) options.acknowledge?.(written);
+      if (failures.size < rows.length) retrier.progress();
+      if (options.atomic?.isIdempotent === false) checkFateKnown(table, batch, failures);
       if (failures.size === 0) {
         // A delete hides a later put of the same millisecond, so let the server's clock move on.
-        if (batch.deleteCounts.some((count) => count > 0)) await sleep(2);
+        if (options.atomic || batch.deleteCounts.some((count) => count > 0)) await sleep(2);
         return groups.size;
       }
       rows = rows.filter((row) => failures.has(row));
@@ -115,26 +125,27 @@ async function groupByRegion(locator: Locator, batch: RowBatch, rows: readonly n
   return groups;
 }
 
-/** One request. If a row's Put or Delete fails, the row has failed, and both are sent again. */
+/** One request, which resolves to the count of rows written. If a row's Put or Delete fails, both are sent again. */
 async function sendRows(
   locator: Locator,
   location: Location,
   batch: RowBatch,
   rows: readonly number[],
-  given: Attributes | undefined,
+  { attributes: given, atomic }: { attributes?: Attributes; atomic?: AtomicWrite },
   failures: Map<number, unknown>,
-): Promise<void> {
-  const attributes = toNamedBytes(given);
+): Promise<number> {
+  const shared = toNamedBytes(given);
   const actions: Input<typeof Action>[] = [];
   const rowOfAction: number[] = [];
   // A mutation takes its key from its first cell.
   const addAction = (row: number, type: number, cellCount: number): void => {
     if (cellCount === 0) return;
+    const attributes = atomic ? [...shared, ...toNamedBytes(atomic.attributes(batch.weights[row]))] : shared;
     actions.push({ index: actions.length, mutation: { type, attributes, cellCount } });
     rowOfAction.push(row);
   };
   for (const row of rows) {
-    addAction(row, PUT, batch.putCounts[row]);
+    addAction(row, atomic?.asIncrement ? INCREMENT : PUT, batch.putCounts[row]);
     addAction(row, DELETE, batch.deleteCounts[row]);
   }
   const fail = (row: number, error: unknown): void => {
@@ -143,9 +154,20 @@ async function sendRows(
   };
   try {
     const { cluster } = locator;
-    const { outcomes } = await multi(cluster, location, actions, cluster.address.writeTimeout, batch.cellsOf(rows));
+    const { outcomes, reply } = await multi(
+      cluster,
+      location,
+      actions,
+      cluster.address.writeTimeout,
+      batch.cellsOf(rows),
+    );
     for (let i = 0; i < outcomes.length; i++) if (typeof outcomes[i] !== "number") fail(rowOfAction[i], outcomes[i]);
+    const answers = atomic && answersIn(reply.body);
+    const count = (row: number, i: number): number =>
+      atomic?.count(batch.weights[row], answers?.get(i)) ?? batch.weights[row];
+    return rows.reduce((sum, row, i) => sum + (failures.has(row) ? 0 : count(row, i)), 0);
   } catch (error) {
     for (const row of rows) fail(row, error);
+    return 0;
   }
 }

@@ -17,7 +17,7 @@ export function jdbcOptions({ options: given, predicates }: TableReference): Jdb
   const protocol = /^\s*(jdbc:)?\w*/i.exec(url)?.[0].trim().toLowerCase() ?? "";
   const { options: own, settings } =
     protocol === "jdbc:phoenix" ? takeSettings("phoenix", JDBC_OPTIONS, given) : { options: given, settings: {} };
-  const options = parseOptions("jdbc", JDBC_OPTIONS, own);
+  const options = parseOptions("jdbc", JDBC_OPTIONS, own, "format jdbc");
   const { dbtable, query, partitionColumn, lowerBound, upperBound } = options;
   const bounds = [partitionColumn, lowerBound, upperBound];
   const check = (holds: boolean, option: string | undefined, message: string): void => {

@@ -27,6 +27,12 @@ export function parseTableName(text: string): TableName {
   return { schemaName: unquote(match[1] ?? "", true), tableName: unquote(match[2], true) };
 }
 
+/** `col`, `f.col` or `"f"."col"`. Any other text is all one name. */
+export function parseColumnName(text: string, normalize: boolean): { family?: string; name: string } {
+  const [, family, name = text] = COLUMN_NAME.exec(text) ?? [];
+  return { family: family && unquote(family, normalize), name: unquote(name, normalize) };
+}
+
 /** An identifier as it has to be typed. */
 export function quoteIdentifier(name: string): string {
   return /^[A-Z][A-Z0-9_]*$/.test(name) ? name : `"${name}"`;
@@ -35,6 +41,11 @@ export function quoteIdentifier(name: string): string {
 /** The text that `parseTableName` reads as this very name. */
 export function quotedName({ schemaName, tableName }: TableName): string {
   return schemaName === "" ? `"${tableName}"` : `"${schemaName}"."${tableName}"`;
+}
+
+/** The name by which `findColumn` finds just this column. */
+export function quotedColumn({ name, cell }: PhoenixColumn): string {
+  return cell === undefined ? `"${name}"` : `"${cell.family}"."${name}"`;
 }
 
 /** The positions of the columns that a user sees. A tenant does not see the column that holds its id. */

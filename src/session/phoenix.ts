@@ -36,7 +36,7 @@ export class Phoenix {
   execute(sql: string, parameters: readonly unknown[] = [], options?: ActionOptions): Promise<number> {
     return this.run("execute", options, async (signal) => {
       const { execute } = await import("./phoenix-execute.js");
-      return execute(this.reference(), sql, parameters, signal, () => this.state.schemaChanged());
+      return execute(this.state, this.reference(), sql, parameters, signal);
     });
   }
 

@@ -21,7 +21,7 @@ export interface Placement {
 /** A save whose table and columns have been checked. It is plain data that `serialize` keeps. */
 export interface Save<Spec = unknown> {
   /** Names its sink. */
-  readonly writer: "phoenix" | "hbase" | "files" | "noop";
+  readonly writer: "phoenix" | "delete" | "hbase" | "files" | "noop";
   /** The table or view, for errors. */
   readonly name?: string;
   /** The HBase table that holds the rows, named as in a source's `liveTable`. Empty if there is none. */
@@ -37,6 +37,8 @@ export interface Save<Spec = unknown> {
    * a task for each. Otherwise a row counts as soon as it is acknowledged, and a failure says how many were.
    */
   readonly isStaged?: boolean;
+  /** To write a row twice is not as to write it once, so a task must never be run again. */
+  readonly isUnrepeatable?: boolean;
   /** Its mode says to write nothing. */
   readonly isSkipped?: boolean;
   /** The most that one task may send. */
@@ -60,7 +62,7 @@ export interface Written<Result = unknown> {
 
 /** `write` runs here or on an executor, and Spark may run it again. The rest runs once, in the application. */
 export interface Sink<Spec = unknown, Result = unknown> {
-  /** Writes nothing. It fails on a table that we cannot write, or columns that do not fit it. */
+  /** Writes no row, though it may create the table. It fails on a table that we cannot write, or columns that do not fit it. */
   plan(table: TableReference, columns: readonly SavedColumn[], placement?: Placement): Promise<Save<Spec>>;
   /** Makes what the tasks need, such as a staging folder. The rest is given the save that it returns. */
   begin?(save: Save<Spec>): Promise<Save<Spec>>;

@@ -5,6 +5,7 @@ import { hasSecondLoopback } from "#sandbox";
 import { needs } from "#test/support/needs.js";
 import { isWrite, KINDS } from "./kinds.js";
 import { drawFaults, Trial } from "./trial.js";
+import { CLIENT_SETTINGS } from "./workload.js";
 
 const SEED = 1;
 const skip = needs("the loopback address 127.0.0.2", await hasSecondLoopback());
@@ -48,6 +49,29 @@ describe("reads and saves on a cluster of separate processes", { skip }, () => {
     assert.match(error.message, new RegExp(`in \\d attempts: .* ${error.rowsWritten} rows were written`));
     assert.ok(error.rowsWritten > 0);
     await workload.save("INDEXED", run, (count) => count <= keys);
+  });
+
+  test("an update whose answer is lost is an error, and is applied once", async () => {
+    const { cluster, workload } = trial;
+    await cluster.phoenix.sql("CREATE TABLE HITS (K INTEGER PRIMARY KEY, N INTEGER)");
+    const handle = workload.spark.phoenix({ zkUrl: workload.zkUrl, conf: CLIENT_SETTINGS });
+    const count = () => handle.execute("UPSERT INTO HITS VALUES (1, 1) ON DUPLICATE KEY UPDATE N = N + 1");
+    await count();
+    const lost = (async () => {
+      await cluster.proxy.observe(({ bytes }) => bytes.includes("_ATOMIC_OP_ATTRIB"));
+      // The answer to one action, whose result is empty.
+      const held = await cluster.proxy.intercept(
+        ({ direction, bytes }) => direction === "reply" && bytes.includes("\x0a\x04\x08\x00\x12\x00"),
+      );
+      held.cut();
+    })();
+    await assert.rejects(count(), {
+      code: "ERR_EXECUTION",
+      message: /unknown whether an update of HITS/,
+      rowsWritten: 0,
+    });
+    await lost;
+    assert.deepEqual((await cluster.phoenix.sql("SELECT N FROM HITS")).rows, [[2]]);
   });
 
   test("what every save stored is still there, in the index too", async () => {

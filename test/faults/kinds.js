@@ -6,11 +6,15 @@ const QUEUE_LENGTH = "hbase.ipc.server.max.callqueue.length";
 /** ZooKeeper's answer to a new session has this length, and the session's id at this offset. */
 const [ZK_GREETING, ZK_SESSION_AT] = [41, 12];
 
+/** The end of a cell's key: the server's own time, and the type that deletes a family. */
+const FAMILY_MARKER = Buffer.from("7fffffffffffffff0e", "hex");
+
 /** The traffic that a network fault may strike. */
 const TRAFFIC = {
   "a scan's reply": ({ direction, bytes }) => direction === "reply" && bytes.includes("tail "),
   "a scan's request": ({ direction, bytes }) => direction === "request" && bytes.includes("Scan"),
   "a write": isWrite,
+  "a delete": ({ direction, bytes }) => direction === "request" && bytes.includes(FAMILY_MARKER),
   // Each outcome of a write that succeeded is an index and an empty result.
   "a write's reply": ({ direction, bytes }) => direction === "reply" && bytes.includes("\x0a\x04\x08\x05\x12\x00"),
 };

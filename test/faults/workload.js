@@ -27,6 +27,9 @@ const [STEP_KEYS, STEP_MILLIS] = [10, 70];
 /** Each third key is saved again after this many others, which is in a later request. */
 const REWRITE_LAG = 120;
 
+/** Rows that are saved only for some to be deleted are numbered from here, apart from those of the long saves. */
+const FIRST_DOOMED = 1_000_000;
+
 const readRow = (K) => ({ K, TEXT: `text ${K} `.repeat(K % 9) || null, N: BigInt(K) ** 3n, "B.TAIL": `tail ${K}` });
 const cityPrefix = (run) => `${String(run).padStart(5, "0")}-`;
 
@@ -77,6 +80,8 @@ export class Workload {
   spark = SparkSession.builder().master("local[2]").getOrCreate();
   /** What each table should hold, by run. */
   stored = new Map(SAVED_TABLES.map((table) => [table, new Map()]));
+  /** The rows of INDEXED that the deletes of each run passed over. */
+  spared = new Map();
 
   constructor({ phoenix, zkUrl }) {
     this.phoenix = phoenix;
@@ -100,7 +105,7 @@ export class Workload {
     assert.match(plan.rows[0][0], /OVER BY_CITY/);
   }
 
-  /** Reads and saves until `finish`, which resolves to the errors of the jobs that failed. */
+  /** Reads, saves and deletes until `finish`, which resolves to the errors of the jobs that failed. */
   start(run) {
     let going = true;
     const isGoing = () => going;
@@ -108,7 +113,11 @@ export class Workload {
       do await this.read();
       while (going);
     };
-    const jobs = Promise.allSettled([reading(), ...SAVED_TABLES.map((table) => this.save(table, run, isGoing))]);
+    const jobs = Promise.allSettled([
+      reading(),
+      this.delete(run, isGoing),
+      ...SAVED_TABLES.map((table) => this.save(table, run, isGoing)),
+    ]);
     const finish = async () => {
       going = false;
       return (await jobs).flatMap(({ status, reason }) => (status === "rejected" ? [reason] : []));
@@ -167,12 +176,29 @@ export class Workload {
     this.saves++;
   }
 
+  /** By turns it saves some rows, and deletes most of them. */
+  async delete(run, isGoing) {
+    const options = { table: "INDEXED", zkUrl: this.zkUrl, conf: CLIENT_SETTINGS };
+    const frame = (rows) => this.spark.createDataFrame(rows, "LOT int, RUN int, SEQ int, CITY string, NOTE string");
+    const spared = [];
+    for (let next = FIRST_DOOMED; next === FIRST_DOOMED || isGoing(); next += STEP_KEYS) {
+      const [kept, ...doomed] = Array.from({ length: STEP_KEYS }, (_, i) => savedRow(run, next + i, 1));
+      await frame([kept, ...doomed]).saveToPhoenix(options);
+      assert.equal(await frame(doomed).deleteFromPhoenix(options), doomed.length);
+      spared.push(kept);
+      await sleep(STEP_MILLIS);
+    }
+    this.spared.set(run, spared);
+  }
+
   /** Has Phoenix's driver read what the saves of these runs stored, from the tables and through the index. */
   async judge(runs) {
     const lots = Array.from({ length: LOTS }, (_, lot) => lot);
     const check = async (source, table, run, sql) => {
-      const expected = this.stored.get(table).get(run);
-      if (expected !== undefined) this.tally.compare(source, (await this.phoenix.sql(sql)).rows, expected, 3);
+      const saved = this.stored.get(table).get(run);
+      if (saved === undefined) return;
+      const expected = table === "INDEXED" ? [...saved, ...(this.spared.get(run) ?? [])] : saved;
+      this.tally.compare(source, (await this.phoenix.sql(sql)).rows, expected, 3);
     };
     for (const run of runs) {
       const where = `LOT IN (${lots}) AND RUN = ${run}`;

@@ -60,7 +60,7 @@ export const JDBC_OPTIONS = {
   queryTimeout: { from, type: seconds, about: "Seconds that a statement may take on PostgreSQL." },
   sessionInitStatement: { from, type: text, about: "SQL to run on each new connection to PostgreSQL." },
   pushDownPredicate: { from, type: boolean, default: true, about: "`false` keeps filters off PostgreSQL." },
-  tenantId: { from: "Phoenix", type: text, about: "The tenant to read Phoenix as." },
+  tenantId: { from: "Phoenix", type: text, about: "The tenant to connect to Phoenix as." },
   customSchema: { from, affects, wayOut: "Cast the columns after the read." },
   prepareQuery: { from, affects, wayOut: 'Put a WITH clause inside "query", or inside a subquery in "dbtable".' },
   preferTimestampNTZ: {
@@ -88,10 +88,14 @@ export const JDBC_OPTIONS = {
     `driver fetchsize hint pushDownAggregate pushDownJoin pushDownLimit pushDownOffset pushDownTableSample
     refreshKrb5Config`,
   ),
-  // Spark reads these only when it saves, which this format does not.
-  ...tuning(
+  batchsize: { from, type: wholeNumber(1), about: "The most rows that a save to Phoenix sends in one call." },
+  truncate: {
     from,
-    "batchsize cascadeTruncate createTableColumnTypes createTableOptions isolationLevel tableComment truncate",
-  ),
+    affects: ["saves"],
+    harmless: /^false$/i,
+    wayOut: "A save only upserts. Run DELETE FROM the table first.",
+  },
+  // Spark reads these only when it truncates or creates a table, or has transactions.
+  ...tuning(from, "cascadeTruncate createTableColumnTypes createTableOptions isolationLevel tableComment"),
   ...POSTGRES_PROPERTIES,
 } as const satisfies Table;

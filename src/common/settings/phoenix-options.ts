@@ -17,6 +17,18 @@ export const PHOENIX_OPTIONS = {
   skipNormalizingIdentifier: { from, type: boolean, default: false, about: "Leaves columns' names in their case." },
   phoenixConfigs: { from, type: anyText, about: "Settings, as name=value pairs joined by commas." },
   dynamicColumns: { from: ours, type: text, about: "Columns that the table does not declare, with their types." },
+  primaryKey: {
+    from: ours,
+    type: text,
+    about: "Has a save create its table, if absent, with this key: DAY DESC, PAGE.",
+  },
+  tableOptions: { from: ours, type: text, about: "What follows the columns in that CREATE TABLE: SALT_BUCKETS=4." },
+  ignoreNulls: { from: ours, type: boolean, default: false, about: "In a save, a null keeps the stored value." },
+  onDuplicateKey: {
+    from: ours,
+    type: text,
+    about: "What a save does where the key exists, as after ON DUPLICATE KEY: IGNORE, or UPDATE N = N + 1.",
+  },
   catalogSnapshot: { from: ours, type: text, about: "The snapshot of SYSTEM.CATALOG that holds the schema." },
   ddl: { from: ours, type: text, about: "The CREATE TABLE text that gives a snapshot's schema." },
   useIndexes: { from: ours, type: boolean, about: "Whether a read may go through an index. By default it may." },

@@ -2,9 +2,10 @@
 import { deserialize, serialize } from "../../columnar/serialize.js";
 import type { Field } from "../../columnar/types.js";
 import { asBuffer } from "../../common/bytes.js";
+import type { PortableError } from "../../common/errors.js";
 import type { Scan } from "../../datasource/source.js";
 import type { RddFunction, Step } from "../../plan/lineage.js";
-import type { Save } from "../../write/sink.js";
+import type { Save, Written } from "../../write/sink.js";
 import type { Layout } from "./layout.js";
 import type { PageRankTask } from "./rdd/page-rank-blocks.js";
 import type { PackedFunction, PackedValue } from "./rdd/revive.js";
@@ -23,8 +24,11 @@ export type BatchSource =
 
 export type BatchSink =
   | { readonly kind: "arrow"; readonly layout: Layout }
-  /** The one blob is what the task has `Written`. */
+  /** The one blob is a `TaskOutcome`. */
   | { readonly kind: "save"; readonly save: Save };
+
+/** A task that must not run again reports its error, since Spark would answer a failure by running it again. */
+export type TaskOutcome = Written | { readonly error: PortableError };
 
 /** The part of an RDD's lineage between two shuffles. */
 export interface ItemTask {

@@ -29,7 +29,7 @@ export function dataColumn(table: PhoenixTable, { name }: PhoenixColumn): Phoeni
   return table.columns.find((column) => !column.dynamic && name === indexColumnName(column));
 }
 
-/** Why we cannot describe an index to the server, as a clause, or undefined if we can. */
+/** Why we cannot read through an index, as a clause, or undefined if we can. */
 export function unsupportedReason(table: PhoenixTable, index: PhoenixIndex): string | undefined {
   if (index.where !== undefined) return "it is a partial index";
   if (index.eventuallyConsistent) return "it is eventually consistent";

@@ -3,10 +3,13 @@ import { ByteWriter } from "../../common/byte-writer.js";
 import { utf8 } from "../../common/bytes.js";
 import { writeVint } from "../../common/vint.js";
 import { message } from "../../hbase/protobuf.js";
+import { serializeExpressions } from "../pushdown/expressions.js";
+import type { DateSettings } from "../sql/connection-dates.js";
 import { viewConstants } from "../sql/view.js";
 import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../table.js";
 import { encodeValue } from "../types/encode.js";
 import { sqlTypeNumber, typeOrdinal } from "../types/types.js";
+import { storedIndexKey, storedIndexWhere } from "./expressions.js";
 import { dataColumn, indexKeyColumns } from "./layout.js";
 import {
   storageScheme,
@@ -49,6 +52,8 @@ const IndexMaintainer = message({
   tableEncodingScheme: [26, "int32"],
   tableStorageScheme: [27, "int32"],
   uncovered: [28, "bool"],
+  where: [29, "bytes"],
+  whereCells: [30, ColumnReference, "repeated"],
   forCdc: [31, "bool"],
   tableSaltBuckets: [32, "int32"],
 });
@@ -56,12 +61,16 @@ const IndexMaintainer = message({
 /** The first size of the server's buffer for an index key. */
 const KEY_SIZE_HINT = 64;
 
-/** None of `indexes` may have an `unsupportedReason`. */
-export function serializeMaintainers(table: PhoenixTable, indexes: readonly PhoenixIndex[]): Uint8Array {
+/** Throws CannotEvaluate for an expression that we cannot compile. */
+export function serializeMaintainers(
+  table: PhoenixTable,
+  indexes: readonly PhoenixIndex[],
+  dates?: DateSettings,
+): Uint8Array {
   const out = new ByteWriter();
   writeVint(out, table.saltBuckets > 0 ? -indexes.length : indexes.length);
   writeRowKeySchema(out, table);
-  for (const index of indexes) writeSized(out, maintainer(table, index));
+  for (const index of indexes) writeSized(out, maintainer(table, index, dates));
   return out.copy();
 }
 
@@ -80,12 +89,21 @@ export function viewConstantsAttribute(table: PhoenixTable, index: PhoenixIndex)
   return out.copy();
 }
 
-function maintainer(table: PhoenixTable, index: PhoenixIndex): Uint8Array {
+function maintainer(table: PhoenixTable, index: PhoenixIndex, dates?: DateSettings): Uint8Array {
   const keyColumns = indexKeyColumns(table, index);
-  const indexed = keyColumns.map((column) => dataColumn(table, column) as PhoenixColumn);
-  const outsideKey = indexed.filter(({ cell }) => cell !== undefined);
+  const indexed = keyColumns.map((column) => dataColumn(table, column));
   const expressions = new ByteWriter();
-  for (const column of outsideKey) writeColumnExpression(expressions, table, column);
+  const read = new Set<PhoenixColumn>();
+  for (const [i, column] of indexed.entries()) {
+    if (column === undefined) {
+      const { write, columns } = storedIndexKey(table, keyColumns[i], dates);
+      write(expressions);
+      for (const each of columns) if (each.cell) read.add(each);
+    } else {
+      if (column.cell) writeColumnExpression(expressions, table, column);
+      read.add(column);
+    }
+  }
   const local = index.type === "local";
   const emptyFamily = utf8(index.table.emptyCell.family);
   return IndexMaintainer.encode({
@@ -109,9 +127,10 @@ function maintainer(table: PhoenixTable, index: PhoenixIndex): Uint8Array {
     tableFamilyCount: new Set(table.columns.flatMap(({ cell }) => cell?.family ?? [])).size,
     tableEncodingScheme: table.encodedBytes,
     tableStorageScheme: storageScheme(table),
-    indexedNames: indexed.map(({ cell, name }) => ({ familyName: cell?.family, columnName: name })),
+    indexedNames: [...read].map(({ cell, name }) => ({ familyName: cell?.family, columnName: name })),
     indexedExpressions: expressions.view(),
-    ...indexedCells(table, outsideKey),
+    ...indexedCells(table, [...read]),
+    ...partial(table, index, dates),
     ...coveredCells(table, index),
     ...keyMapping(table, index, keyColumns, indexed),
     ...viewIndexId(index),
@@ -119,7 +138,8 @@ function maintainer(table: PhoenixTable, index: PhoenixIndex): Uint8Array {
 }
 
 /** The cells that the index key is made from. Under single-cell storage, columns of one family share theirs. */
-function indexedCells(table: PhoenixTable, columns: readonly PhoenixColumn[]) {
+function indexedCells(table: PhoenixTable, read: readonly PhoenixColumn[]) {
+  const columns = read.filter(({ cell }) => cell !== undefined);
   const isFirst = (column: PhoenixColumn): boolean =>
     columns.find(({ cell }) => cell?.family === column.cell?.family) === column;
   const distinct = table.singleCell ? columns.filter(isFirst) : columns;
@@ -127,6 +147,16 @@ function indexedCells(table: PhoenixTable, columns: readonly PhoenixColumn[]) {
     indexedCells: distinct.map((column) => storedCell(table, column)),
     indexedTypes: distinct.map(({ type }) => typeOrdinal(type)),
   };
+}
+
+function partial(table: PhoenixTable, { where }: PhoenixIndex, dates?: DateSettings) {
+  if (where === undefined) return {};
+  const { write, columns } = storedIndexWhere(table, where, dates);
+  const cells = indexedCells(table, columns).indexedCells;
+  // The server finds the key only in a cell, and a row may have none of the others.
+  const emptyCell = { family: utf8(table.emptyCell.family), qualifier: table.emptyCell.qualifier };
+  const readsKey = columns.some(({ cell }) => cell === undefined);
+  return { where: serializeExpressions([write]), whereCells: readsKey ? [...cells, emptyCell] : cells };
 }
 
 function coveredCells(table: PhoenixTable, index: PhoenixIndex) {
@@ -151,14 +181,14 @@ function keyMapping(
   table: PhoenixTable,
   index: PhoenixIndex,
   keyColumns: readonly PhoenixColumn[],
-  indexed: readonly PhoenixColumn[],
+  indexed: readonly (PhoenixColumn | undefined)[],
 ) {
   const tenant = table.multiTenant ? 1 : 0;
   const leading = tenant + (table.saltBuckets > 0 ? 1 : 0);
   const allPlaces = table.primaryKey.slice(tenant).map((position) => indexed.indexOf(table.columns[position]));
   const inherited = fullName(index.parent) !== fullName(table);
   const places = inherited ? allPlaces.slice(0, allPlaces.findLastIndex((place) => place >= 0) + 1) : allPlaces;
-  const slots = places.length + indexed.filter(({ cell }) => cell !== undefined).length;
+  const slots = places.length + indexed.filter((column) => column === undefined || column.cell !== undefined).length;
 
   const out = new ByteWriter();
   writeBitSet(

@@ -88,12 +88,12 @@ export function writeColumnExpression(
   writeLiteral(out, fallback, seenAs.type);
 }
 
-export function writeLiteral(out: ByteWriter, bytes: Uint8Array, type: PhoenixType): void {
+export function writeLiteral(out: ByteWriter, bytes: Uint8Array, type: PhoenixType | undefined): void {
   writeVint(out, LITERAL);
   writeVint(out, bytes.length + 1);
   out.slice(bytes);
   writeVint(out, ALWAYS_THE_SAME | ASCENDING);
-  writeVint(out, typeOrdinal(type));
+  writeVint(out, type === undefined ? -1 : typeOrdinal(type));
 }
 
 /** What every `ColumnExpression` begins with, after its ordinal. */

@@ -53,7 +53,7 @@ class DdlParser extends ColumnParser {
     const { tokens } = this;
     if (tokens.accept("UPDATE", "STATISTICS")) return this.updateStatistics();
     const verb = ["CREATE", "ALTER", "DROP"].find((word) => tokens.accept(word));
-    if (verb === undefined) throw tokens.unexpected("CREATE, ALTER, DROP or UPDATE STATISTICS");
+    if (verb === undefined) throw tokens.unexpected("UPSERT, DELETE, CREATE, ALTER, DROP or UPDATE STATISTICS");
     const other = OTHER_OBJECTS.find((word) => tokens.sees(word));
     if (other !== undefined) {
       throw unsupported(`${verb} ${other === "OR" ? "OR REPLACE" : other}`, USE_THE_DRIVER);

@@ -17,6 +17,7 @@ export async function firstBadRow(save: Save, given: Batch): Promise<{ row: numb
     startRow: (_key, start, end, timestamp) => checkRowStart(end - start, timestamp),
     put() {},
     deleteColumn() {},
+    deleteFamily() {},
     endRow: () => void row++,
     full: false,
     async drain() {},

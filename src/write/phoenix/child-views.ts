@@ -1,4 +1,5 @@
-// A view's indexes are kept up only by writes through that view. Rows saved to its parent must not belong to it.
+// A view's indexes are kept up only by writes through that view. Rows saved to its parent, or deleted from it, must not
+// belong to it.
 
 import { mergeRanges, prefixRange } from "../../cells/key-range.js";
 import { vectorOf } from "../../columnar/builder.js";
@@ -18,10 +19,10 @@ import { fullName, type PhoenixTable } from "../../phoenix/table.js";
 import { dataTypeOf } from "../../phoenix/types/types.js";
 import type { Upsert } from "./upsert.js";
 
-/** A descendant view with an index of its own. Plain data. */
+/** A descendant view with an index of its own, or with key columns of its own. Plain data. */
 export interface IndexedView {
   readonly name: string;
-  readonly index: string;
+  readonly index?: string;
   /** The view's rows pass all of these. Their columns are parts of the saved table's key, in key order. */
   readonly filters: readonly Predicate[];
 }
@@ -29,21 +30,27 @@ export interface IndexedView {
 /** A catalog key up to the table's name. The tenant is empty for a global table. */
 type CatalogName = readonly [tenant: string, schema: string, table: string];
 
-/** Throws if the keys of rows cannot tell whether they belong to one of the views. */
+/**
+ * Throws if the keys of rows cannot tell whether they belong to one of the views.
+ *
+ * @param withLongerKeys also those that add to the key, whose rows the table shows but its own key does not name
+ */
 export async function findIndexedViews(
   system: SystemTables,
   table: PhoenixTable,
   tenantId: string | undefined,
+  withLongerKeys = false,
 ): Promise<IndexedView[]> {
   const descendants = await findDescendants(system, table, table.multiTenant ? tenantId : undefined);
-  const links = await readLinks(system, "CATALOG", descendants, "\0\0", LINK.index);
+  const links = await readRows(system, "CATALOG", descendants, "\0\0", "LINK_TYPE", LINK.index);
+  if (withLongerKeys) links.push(...(await readRows(system, "CATALOG", descendants, "\0", "KEY_SEQ")));
   const views: IndexedView[] = [];
   for (const key of new Set(links.map((link) => link.slice(0, 3).join("\0")))) {
     const [tenant, schema, name] = key.split("\0");
     const view = await system.readTable(schema ? `"${schema}"."${name}"` : `"${name}"`, tenant || undefined);
     const index = maintainedIndexes(view).find(({ parent }) => fullName(parent) === fullName(view));
-    if (index === undefined) continue;
-    const found = { name: fullName(view), index: fullName(index.table), filters: keyFilters(table, view) };
+    if (index === undefined && !(withLongerKeys && view.primaryKey.length > table.primaryKey.length)) continue;
+    const found = { name: fullName(view), index: index && fullName(index.table), filters: keyFilters(table, view) };
     if (found.filters.length === 0) throw refusal(table, found, "may belong");
     views.push(found);
   }
@@ -71,9 +78,11 @@ export function viewGuard(
 }
 
 function refusal(table: PhoenixTable, { name, index }: IndexedView, belong: string): UnsupportedError {
+  const rows = `These rows of ${fullName(table)} ${belong} to its view ${name}`;
+  if (index === undefined) return new UnsupportedError(`${rows}, which has a longer key. Delete them from the view.`);
   return new UnsupportedError(
-    `Rows saved to ${fullName(table)} ${belong} to its view ${name}, whose index ${index} they would leave stale. ` +
-      "Save through a view, or run ALTER INDEX ... DISABLE before the save and REBUILD after it.",
+    `${rows}, whose index ${index} they would leave stale. ` +
+      "Write through a view, or run ALTER INDEX ... DISABLE before and REBUILD after.",
   );
 }
 
@@ -106,7 +115,7 @@ export async function findDescendants(
   const found = new Map<string, CatalogName>();
   let parents: CatalogName[] = [[table.tenantId ?? "", table.schemaName, table.tableName]];
   while (parents.length > 0) {
-    const links = await readLinks(system, "CHILD_LINK", parents, "\0", LINK.childView);
+    const links = await readRows(system, "CHILD_LINK", parents, "\0", "LINK_TYPE", LINK.childView);
     parents = [];
     for (const [, , , tenant, name] of links) {
       const dot = name.indexOf(".");
@@ -119,17 +128,18 @@ export async function findDescendants(
   return [...found.values()];
 }
 
-/** The five parts of the key of each link of one type whose key is one of `names`, then `suffix`, then more. */
-async function readLinks(
+/** The parts of each key that is one of `names`, then `suffix`, then more, if its row has `column`, with any `byte`. */
+async function readRows(
   system: SystemTables,
   systemTable: string,
   names: readonly CatalogName[],
   suffix: string,
-  linkType: number,
+  column: string,
+  byte?: number,
 ): Promise<string[][]> {
   if (names.length === 0) return [];
   const ranges = mergeRanges(names.map((name) => prefixRange(utf8(name.join("\0") + suffix))));
-  const families = [{ name: utf8("0"), qualifiers: [utf8("LINK_TYPE")] }];
+  const families = [{ name: utf8("0"), qualifiers: [utf8(column)] }];
   const links: string[][] = [];
   let key = "";
   await system.tryScan(
@@ -140,7 +150,7 @@ async function readLinks(
         key = asBuffer(bytes).toString("utf8", start, end);
       },
       cell(_family, _qualifier, _qualifierStart, _qualifierEnd, value, start, end) {
-        if (end > start && value[start] === linkType) links.push(key.split("\0"));
+        if (end > start && (byte === undefined || value[start] === byte)) links.push(key.split("\0"));
       },
       endRow() {},
     },

@@ -4,19 +4,15 @@ import { serialize } from "../../columnar/serialize.js";
 import { bytesEqual } from "../../common/bytes.js";
 import { AnalysisError, UnsupportedError } from "../../common/errors.js";
 import type { Attributes } from "../../hbase/client.js";
-import {
-  dataColumn,
-  indexKeyColumns,
-  isCdcIndex,
-  maintainedIndexes,
-  unsupportedReason,
-} from "../../phoenix/indexes/layout.js";
+import { dataColumn, indexKeyColumns, isCdcIndex, maintainedIndexes } from "../../phoenix/indexes/layout.js";
 import { serializeMaintainers } from "../../phoenix/indexes/maintainers.js";
-import { fullName, type PhoenixColumn, type PhoenixTable } from "../../phoenix/table.js";
+import type { DateSettings } from "../../phoenix/sql/connection-dates.js";
+import { CannotEvaluate } from "../../phoenix/sql/constants.js";
+import { fullName, type PhoenixColumn, type PhoenixIndex, type PhoenixTable } from "../../phoenix/table.js";
 import type { Upsert } from "./upsert.js";
 
 /** `IdxProtoMD` for all of a table's indexes, or undefined if it has none. It throws for one that would go stale. */
-export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
+export function maintainersOf(table: PhoenixTable, dates?: DateSettings): Uint8Array | undefined {
   const indexes = maintainedIndexes(table);
   const cdc = indexes.find(isCdcIndex);
   if (cdc !== undefined) {
@@ -27,9 +23,7 @@ export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
     );
   }
   for (const index of indexes) {
-    const reason = table.columns.some(({ rowTimestamp }) => rowTimestamp)
-      ? "the server would replace the timestamps of a ROW_TIMESTAMP table"
-      : unsupportedReason(table, index);
+    const reason = whyNotKept(table, index, dates);
     if (reason === undefined) continue;
     throw new UnsupportedError(
       `A save to ${fullName(table)} cannot keep the index ${fullName(index.table)} up to date, because ${reason}. ` +
@@ -38,18 +32,36 @@ export function maintainersOf(table: PhoenixTable): Uint8Array | undefined {
     );
   }
   // Told that rows are immutable, the server would leave an overwritten row's old entry in a local index.
-  return indexes.length === 0 ? undefined : serializeMaintainers({ ...table, immutableRows: false }, indexes);
+  return indexes.length === 0 ? undefined : serializeMaintainers({ ...table, immutableRows: false }, indexes, dates);
+}
+
+function whyNotKept(table: PhoenixTable, index: PhoenixIndex, dates?: DateSettings): string | undefined {
+  if (table.columns.some(({ rowTimestamp }) => rowTimestamp)) {
+    return "the server would replace the timestamps of a ROW_TIMESTAMP table";
+  }
+  if (index.eventuallyConsistent) return "it is eventually consistent";
+  try {
+    serializeMaintainers(table, [index], dates);
+    return undefined;
+  } catch (error) {
+    if (error instanceof CannotEvaluate) return `${error.what} is not supported in its definition`;
+    throw error;
+  }
 }
 
 /**
  * When a cell that a local index's key is made from changes, the server deletes the old entry and puts the new one at
  * one timestamp. If the key is the same after all, the delete hides both. That can happen where the cell holds other
- * columns too, or where a value takes the place of an equal DEFAULT. Any later write to the row restores the entry.
+ * columns too, where an expression gives the same for two values, or where a value takes the place of an equal
+ * DEFAULT. Any later write to the row restores the entry.
  */
 function mayLoseLocalEntries(table: PhoenixTable): boolean {
-  const hasDefault = (column: PhoenixColumn): boolean => dataColumn(table, column)?.defaultValue !== undefined;
+  const isComputed = (column: PhoenixColumn): boolean => {
+    const source = dataColumn(table, column);
+    return source === undefined || source.defaultValue !== undefined;
+  };
   return maintainedIndexes(table).some(
-    (index) => index.type === "local" && (table.singleCell || indexKeyColumns(table, index).some(hasDefault)),
+    (index) => index.type === "local" && (table.singleCell || indexKeyColumns(table, index).some(isComputed)),
   );
 }
 
@@ -67,10 +79,11 @@ export class IndexUpkeep {
 
   constructor(
     private readonly upsert: Upsert,
+    private readonly dates: DateSettings,
     private readonly readTable: () => Promise<PhoenixTable>,
   ) {
     this.layout = layoutOf(upsert, upsert.table);
-    this.maintainers = maintainersOf(upsert.table);
+    this.maintainers = maintainersOf(upsert.table, dates);
   }
 
   /** For a request that is about to be sent. */
@@ -104,7 +117,7 @@ export class IndexUpkeep {
         { table: fullName(table) },
       );
     }
-    const maintainers = maintainersOf(table);
+    const maintainers = maintainersOf(table, this.dates);
     if (maintainers && !(this.maintainers && bytesEqual(maintainers, this.maintainers))) this.changed = true;
     this.maintainers = maintainers;
     this.needsTouch = mayLoseLocalEntries(table);

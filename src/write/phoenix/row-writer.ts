@@ -7,6 +7,7 @@ import { ByteWriter } from "../../common/byte-writer.js";
 import { compareSlices, utf8 } from "../../common/bytes.js";
 import type { ValueError } from "../../common/errors.js";
 import type { ColumnName, Mutator } from "../../hbase/client.js";
+import { storedIndexKey } from "../../phoenix/indexes/expressions.js";
 import { dataColumn, indexKeyColumns, maintainedIndexes } from "../../phoenix/indexes/layout.js";
 import { columnName } from "../../phoenix/names.js";
 import { SINGLE_CELL_QUALIFIER, singleCellSlot } from "../../phoenix/qualifiers.js";
@@ -22,6 +23,8 @@ const EMPTY_CELL_VALUE = utf8("x");
 interface CellWriter {
   readonly name: ColumnName;
   readonly write: SlotWriter;
+  /** Whether the stored cell is deleted where `write` sets none. */
+  readonly clears: boolean;
 }
 
 type RowReader<T> = (columns: readonly Vector[], row: number) => T;
@@ -36,12 +39,7 @@ export class RowWriter {
 
   constructor(private readonly upsert: Upsert) {
     const { table, positions, constants } = upsert;
-    const keySource = (position: number): KeySource => {
-      const constant = constants.get(position);
-      if (constant !== undefined) return { constant };
-      return positions.includes(position) ? positions.indexOf(position) : undefined;
-    };
-    this.encodeKey = rowKeyEncoder(upsert.keyed, table.primaryKey.map(keySource));
+    this.encodeKey = keyEncoder(upsert);
     this.cells = table.singleCell ? familyCells(upsert) : columnCells(upsert);
     this.emptyCell = { family: utf8(table.emptyCell.family), qualifier: table.emptyCell.qualifier };
     this.checks = positions.filter((position) => constants.has(position)).map((each) => constantCheck(upsert, each));
@@ -81,7 +79,6 @@ export class RowWriter {
     mutator: Mutator,
   ): number {
     const { scratch, checks } = this;
-    const deletesNulls = !this.upsert.table.immutableRows;
     let row = first;
     for (; row < length && !mutator.full; row++) {
       for (let i = 0; i < checks.length; i++) checks[i](columns, row);
@@ -89,10 +86,10 @@ export class RowWriter {
       this.encodeKey(columns, row, scratch);
       mutator.startRow(scratch.bytes, 0, scratch.length, this.timestampOf?.(columns, row));
       for (let i = 0; i < cells.length; i++) {
-        const { name, write } = cells[i];
+        const { name, write, clears } = cells[i];
         scratch.length = 0;
         if (write(columns, row, scratch)) mutator.put(name, scratch.bytes, 0, scratch.length);
-        else if (deletesNulls) mutator.deleteColumn(name);
+        else if (clears) mutator.deleteColumn(name);
       }
       mutator.put(this.emptyCell, EMPTY_CELL_VALUE, 0, EMPTY_CELL_VALUE.length);
       mutator.endRow();
@@ -101,10 +98,21 @@ export class RowWriter {
   }
 }
 
+export function keyEncoder({ keyed, positions, constants }: Upsert): RowKeyEncoder {
+  const sourceOf = (position: number): KeySource => {
+    const constant = constants.get(position);
+    if (constant !== undefined) return { constant };
+    return positions.includes(position) ? positions.indexOf(position) : undefined;
+  };
+  return rowKeyEncoder(keyed, keyed.primaryKey.map(sourceOf));
+}
+
 function columnCells(upsert: Upsert): CellWriter[] {
-  return upsert.table.columns.flatMap(({ cell }, position) => {
+  const { table, constants, ignoresNulls, onlyInserts } = upsert;
+  return table.columns.flatMap(({ cell }, position) => {
     const write = cell && valueWriter(upsert, position);
-    return write ? { name: { family: utf8(cell.family), qualifier: cell.qualifier }, write } : [];
+    const clears = !table.immutableRows && !onlyInserts && (!ignoresNulls || constants.has(position));
+    return write ? { name: { family: utf8(cell.family), qualifier: cell.qualifier }, write, clears } : [];
   });
 }
 
@@ -121,11 +129,12 @@ function familyCells(upsert: Upsert): CellWriter[] {
   return [...families].map(([family, slots]) => ({
     name: { family: utf8(family), qualifier: SINGLE_CELL_QUALIFIER },
     write: singleCellWriter(slots),
+    clears: false,
   }));
 }
 
 /** Undefined for a column that the save leaves alone. */
-function valueWriter({ table, positions, constants }: Upsert, position: number): SlotWriter | undefined {
+function valueWriter({ table, positions, constants, ignoresNulls }: Upsert, position: number): SlotWriter | undefined {
   const column = named(table, position);
   const keepsNull = storesNull(table, column);
   if (constants.has(position)) {
@@ -138,31 +147,33 @@ function valueWriter({ table, positions, constants }: Upsert, position: number):
   const source = positions.indexOf(position);
   if (source < 0) return undefined;
   const encode = encoderFor(column);
-  const notNull = whyNotNull(table, table.columns[position]);
+  const notNull = ignoresNulls && column.nullable ? undefined : whyNotNull(table, table.columns[position]);
   return (columns, row, out) => {
     const start = out.length;
     encode(columns[source], row, out);
     if (out.length > start) return true;
     if (notNull !== undefined) throw refusal(column, columns[source], row, notNull);
-    return keepsNull;
+    return keepsNull && !ignoresNulls;
   };
 }
 
-function whyNotNull(table: PhoenixTable, column: PhoenixColumn): string | undefined {
+export function whyNotNull(table: PhoenixTable, column: PhoenixColumn): string | undefined {
   if (!column.nullable) return "it is NOT NULL, and an empty value is a null";
   if (column.defaultValue === undefined) return undefined;
   // Phoenix takes such a column for never null. A null would shift the rest of an index's key if the column has a
   // fixed width there, and a local index would keep the entry for the DEFAULT.
+  const isMadeFrom = (part: PhoenixColumn): boolean => {
+    const source = dataColumn(table, part);
+    return source ? source === column : storedIndexKey(table, part).columns.includes(column);
+  };
   const index = maintainedIndexes(table).find((each) =>
-    indexKeyColumns(table, each).some(
-      (part) => dataColumn(table, part) === column && (each.type === "local" || fixedWidth(part.type)),
-    ),
+    indexKeyColumns(table, each).some((part) => (each.type === "local" || fixedWidth(part.type)) && isMadeFrom(part)),
   );
   return index && `the key of the index ${fullName(index.table)} cannot hold a null for it`;
 }
 
 /** Whether a null is written as an empty value, rather than as no cell. */
-function storesNull(table: PhoenixTable, column: PhoenixColumn): boolean {
+export function storesNull(table: PhoenixTable, column: PhoenixColumn): boolean {
   // Without a cell, the column would read as its DEFAULT.
   if (column.defaultValue !== undefined) return true;
   if (table.immutableRows) return false;
@@ -187,7 +198,7 @@ function constantCheck({ table, positions, constants }: Upsert, position: number
 }
 
 /** Phoenix turns a filter on a ROW_TIMESTAMP column into a range of cell timestamps, so the two must be equal. */
-function rowTimestampReader({ table, positions }: Upsert): RowReader<number> | undefined {
+export function rowTimestampReader({ table, positions }: Upsert): RowReader<number> | undefined {
   const source = positions.findIndex((position) => table.columns[position].rowTimestamp);
   if (source < 0) return undefined;
   return (columns, row) => {

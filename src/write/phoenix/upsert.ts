@@ -21,14 +21,23 @@ export interface Upsert {
   readonly constants: ReadonlyMap<number, Value>;
   /** The ROW_TIMESTAMP column was left out. It ends `positions`, and the writer adds it to each batch. */
   readonly stampsRows: boolean;
+  /** A saved null leaves the stored value as it is. */
+  readonly ignoresNulls?: boolean;
+  /** The cells are written only where there is no such row, so a null has nothing to delete. */
+  readonly onlyInserts?: boolean;
 }
 
 export function planUpsert(table: PhoenixTable, names: readonly string[], options: PhoenixTableOptions): Upsert {
   checkWritable(table);
   const positions = findColumns(table, names, options);
-  const constants = fixedValues(table);
-  const { table: keyed, id } = tenantTable(table, options.tenantId);
-  if (id !== undefined) constants.set(table.primaryKey[0], id);
+  const { keyed, constants } = constantsOf(table, options.tenantId);
+  if (options.ignoreNulls && table.singleCell) {
+    throw new UnsupportedError(
+      `The option "ignoreNulls" is not supported for ${fullName(table)}: under single-cell storage, a save replaces the ` +
+        "whole row. Join the rows with the stored ones, and save the result.",
+      { option: "ignoreNulls" },
+    );
+  }
   for (const position of defaultsToStore(table)) {
     if (positions.includes(position) || constants.has(position)) continue;
     constants.set(position, defaultValue(table.columns[position]));
@@ -37,10 +46,18 @@ export function planUpsert(table: PhoenixTable, names: readonly string[], option
   const stampsRows = rowTimestamp >= 0 && !positions.includes(rowTimestamp);
   if (stampsRows) positions.push(rowTimestamp);
   checkComplete(table, new Set([...positions, ...constants.keys()]));
-  return { table, keyed: { ...keyed, indexes: [] }, positions, constants, stampsRows };
+  return { table, keyed, positions, constants, stampsRows, ignoresNulls: options.ignoreNulls };
 }
 
-function checkWritable(table: PhoenixTable): void {
+/** The tenant's id, and what a row must hold to be in a view. */
+export function constantsOf(table: PhoenixTable, tenantId: string | undefined) {
+  const constants = fixedValues(table);
+  const { table: keyed, id } = tenantTable(table, tenantId);
+  if (id !== undefined) constants.set(table.primaryKey[0], id);
+  return { keyed: { ...keyed, indexes: [] }, constants };
+}
+
+export function checkWritable(table: PhoenixTable): void {
   const name = fullName(table);
   if (table.kind === "index") {
     throw new UnsupportedError(`${name} is an index. Save to its table, which keeps the index up to date.`);
@@ -54,7 +71,6 @@ function checkWritable(table: PhoenixTable): void {
   if (table.view?.type === "readOnly") throw readOnly(table);
 }
 
-/** What a row must hold to be in a view. */
 function fixedValues(table: PhoenixTable): Map<number, Value> {
   const values = new Map<number, Value>();
   for (const filter of viewFilters(table)) {
@@ -81,7 +97,7 @@ function readOnly(view: PhoenixTable): UnsupportedError {
   );
 }
 
-function findColumns(table: PhoenixTable, names: readonly string[], options: PhoenixTableOptions): number[] {
+export function findColumns(table: PhoenixTable, names: readonly string[], options: PhoenixTableOptions): number[] {
   const visible = visibleColumns(table, options.tenantId);
   const positions = names.map((name) => findColumn(table, name, options));
   for (const [i, position] of positions.entries()) {

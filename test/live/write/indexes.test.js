@@ -133,8 +133,8 @@ describe("indexes", { concurrency: 3 }, () => {
   test("an index that we cannot keep up is refused until it is disabled", async () => {
     const table = await createTable(CITIES);
     const cases = [
-      ["(UPPER(CITY))", /UPPER\(.*not a plain column/],
-      ...(isPhoenix51 ? [] : [["(CITY) WHERE N > 1", /partial index/]]),
+      ["(REGEXP_SUBSTR(CITY, 'B'))", /REGEXP_SUBSTR is not supported in its definition/],
+      ...(isPhoenix51 ? [] : [["(CITY) WHERE SQRT(N) > 1", /SQRT is not supported in its definition/]]),
     ];
     for (const [definition, reason] of cases) {
       let index;

@@ -155,10 +155,28 @@ export function kerberos(shared) {
       code: DENIED,
       message: /alice.*SMALL.*WRITE/,
     });
+    const handle = session(alice).phoenix({ zkUrl: phoenix.zkUrl });
+    for (const change of [
+      () => small.deleteFromPhoenix({ table: "SMALL", zkUrl: phoenix.zkUrl }),
+      () => handle.execute("DELETE FROM SMALL"),
+      () => handle.execute("UPSERT INTO SMALL VALUES (1) ON DUPLICATE KEY UPDATE V = 'x'"),
+    ]) {
+      await assert.rejects(change, { code: DENIED, message: /alice.*SMALL.*WRITE/, rowsWritten: 0 });
+    }
     await assert.rejects(read({}, `${phoenix.zkUrl}:stranger:${shared.kdc.add("stranger")}`), {
       code: DENIED,
       message: /stranger.*SYSTEM.CATALOG/,
     });
+  });
+
+  it("updates and deletes with the permissions of a save", async () => {
+    const { alice, phoenix } = shared.cluster;
+    const handle = session(alice).phoenix({ zkUrl: phoenix.zkUrl });
+    for (const _ of [1, 2])
+      await handle.execute("UPSERT INTO BIG VALUES (5000, 'a') ON DUPLICATE KEY UPDATE V = V || 'b'");
+    assert.deepEqual(await phoenix.query("SELECT V FROM BIG WHERE K = 5000"), [{ V: "ab" }]);
+    assert.equal(await handle.execute("DELETE FROM BIG WHERE K = 5000"), 1);
+    assert.deepEqual(await phoenix.query("SELECT V FROM BIG WHERE K = 5000"), []);
   });
 
   it("a keytab that is missing, or another's, or out of date, is named", async () => {

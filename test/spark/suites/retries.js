@@ -74,4 +74,41 @@ export function retries(shared) {
     assert.ok(existsSync(marker));
     assert.deepEqual(await totals(), [1000n, 2000n]);
   });
+
+  it("applies an update once though the task that computes its rows runs twice", async () => {
+    const marker = join(shared.scratch, "counting");
+    const given = shared.spark.sparkContext.parallelize(
+      Array.from({ length: 1000 }, (_, i) => [i % 500]),
+      2,
+    );
+    const rows = await interrupted(given, marker, 300, true);
+    assert.equal(await rows.saveToPhoenix(table, ["ID"], { batchSize: 50, onDuplicateKey: "UPDATE N = N + 1" }), 1000);
+    assert.ok(existsSync(marker));
+    assert.deepEqual(await totals(), [1000n, 3000n]);
+  });
+
+  it("reports the failure of an update, which Spark does not run again", async () => {
+    const rows = shared.spark.sparkContext.parallelize([[0], [999], [0]], 1);
+    const onDuplicateKey = "UPDATE N = CASE WHEN ID = 0 THEN N + 1 ELSE N * 2000000000 END";
+    await assert.rejects(
+      rows.saveToPhoenix(table, ["ID"], { batchSize: 1, onDuplicateKey }),
+      /without changing its value/,
+    );
+    assert.ok((await totals())[1] <= 3002n);
+  });
+
+  it("does not repeat the updates of a worker that is killed", async () => {
+    const before = (await totals())[1];
+    const rows = shared.spark.sparkContext.parallelize(
+      Array.from({ length: 1000 }, (_, id) => [id]),
+      1,
+    );
+    const saving = rows.saveToPhoenix(table, ["ID"], { maxRowsPerSecond: 50, onDuplicateKey: "UPDATE N = N + 1" });
+    const killing = waitUntil("some rows are updated", async () => (await totals())[1] > before).then(() => {
+      const workers = driverProcessesOf(process.pid).filter(({ command }) => command.includes("worker/main.js"));
+      for (const { pid } of workers) process.kill(pid, "SIGKILL");
+    });
+    await Promise.all([assert.rejects(saving, { code: "ERR_EXECUTION", message: /ran a task again/ }), killing]);
+    assert.ok((await totals())[1] < before + 1000n);
+  });
 }

@@ -1,13 +1,22 @@
 import { selectColumns } from "../../../columnar/select.js";
 import { type Batch, valueBytes } from "../../../columnar/vector.js";
+import { ExecutionError, toPortableError } from "../../../common/errors.js";
 import { NO_PROGRESS, type Progress } from "../../../common/job.js";
 import type { Partition } from "../../../datasource/source.js";
 import { writeTask } from "../../../formats/save.js";
 import { readPartition } from "../../../formats/sources.js";
+import type { Save } from "../../../write/sink.js";
 import { decodeBatches, encodeBatch } from "../layout.js";
-import { type BatchSink, type BatchSource, fromBlob, toBlob } from "../task.js";
+import { type BatchSink, type BatchSource, fromBlob, type TaskOutcome, toBlob } from "../task.js";
 
 let progress = { ...NO_PROGRESS };
+
+let attempt = 0;
+
+/** Spark counts the attempts of a task from 0. */
+export function beginAttempt(number: number): void {
+  attempt = number;
+}
 
 /** What has been read and saved since the last call. A worker runs one task at a time. */
 export function takeProgress(): Progress {
@@ -31,10 +40,25 @@ export async function* readBatches(source: BatchSource, input: AsyncIterable<Uin
   }
 }
 
+async function saveBatches(save: Save, batches: AsyncIterable<Batch>): Promise<TaskOutcome> {
+  try {
+    if (save.isUnrepeatable && attempt > 0) {
+      throw new ExecutionError(
+        `Spark ran a task again. It is unknown which of its updates of ${save.name} took effect the first time, and to ` +
+          "send an update again could apply it twice. Check the rows before you run it again.",
+      );
+    }
+    const written = await writeTask(save, batches);
+    progress.rowsWritten += written.rows;
+    return written;
+  } catch (error) {
+    if (!save.isUnrepeatable) throw error;
+    return { error: toPortableError(error) };
+  }
+}
+
 export async function* writeBatches(sink: BatchSink, batches: AsyncIterable<Batch>): AsyncGenerator<Uint8Array> {
   if (sink.kind === "save") {
-    const written = await writeTask(sink.save, batches);
-    progress.rowsWritten += written.rows;
-    yield toBlob(written);
+    yield toBlob(await saveBatches(sink.save, batches));
   } else for await (const batch of batches) if (batch.length > 0) yield encodeBatch(sink.layout, batch);
 }

@@ -4,13 +4,18 @@ import { asBuffer } from "../../../common/bytes.js";
 import { toPortableError } from "../../../common/errors.js";
 import { type Message, receive, send } from "../channel.js";
 import { fromBlob, type Task } from "../task.js";
-import { readBatches, takeProgress, writeBatches } from "./batches.js";
+import { beginAttempt, readBatches, takeProgress, writeBatches } from "./batches.js";
 
 type Run = (input: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 
+interface Header {
+  readonly kind: "task" | "data" | "end";
+  readonly attempt?: number;
+}
+
 const [fd, files] = process.argv.slice(2);
 const channel = new Socket({ fd: Number(fd) });
-const messages = receive<{ kind: "task" | "data" | "end" }>(channel);
+const messages = receive<Header>(channel);
 channel.on("close", () => process.exit());
 process.on("uncaughtException", fail);
 
@@ -19,7 +24,7 @@ function fail(error: unknown): Promise<void> {
   return send(channel, { kind: "failed", error: toPortableError(error) });
 }
 
-async function nextMessage(): Promise<Message<{ kind: string }>> {
+async function nextMessage(): Promise<Message<Header>> {
   const { done, value } = await messages.next();
   return done ? process.exit() : value;
 }
@@ -35,7 +40,7 @@ class Input implements AsyncIterable<Uint8Array> {
     }
   }
 
-  private order(): Promise<Message<{ kind: string }>> {
+  private order(): Promise<Message<Header>> {
     void send(channel, { kind: "more" });
     return nextMessage();
   }
@@ -57,7 +62,8 @@ async function prepare(task: Task): Promise<Run> {
 // The partitions of a stage share one task, so its functions and values are built once.
 let last: { blob: Uint8Array; run: Run } | undefined;
 while (true) {
-  const { body } = await nextMessage();
+  const { header, body } = await nextMessage();
+  beginAttempt(header.attempt ?? 0);
   try {
     if (!last || !asBuffer(last.blob).equals(body)) last = { blob: body, run: await prepare(fromBlob(body)) };
     const input = new Input();

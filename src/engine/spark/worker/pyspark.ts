@@ -52,7 +52,15 @@ export async function* answer(task: PySparkTask, input: AsyncIterable<Uint8Array
   }
   if (task.question === "save") {
     const columns = columnsOf(task.schema);
-    const save = await beginSave(await planSave(task.table, columns));
+    const planned = await planSave(task.table, columns);
+    if (planned.isUnrepeatable) {
+      throw new UnsupportedError(
+        'From PySpark, "onDuplicateKey" cannot be an UPDATE: Spark may run a task again, and so apply it twice. ' +
+          "Join the rows with the stored ones, and save the result.",
+        { option: "onDuplicateKey" },
+      );
+    }
+    const save = await beginSave(planned);
     const source = { kind: "arrow", layout: { columns, carried: false } } as const;
     yield toBlob({ kind: "batches", source, sink: { kind: "save", save } } satisfies Task);
     for (const question of ["commit", "abort"] as const)
