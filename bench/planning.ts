@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { type DataFrame, SparkSession } from "phoenix-frames";
 import { message } from "#dist/hbase/protobuf.js";
 import { RegionInfo, TableSchema, toTableName } from "#dist/hbase/schema-messages.js";
-import { progress, runExample, withPhoenix } from "../examples/support.js";
+import { progress, runExample, withSandbox } from "../examples/support.js";
 
 const REGIONS = 10_000;
 /** Ten GiB a region, which the planner cuts in ten. */
@@ -64,7 +64,7 @@ async function measure(step: string, count: () => Promise<number>) {
 }
 
 await runExample("planning", ({ spark: given }) =>
-  withPhoenix(async (phoenix, schema) => {
+  withSandbox(async (phoenix, schema) => {
     const table = `${schema}HUGE`;
     const rootDir = mkdtempSync(join(tmpdir(), "planning-"));
     const { master } = given.sparkContext;

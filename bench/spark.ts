@@ -1,7 +1,7 @@
 // The same jobs on the local engine and on Spark, with two cores each: node build/bench/spark.js [ROWS]
 import { deepStrictEqual } from "node:assert";
 import { type DataFrame, SparkSession, sum } from "phoenix-frames";
-import { progress, runExample, withPhoenix } from "../examples/support.js";
+import { progress, runExample, withSandbox } from "../examples/support.js";
 import { loadPlays, PLAYS_ROWS, playsDdl } from "./plays.js";
 
 const CORES = 2;
@@ -67,7 +67,7 @@ async function timed(work: () => Promise<unknown>): Promise<{ seconds: number; r
 }
 
 await runExample("spark", ({ spark: loader, args }) =>
-  withPhoenix(async (phoenix, schema) => {
+  withSandbox(async (phoenix, schema) => {
     const { zkUrl, rootDir } = phoenix;
     const rows = Number(args[0] ?? PLAYS_ROWS);
     const [table, copy, snapshot] = [`${schema}PLAYS`, `${schema}PLAYS_COPY`, `plays_${process.pid}`];

@@ -40,15 +40,25 @@ function readArguments(): { master: string; args: string[] } {
   }
 }
 
-/**
- * Starts a sandbox for the time of `body`, or uses the one that `PHOENIX_SANDBOX` names. In one that is shared, the
- * example's tables go into a schema of their own: put `schema` before each name.
- */
-export async function withPhoenix(body: (phoenix: Sandbox, schema: string) => Promise<void>): Promise<void> {
+export interface Cluster {
+  readonly zkUrl: string;
+  /** HBase's root folder, which holds its snapshots. */
+  readonly rootDir: string;
+  /** To put before each name: in a sandbox that is shared, an example's tables go into a schema of their own. */
+  readonly schema: string;
+}
+
+/** A cluster for the time of `body`. Java is only the server. */
+export function withCluster(body: (cluster: Cluster) => Promise<void>): Promise<void> {
+  return withSandbox(({ zkUrl, rootDir }, schema) => body({ zkUrl, rootDir, schema }));
+}
+
+/** Starts a sandbox for the time of `body`, or uses the one that `PHOENIX_SANDBOX` names. */
+export async function withSandbox(body: (sandbox: Sandbox, schema: string) => Promise<void>): Promise<void> {
   const address = process.env.PHOENIX_SANDBOX;
   if (address) return body(await attachSandbox(address), `EXAMPLE_${process.pid}.`);
   const missing = missingTools();
   if (missing !== undefined) throw new UsageError(missing);
-  const phoenix = await startSandbox({ onProgress: progress });
-  await body(phoenix, "").finally(() => phoenix.stop());
+  const sandbox = await startSandbox({ onProgress: progress });
+  await body(sandbox, "").finally(() => sandbox.stop());
 }

@@ -1,7 +1,7 @@
 // `npm run sandbox`: starts a cluster, and runs the SQL that is typed or piped in.
 import { createInterface } from "node:readline";
+import { splitStatements } from "#dist/cli/split-statements.js";
 import { type Sandbox, startSandbox } from "./sandbox.js";
-import { splitStatements } from "./statements.js";
 
 const interactive = process.stdin.isTTY;
 
@@ -41,8 +41,8 @@ async function runInput(sandbox: Sandbox): Promise<void> {
   for await (const line of lines) {
     hadInput = true;
     const { statements, rest } = splitStatements(`${pending}${line}\n`);
-    pending = rest;
-    for (const statement of statements) await run(sandbox, statement);
+    pending = rest?.text ?? "";
+    for (const { text } of statements) await run(sandbox, text);
     prompt();
   }
   if (pending && !interactive) await run(sandbox, pending);

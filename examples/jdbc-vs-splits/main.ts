@@ -1,17 +1,17 @@
 // One skewed table, read by numeric bounds and by Phoenix's own splits: npm run example -- jdbc-vs-splits [ROWS]
 import type { DataFrame } from "phoenix-frames";
-import { progress, runExample, UsageError, withPhoenix } from "../support.js";
+import { progress, runExample, UsageError, withCluster } from "../support.js";
 
 const PARTITIONS = 4;
 
 await runExample("jdbc-vs-splits", async ({ spark, args: [size = "400000"] }) => {
   if (!/^[1-9]\d{2,5}$/.test(size)) throw new UsageError("ROWS must be a whole number from 100 to 999999.");
   const rows = Number(size);
-  await withPhoenix(async (phoenix, schema) => {
-    const { zkUrl } = phoenix;
+  await withCluster(async ({ zkUrl, schema }) => {
+    const phoenix = spark.phoenix({ zkUrl });
     const table = `${schema}PERSON`;
     progress(`Loading ${rows} rows into ${table}`);
-    await phoenix.sql(`CREATE TABLE ${table} (ID BIGINT PRIMARY KEY, NAME VARCHAR) SALT_BUCKETS=${PARTITIONS}`);
+    await phoenix.execute(`CREATE TABLE ${table} (ID BIGINT PRIMARY KEY, NAME VARCHAR) SALT_BUCKETS=${PARTITIONS}`);
     // Most ids are dense. One in fifty came from another system, and is far above them.
     const people = Array.from({ length: rows }, (_, i) => [
       i % 50 === 49 ? rows + i * 999 : i,

@@ -1,8 +1,8 @@
 // PageRank on an e-mail graph kept in Phoenix: npm run demo -- [EDGE_FILE] [--master MASTER]
 import { resolve } from "node:path";
 import { Graph, type RDD, type SparkSession } from "phoenix-frames";
-import { missingTools, type Sandbox } from "#sandbox";
-import { progress, runExample, UsageError, withPhoenix } from "../support.js";
+import { missingTools } from "#sandbox";
+import { type Cluster, progress, runExample, UsageError, withCluster } from "../support.js";
 import { type Edge, readEdges } from "./edge-file.js";
 import { ENRON_SIZE, generateEdges } from "./generate.js";
 import { edgesDdl, ranksDdl, SHIPPED } from "./tables.js";
@@ -18,16 +18,16 @@ await runExample("pagerank", async ({ spark, args }) => {
   }
   if (given === undefined) progress("No edge file was given: generating a graph of Enron's size");
   const edges = given ?? generateEdges(ENRON_SIZE);
-  return withPhoenix((phoenix, schema) => rankInPhoenix(spark, phoenix, schema, edges));
+  return withCluster((cluster) => rankInPhoenix(spark, cluster, edges));
 });
 
-async function rankInPhoenix(spark: SparkSession, phoenix: Sandbox, schema: string, edges: Edge[]): Promise<void> {
+async function rankInPhoenix(spark: SparkSession, { zkUrl, schema }: Cluster, edges: Edge[]): Promise<void> {
   const sc = spark.sparkContext;
-  const { zkUrl } = phoenix;
+  const phoenix = spark.phoenix({ zkUrl });
   const [edgeTable, rankTable] = [`${schema}EMAIL_ENRON`, `${schema}EMAIL_ENRON_PAGERANK`];
   progress(`Creating ${edgeTable} and ${rankTable}`);
-  await phoenix.sql(edgesDdl(edgeTable));
-  await phoenix.sql(ranksDdl(rankTable));
+  await phoenix.execute(edgesDdl(edgeTable));
+  await phoenix.execute(ranksDdl(rankTable));
 
   progress(`Saving ${edges.length} edges`);
   await sc.parallelize(edges).saveToPhoenix(edgeTable, ["MAIL_FROM", "MAIL_TO"], { zkUrl });
@@ -38,7 +38,7 @@ async function rankInPhoenix(spark: SparkSession, phoenix: Sandbox, schema: stri
 
   const query = `SELECT ID, RANK FROM ${rankTable} ORDER BY RANK DESC LIMIT 5`;
   progress(`Asking Phoenix: ${query}`);
-  printRanks((await phoenix.sql(query)).rows);
+  printRanks((await phoenix.sql(query).collect()).map(({ ID, RANK }) => [ID, RANK]));
 }
 
 async function rankWithoutServer(spark: SparkSession, given: Edge[] | undefined): Promise<void> {

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { DiagnosticsEvents, SparkSession } from "phoenix-frames";
-import { progress, runExample, UsageError, withPhoenix } from "../support.js";
+import { progress, runExample, UsageError, withCluster } from "../support.js";
 import { answer } from "./api.js";
 
 const AUTHORS = ["ada", "bo", "cyd", "dev", "eli"];
@@ -19,7 +19,7 @@ subscribe("phoenix-frames:slow", (message) => {
 
 await runExample("service", async ({ spark, args: [port = "0"] }) => {
   if (!/^\d+$/.test(port) || Number(port) > 65535) throw new UsageError(`${port} is not a port.`);
-  await withPhoenix(async ({ zkUrl }, schema) => {
+  await withCluster(async ({ zkUrl, schema }) => {
     const table = `${schema}POSTS`;
     await createPosts(spark, zkUrl, table);
     spark.read.format("phoenix").options({ table, zkUrl }).load().createOrReplaceTempView("posts");

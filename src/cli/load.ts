@@ -4,11 +4,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { PhoenixFramesError } from "../index.js";
+import type { Context } from "./command.js";
 import { UsageError } from "./flags.js";
 import { formatOfName } from "./output.js";
 import { counted, type Status } from "./progress.js";
 import { readingOf } from "./psql.js";
-import type { Context } from "./run.js";
 
 const loadingStatus: Status = ({ rows, rowsWritten }) =>
   rowsWritten === 0
@@ -20,7 +20,9 @@ export async function load({ spark, flags, action, bar }: Context, given: string
   const { options, columns } = readingOf(flags);
   const script = flags.format === undefined ? given.find((name) => name.endsWith(".sql")) : undefined;
   if (script !== undefined)
-    throw new UsageError(`load runs no SQL, as psql.py would with ${script}. If it holds rows, give --format.`);
+    throw new UsageError(
+      `load runs no SQL, as psql.py would with ${script}. Give it to the command run or, if it holds rows, give --format.`,
+    );
   const copies = new Map<string, string>();
   let scratch: string | undefined;
   try {

@@ -2,6 +2,7 @@
 // The command line. It uses the library's public surface, and loads that only once a command needs it.
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
+import type { Handler } from "./command.js";
 import {
   addFlags,
   addPair,
@@ -16,7 +17,6 @@ import {
   wholeNumber,
 } from "./flags.js";
 import { addPsqlFlags, withPsqlHeader } from "./psql.js";
-import type { Handler } from "./run.js";
 
 const ROOT = new URL("../../", import.meta.url);
 
@@ -37,7 +37,7 @@ const program = new Command("phoenix-frames")
 function define(usage: string, description: string, handler: () => Promise<Handler>): Command {
   const command = program.command(usage).description(description);
   command.option("--conf <name=value>", "a setting, such as fs.s3a.endpoint; it may be repeated", addPair);
-  return command.action(async () => (await import("./run.js")).run(await handler(), command));
+  return command.action(async () => (await import("./command.js")).runCommand(await handler(), command));
 }
 
 function connecting(command: Command): Command {
@@ -55,24 +55,50 @@ const formatFlag = (help: string, ...choices: string[]) => new Option("-f, --for
 const listFormat = () => formatFlag("how to print the list", "table", "csv", "json");
 const catalog = () => import("./catalog.js");
 
-const sql = define(
-  "sql",
-  "run a query in Spark's SQL, on live tables or a snapshot",
-  async () => (await import("./sql.js")).sql,
-)
-  .argument("<statement>", "a SELECT, EXPLAIN or INSERT; - reads it from standard input")
-  .addOption(
-    formatFlag("a table unless --output's name says otherwise; json is JSON Lines", "table", "csv", "json", "parquet"),
-  )
-  .option("-o, --output <file>", "write to this file; a name that ends in .gz is compressed")
-  .option("--max-rows <count>", "the most rows in a table; by default 1000", wholeNumber)
-  .option("--master <url>", "local[n], or a Spark master");
-addFlags(reading(sql), "Sparing the cluster", SCANNING);
-addFlags(sql, "CSV", {
-  ...PRINTING,
-  "--no-header": "leave out the columns' names",
-  "--raw": "do not put ' before text that a spreadsheet would run as a formula",
-});
+/** The flags of the commands that run statements. */
+function querying(command: Command): Command {
+  command
+    .option("--max-rows <count>", "the most rows in a table; by default 1000", wholeNumber)
+    .option("--master <url>", "local[n], or a Spark master");
+  addFlags(reading(command), "Sparing the cluster", SCANNING);
+  const view = new Option("--view <name=table@snapshot>", "name a snapshot, beside live tables; it may be repeated");
+  command.addOption(view.argParser(addPair).helpGroup("Snapshots:"));
+  addFlags(command, "CSV", {
+    ...PRINTING,
+    "--no-header": "leave out the columns' names",
+    "--raw": "do not put ' before text that a spreadsheet would run as a formula",
+  });
+  return command;
+}
+
+function scripting(command: Command): Command {
+  const dialect = new Option("--dialect <name>", "whose SQL it is").choices(["phoenix", "spark"]).default("phoenix");
+  return querying(command.addOption(dialect).addOption(formatFlag("how to print rows", "table", "csv", "json")));
+}
+
+querying(
+  define("sql", "run a query in Spark's SQL, on live tables or a snapshot", async () => (await import("./sql.js")).sql)
+    .argument("<statement>", "a SELECT, EXPLAIN or INSERT; - reads it from standard input")
+    .addOption(
+      formatFlag(
+        "a table unless --output's name says otherwise; json is JSON Lines",
+        "table",
+        "csv",
+        "json",
+        "parquet",
+      ),
+    )
+    .option("-o, --output <file>", "write to this file; a name that ends in .gz is compressed"),
+);
+
+scripting(
+  define("run", "run scripts of SQL, up to the first error", async () => (await import("./run.js")).run).argument(
+    "<files...>",
+    "statements that end in semicolons; - is standard input",
+  ),
+);
+
+scripting(define("shell", "type statements at a prompt", async () => (await import("./shell.js")).shell));
 
 const load = define(
   "load",
@@ -97,10 +123,24 @@ addFlags(connecting(tables), "Snapshots", {
 });
 
 reading(
-  define("describe <table>", "list a table's columns, types and key", async () => (await catalog()).describe),
-).addOption(listFormat());
+  define(
+    "describe <table>",
+    "show a table's or an index's columns, and how it is stored",
+    async () => (await catalog()).describe,
+  ),
+)
+  .addOption(listFormat())
+  .option("--print-ddl", "print the statement that would create it");
 
 reading(define("types <table>", "print a table's TypeScript type and zod schema", async () => (await catalog()).types));
+
+connecting(
+  define(
+    "snapshot <table> <name>",
+    "take a snapshot of a table, and one of its schema",
+    async () => (await catalog()).snapshot,
+  ),
+);
 
 define("snapshots", "list the snapshots under a root folder", async () => (await catalog()).snapshots)
   .requiredOption("--root-dir <path>", SNAPSHOT["--root-dir <path>"])

@@ -5,9 +5,9 @@ import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { isatty } from "node:tty";
 import type { DataFrame, Settings } from "../index.js";
+import type { Context } from "./command.js";
 import { type Flags, optionsOf, PRINTING, UsageError } from "./flags.js";
 import { readingStatus } from "./progress.js";
-import type { Context } from "./run.js";
 import { guardTerminal } from "./terminal.js";
 
 const EXTENSIONS = { csv: /\.[ct]sv(\.gz)?$/i, json: /\.(jsonl?|ndjson)(\.gz)?$/i, parquet: /\.parquet$/i };

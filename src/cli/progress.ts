@@ -21,16 +21,20 @@ export class ProgressBar {
   last?: Progress;
   private isDrawn = false;
   private timer?: NodeJS.Timeout;
-  private readonly started = performance.now();
+  private started?: number;
 
   start(status: Status): void {
     const { stdout, stderr, env } = process;
     if (!stderr.isTTY || env.TERM === "dumb") return;
-    const write = stdout.write.bind(stdout);
-    stdout.write = (...args: [string]) => {
-      this.stop();
-      return write(...args);
-    };
+    this.stop();
+    if (this.started === undefined) {
+      const write = stdout.write.bind(stdout);
+      stdout.write = (...args: [string]) => {
+        this.stop();
+        return write(...args);
+      };
+    }
+    this.started = performance.now();
     this.timer = setInterval(() => this.draw(status), 100).unref();
   }
 
@@ -41,7 +45,7 @@ export class ProgressBar {
   }
 
   private draw(status: Status): void {
-    const millis = performance.now() - this.started;
+    const millis = performance.now() - (this.started ?? 0);
     if (millis < QUIET_MILLIS) return;
     const { text = "starting", share } = this.last ? status(this.last) : {};
     const full = Math.round((share ?? 0) * BAR_WIDTH);

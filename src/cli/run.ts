@@ -1,70 +1,41 @@
-// Runs a command in a session, and ends the process as a shell expects.
-import { constants } from "node:os";
-import type { Command } from "commander";
-import { type ActionOptions, SparkSession } from "../index.js";
-import { explain } from "./explain.js";
-import { COLUMNS, CONNECTION, type Flags, optionsOf, SCANNING, SNAPSHOT, UsageError, WRITING } from "./flags.js";
-import { ProgressBar } from "./progress.js";
-import { guardTerminal } from "./terminal.js";
+// The command `run`: scripts, up to their first error.
+import { readFile } from "node:fs/promises";
+import { addAbortSignal } from "node:stream";
+import { buffer } from "node:stream/consumers";
+import { PhoenixFramesError, ValueError } from "../index.js";
+import type { Context } from "./command.js";
+import { outputFormat } from "./output.js";
+import { type Dialect, splitStatements } from "./split-statements.js";
+import { runStatement } from "./statement.js";
 
-export interface Context {
-  /** Its reads and saves have the options that the flags give. */
-  readonly spark: SparkSession;
-  readonly flags: Flags;
-  readonly action: ActionOptions & { readonly signal: AbortSignal };
-  readonly bar: ProgressBar;
-}
-
-export type Handler = (context: Context, ...args: never[]) => Promise<void>;
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-export async function run(handler: Handler, command: Command): Promise<void> {
-  const flags: Flags = command.opts();
-  if (process.stdout.isTTY) guardTerminal(process.stdout);
-  const controller = new AbortController();
-  const bar = new ProgressBar();
-  let ending: NodeJS.Signals | undefined;
-  const end = (signal: NodeJS.Signals): void => {
-    ending ??= signal;
-    // A second signal ends the process at once.
-    for (const each of SIGNALS) process.off(each, end);
-    controller.abort();
-  };
-  const report = (error: unknown): void => {
-    bar.stop();
-    if (ending !== undefined || process.exitCode) return;
-    console.error("%s", explain(error, command));
-    process.exitCode = error instanceof UsageError ? 2 : 1;
-  };
-  for (const signal of SIGNALS) process.on(signal, end);
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") return report(error);
-    end("SIGPIPE");
-    process.exitCode = 128 + constants.signals.SIGPIPE;
-  });
-  let spark: SparkSession | undefined;
-  try {
-    spark = openSession(flags);
-    const action = { signal: controller.signal, onProgress: (progress: ProgressBar["last"]) => (bar.last = progress) };
-    await handler({ spark, flags, action, bar }, ...(command.processedArgs as never[]));
-  } catch (error) {
-    report(error);
+export async function run(context: Context, files: readonly string[]): Promise<void> {
+  const dialect = context.flags.dialect as Dialect;
+  outputFormat(context.flags);
+  // All are read first, so that a misspelt name stops the run before it has changed anything.
+  const scripts = await Promise.all(files.map((file) => readScript(file, context.action.signal)));
+  for (const { name, text } of scripts) {
+    const { statements, rest } = splitStatements(text, dialect);
+    for (const { text: statement, line } of rest ? [...statements, rest] : statements) {
+      try {
+        await runStatement(context, statement.trimEnd(), dialect);
+      } catch (error) {
+        if (error instanceof PhoenixFramesError) {
+          const within = error.file === undefined ? (error.line ?? 1) : 1;
+          error.message = `${name}, line ${line + within - 1}: ${error.message}`;
+        }
+        throw error;
+      }
+    }
   }
-  bar.stop();
-  await spark?.stop();
-  for (const signal of SIGNALS) process.off(signal, end);
-  // A shell's loop stops only if the command died of the signal. Node ignores SIGPIPE, so that has only its code.
-  if (ending !== undefined && ending !== "SIGPIPE") process.kill(process.pid, ending);
 }
 
-function openSession(flags: Flags): SparkSession {
-  const options = Object.entries({
-    ...flags.option,
-    ...optionsOf(flags, CONNECTION, SNAPSHOT, COLUMNS, SCANNING, WRITING),
-  });
-  return SparkSession.builder()
-    .config({ ...flags.conf, ...(flags.master !== undefined && { "spark.master": String(flags.master) }) })
-    .config(Object.fromEntries(options.map(([name, value]) => [`spark.datasource.phoenix.${name}`, value])))
-    .create();
+async function readScript(file: string, signal: AbortSignal): Promise<{ name: string; text: string }> {
+  const name = file === "-" ? "standard input" : file;
+  const bytes = await (file === "-" ? buffer(addAbortSignal(signal, process.stdin)) : readFile(file));
+  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
+  try {
+    return { name, text: new TextDecoder(encoding, { fatal: true }).decode(bytes) };
+  } catch (cause) {
+    throw new ValueError(`${name} is not text in ${encoding.toUpperCase()}. Save it as UTF-8.`, { file: name, cause });
+  }
 }

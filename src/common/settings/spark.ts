@@ -68,9 +68,9 @@ export const SPARK_SETTINGS = {
   "spark.log.level": { from: "Spark", type: anyText, about: "Also shows a Spark driver's log." },
   "spark.submit.deployMode": {
     from: "Spark",
-    affects: ["a Spark master"],
-    harmless: /^client$/i,
-    wayOut: "The driver runs beside your program, in client mode.",
+    type: text,
+    default: "client",
+    about: "On a Spark master it must be `client`, as the driver runs beside your program.",
   },
   "spark.sql.ansi.doubleQuotedIdentifiers": {
     from: "Spark",

@@ -1,5 +1,5 @@
 import { ConfigurationError, UnsupportedError } from "../../common/errors.js";
-import { declaredName, refuseSettings, setting } from "../../common/settings/read.js";
+import { declaredName, setting } from "../../common/settings/read.js";
 import { SPARK_SETTINGS, withheldFromSpark } from "../../common/settings/spark.js";
 
 export interface SparkOptions {
@@ -48,7 +48,10 @@ export function driverSettings({ master, appName, conf }: SparkOptions): DriverS
   }
   if (process.platform === "win32")
     throw new UnsupportedError("Spark masters need Linux or macOS. On Windows, use WSL.");
-  refuseSettings(SPARK_SETTINGS, conf, "a Spark master");
+  const option = "spark.submit.deployMode";
+  if (setting(SPARK_SETTINGS, conf, option).toLowerCase() !== "client") {
+    throw new ConfigurationError(`${option} must be client: the driver runs beside your program.`, { option });
+  }
   const withheld = withheldFromSpark().filter((name) => !(name in REQUIRED));
   const isWithheld = (key: string): boolean => withheld.includes(declaredName(SPARK_SETTINGS, key) ?? "");
   const given = Object.fromEntries(

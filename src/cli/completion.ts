@@ -1,0 +1,43 @@
+// What Tab offers in the shell: keywords, tables, and the columns of the tables that the statement names.
+import { hideControls } from "../common/terminal.js";
+import { listTables, quoted } from "./catalog.js";
+import type { Context } from "./command.js";
+
+const KEYWORDS =
+  `ALTER BETWEEN CONSTRAINT CREATE DELETE DESCRIBE DISTINCT DROP EXISTS EXPLAIN FROM GROUP HAVING INDEX INTO
+  JOIN LIMIT OFFSET ORDER PRIMARY SELECT SHOW TABLE TABLES UPSERT VALUES VIEW WHERE`.split(/\s+/);
+
+const NAME = /[\p{L}\d_."]+/gu;
+const PATIENCE_MILLIS = 5000;
+
+export class Completer {
+  private tables?: Promise<string[]>;
+
+  constructor(private readonly context: Context) {}
+
+  /** After a statement that may have changed them. */
+  forgetTables(): void {
+    this.tables = undefined;
+  }
+
+  /** The names that `line` may end in, and the start of a name that it does end in. */
+  async complete(statement: string, line: string): Promise<[string[], string]> {
+    const start = /[\p{L}\d_."]*$/u.exec(line)?.[0] ?? "";
+    const names = await this.namesFor(statement).catch(() => []);
+    const fits = (name: string): boolean => name.toUpperCase().startsWith(start.toUpperCase());
+    return [[...new Set([...names, ...KEYWORDS])].filter(fits).map(hideControls).sort(), start];
+  }
+
+  private async namesFor(statement: string): Promise<string[]> {
+    const { spark } = this.context;
+    const action = { signal: AbortSignal.timeout(PATIENCE_MILLIS) };
+    this.tables ??= listTables({ ...this.context, action }).then((found) => found.map(([name]) => name));
+    this.tables.catch(() => this.forgetTables());
+    const tables = await this.tables;
+    const words = new Set(statement.match(NAME)?.flatMap((word) => [word, word.toUpperCase()]));
+    const named = tables.filter((table) => words.has(table));
+    const columns = await Promise.all(named.map((table) => spark.catalog.describeTable(table, {}, action)));
+    const columnNames = columns.flat().map(({ name }) => name.split(".").map(quoted).join("."));
+    return [...tables, ...spark.catalog.listTables(), ...columnNames];
+  }
+}
