@@ -40,8 +40,12 @@ export function defineView(statement: CreateTable, parent: PhoenixTable, qualifi
         "of their types, or create it through Phoenix's JDBC driver.",
     );
   }
+  // To Phoenix, a cell with a DEFAULT is an expression, and no column that a write could set.
+  const isPlain = ({ cell, defaultValue }: PhoenixColumn): boolean => cell === undefined || defaultValue === undefined;
   const isUpdatable = filters.every(
-    (filter) => filter.kind === "isNull" || (filter.kind === "compare" && filter.op === "="),
+    (filter) =>
+      (filter.kind === "isNull" || (filter.kind === "compare" && filter.op === "=")) &&
+      isPlain(view.columns[filter.column]),
   );
   return {
     view: isUpdatable ? { ...view, view: { type: "updatable", where } } : view,
