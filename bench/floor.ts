@@ -1,6 +1,7 @@
 // The floor under a snapshot scan: its blocks read, checksummed and decompressed by the scan's own code, and no more.
 import { once } from "node:events";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import { loadBlock } from "#dist/cells/kernel/blocks.js";
 import { Kernel } from "#dist/cells/kernel/kernel.js";
 import { ALL_KEYS } from "#dist/cells/key-range.js";
 import { openSnapshot, planSnapshotScan, type SnapshotPartition, type SnapshotSpec } from "#dist/hfile/index.js";
@@ -36,9 +37,9 @@ async function unpackAll(spec: SnapshotSpec, partition: SnapshotPartition): Prom
   for (const { blocks, unpack } of (await openRegion(spec, partition)).files) {
     for (let step = await blocks.next(); !step.done; step = await blocks.next()) {
       for (const block of step.value) {
-        const address = kernel.copyIn(block.bytes);
-        bytes += unpack(block, kernel.checksumsAt(address)).length;
-        kernel.call.free(address);
+        const loaded = loadBlock(kernel, block.bytes, unpack);
+        bytes += loaded.end - loaded.start;
+        kernel.call.free(loaded.block);
       }
     }
   }

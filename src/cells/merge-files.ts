@@ -4,7 +4,8 @@ import { parsing } from "../common/malformed.js";
 import type { StoredBytes } from "../storage/read-ahead.js";
 import type { RowSink } from "./cells.js";
 import { Encoding, KEY_LANE, Merge } from "./kernel/codes.js";
-import type { ChecksumOfSlice, Kernel } from "./kernel/kernel.js";
+import { loadBlock, type Unpack } from "./kernel/blocks.js";
+import type { Kernel } from "./kernel/kernel.js";
 import type { KeyRange } from "./key-range.js";
 import { type FamilyRule, forEachUnlisted, kernelFor, type Lanes, NO_COLUMNS, slicesOf } from "./lanes.js";
 
@@ -37,8 +38,7 @@ export interface BlockSource {
   readonly sequenceId?: number;
   /** Data blocks in order, some at a time. They are good until the next are asked for. */
   readonly blocks: AsyncIterator<StoredBytes[]>;
-  /** Checks a block and gives its content, which shares its memory unless it was compressed. */
-  unpack(block: StoredBytes, checksum: ChecksumOfSlice): Uint8Array;
+  readonly unpack: Unpack;
 }
 
 /** Phoenix's rule, by which a row expires whole. */
@@ -164,27 +164,16 @@ class Feed {
     }
     const isFirst = this.#offset === undefined;
     this.#offset = block.offset;
-    const size = this.inBlock(() => this.#unpack(block));
-    return isFirst ? 0 : size;
+    return this.inBlock(() => {
+      const { block: address, start, end } = loadBlock(this.kernel, block.bytes, this.source.unpack);
+      this.kernel.call.takeBlock(this.#cursor, address, start, end);
+      return isFirst ? 0 : end - start;
+    });
   }
 
   /** Names the file and the current block in the errors of `work`. */
   inBlock<T>(work: () => T): T {
     return parsing(this.source.file, this.#offset ?? 0, work);
-  }
-
-  #unpack(block: StoredBytes): number {
-    const { kernel } = this;
-    const { call } = kernel;
-    let address = kernel.copyIn(block.bytes);
-    const content = this.source.unpack(block, kernel.checksumsAt(address));
-    let start = address + content.byteOffset - block.bytes.byteOffset;
-    if (content.buffer !== block.bytes.buffer) {
-      call.free(address);
-      start = address = kernel.copyIn(content);
-    }
-    call.takeBlock(this.#cursor, address, start, start + content.length);
-    return content.length;
   }
 
   #keep({ done, value }: IteratorResult<StoredBytes[]>): void {

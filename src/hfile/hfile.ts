@@ -1,12 +1,12 @@
-import type { ChecksumOfSlice } from "../cells/kernel/kernel.js";
+import type { BlockTools } from "../cells/kernel/blocks.js";
 import type { KeyRange } from "../cells/key-range.js";
 import { concatBytes } from "../common/bytes.js";
 import { MAX_BLOCK_BYTES } from "../common/limits.js";
 import { Malformed, parsing } from "../common/malformed.js";
-import { compressionName, type Decompress, loadCodec } from "../storage/compression.js";
+import { compressionName, loadCodec } from "../storage/compression.js";
 import type { MovableFile } from "../storage/movable-file.js";
 import { readExtents, type StoredBytes } from "../storage/read-ahead.js";
-import { type BlockType, storedSize, unpackBlock } from "./format/block.js";
+import { type BlockType, type Compression, storedSize, unpackBlock } from "./format/block.js";
 import { entriesInRanges, type IndexEntry, parseIndexNode, parseRootIndex } from "./format/block-index.js";
 import { type FileInfo, parseFileInfo } from "./format/file-info.js";
 import { parseTrailer, TRAILER_SIZE } from "./format/trailer.js";
@@ -28,7 +28,7 @@ export class HFile {
     readonly info: FileInfo,
     readonly root: readonly IndexEntry[],
     private readonly levels: number,
-    private readonly decompress: Decompress,
+    private readonly codec: Compression,
   ) {}
 
   static async open(file: MovableFile, knownSize?: number): Promise<HFile> {
@@ -45,7 +45,7 @@ export class HFile {
         return { ...trailer, compression: compressionName(trailer.compression) };
       },
     );
-    const decompress = await loadCodec(compression);
+    const codec = { name: compression, decompress: await loadCodec(compression) };
 
     const head = Buffer.allocUnsafeSlow(Math.max(0, tailOffset - loadOnOpenOffset));
     const section = Buffer.concat([await file.read(loadOnOpenOffset, head), tail]);
@@ -53,7 +53,7 @@ export class HFile {
     const parseBlock = <T>(offset: number, type: BlockType, parse: (content: Buffer) => T) =>
       parsing(file, offset, () => {
         const rest = section.subarray(offset - sectionOffset, trailerOffset - sectionOffset);
-        return parse(unpackBlock(rest.subarray(0, storedSize(rest)), type, decompress));
+        return parse(unpackBlock(rest.subarray(0, storedSize(rest)), type, codec));
       });
 
     const info = parseBlock(fileInfoOffset, "file info", parseFileInfo);
@@ -64,7 +64,7 @@ export class HFile {
       }
       return entries;
     });
-    return new HFile(file, size, info, root, indexLevels, decompress);
+    return new HFile(file, size, info, root, indexLevels, codec);
   }
 
   /** About how many of the file's bytes hold rows of `ranges`, by the root index alone. */
@@ -82,8 +82,8 @@ export class HFile {
   }
 
   /** Checks and decompresses a data block. The caller names the file and the offset in its errors. */
-  unpack({ bytes }: StoredBytes, checksum?: ChecksumOfSlice): Buffer {
-    return unpackBlock(bytes, this.info.encoding === "NONE" ? "data" : "encoded data", this.decompress, checksum);
+  unpack(bytes: Buffer, tools?: BlockTools): Buffer {
+    return unpackBlock(bytes, this.info.encoding === "NONE" ? "data" : "encoded data", this.codec, tools);
   }
 
   /** Yields the entries of data blocks, a leaf at a time. `levels` counts this node and those below it. */
@@ -128,7 +128,7 @@ export class HFile {
   async #child({ offset, size, row }: IndexEntry, levels: number): Promise<IndexEntry[]> {
     const bytes = await this.file.read(offset, Buffer.allocUnsafeSlow(size));
     return parsing(this.file, offset, () => {
-      const content = unpackBlock(bytes, levels === 2 ? "leaf index" : "intermediate index", this.decompress);
+      const content = unpackBlock(bytes, levels === 2 ? "leaf index" : "intermediate index", this.codec);
       const entries = parseIndexNode(content, offset);
       if (Buffer.compare(entries[0].row, row) !== 0) throw new Malformed("an index block is not its parent's child");
       return entries;

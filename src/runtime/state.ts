@@ -124,7 +124,7 @@ export class SessionState {
     if (engine !== undefined && shape !== undefined) {
       return this.lookUps.start(shape, {
         plan: (sources) => this.plan(relation, signal, sources),
-        run: (plan) => engine.run(plan, signal),
+        run: (plan) => engine.run(plan, signal, options),
       });
     }
     const plan = await this.plan(relation, signal);

@@ -1,6 +1,6 @@
 // The kernel, in AssemblyScript, which the build compiles to WebAssembly. ../kernel/kernel.ts describes its exports.
 //
-//   a block  --checksum-->  differences, whole-keys  -->  a cursor's table of cells
+//   a block  --checksum, inflate-->  differences, whole-keys  -->  a cursor's table of cells
 //   cursors  --merge, visible, row-ttl-->  one row's cells  <--pushed--  a live scan
 //   cells    --families-->  lanes, which say where each value lies  --row-keys, packed, numbers, text, decimal-->  columns
 //
@@ -18,6 +18,7 @@ export { checksum } from "./checksum";
 export { blockAtFault, endFile, takeBlock } from "./cursor";
 export { decodeDecimals } from "./decimal";
 export { addFamily, addListedCell, keepUnlisted } from "./families";
+export { inflate } from "./inflate";
 export { fillAbsent, hollowRows, laneAt, markNulls, rowsInBatch, unlistedCell, unlistedCount } from "./lanes";
 export { allocate, allocateForBatch, free } from "./memory";
 export { addFile, mergeRows } from "./merge";

@@ -33,6 +33,12 @@ export enum Checksum {
   Crc32c,
 }
 
+/** Those that the kernel decompresses. */
+export enum Codec {
+  SNAPPY,
+  LZ4,
+}
+
 /** What `mergeRows` returns, unless it is the position of a file that needs its next block. */
 export enum Merge {
   Full = -1,

@@ -1,7 +1,7 @@
 // Instances of the kernel, whose source is in ../assembly. One serves one read at a time, and is then kept for the next.
 import { readFileSync } from "node:fs";
 import { packageFile } from "../../common/package-file.js";
-import type { Checksum, Encoding, Fault, NumberCode, Sign } from "./codes.js";
+import type { Checksum, Codec, Encoding, Fault, NumberCode, Sign } from "./codes.js";
 import { errorOf } from "./faults.js";
 
 /** Each is described where it is defined. An address is a position in `Kernel.bytes`. A flag that is returned is 0 or 1. */
@@ -13,6 +13,7 @@ interface Exports {
   allocateForBatch(size: number): number;
   free(address: number): void;
   checksum(type: Checksum, start: number, length: number): number;
+  inflate(codec: Codec, start: number, end: number, size: number): number;
 
   addFamily(cells: number, whole: boolean, oldest: number): void;
   addListedCell(qualifier: number, length: number, lane: number, substantial: boolean): void;
@@ -58,9 +59,6 @@ declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object, imports: object) => { exports: Exports };
 };
-
-/** The checksum of a slice of a block's stored bytes. */
-export type ChecksumOfSlice = (type: Checksum, start: number, end: number) => number;
 
 /** Replies to many look-ups come at once, and each takes an instance. Making one costs more than its look-up. */
 const MOST_IDLE = 128;
@@ -118,11 +116,6 @@ export class Kernel {
     return address;
   }
 
-  /** For a block that was copied to `address`. */
-  checksumsAt(address: number): ChecksumOfSlice {
-    return (type, start, end) => this.call.checksum(type, address + start, end - start) >>> 0;
-  }
-
   /** As `copyIn`, until the batch ends. */
   copyForBatch(bytes: Uint8Array): number {
     const address = this.call.allocateForBatch(bytes.length);
@@ -133,7 +126,7 @@ export class Kernel {
 
 export function checksumOf(type: Checksum, bytes: Uint8Array): number {
   const kernel = Kernel.acquire(1, 0);
-  const checksum = kernel.checksumsAt(kernel.copyIn(bytes))(type, 0, bytes.length);
+  const checksum = kernel.call.checksum(type, kernel.copyIn(bytes), bytes.length);
   kernel.release();
-  return checksum;
+  return checksum >>> 0;
 }

@@ -1,6 +1,6 @@
 // The envelope of every block: a header, the stored data, and a checksum for each chunk of those two.
 import { Checksum } from "../../cells/kernel/codes.js";
-import { type ChecksumOfSlice, checksumOf } from "../../cells/kernel/kernel.js";
+import { type BlockTools, toolsOutside } from "../../cells/kernel/blocks.js";
 import { Malformed } from "../../common/malformed.js";
 import type { Decompress } from "../../storage/compression.js";
 
@@ -17,6 +17,11 @@ const MAGICS = {
 
 export type BlockType = keyof typeof MAGICS;
 
+export interface Compression {
+  readonly name: string;
+  readonly decompress: Decompress;
+}
+
 /** The whole length of the block that starts `bytes`, by its header. */
 export function storedSize(bytes: Buffer): number {
   if (bytes.length < HEADER_SIZE) throw new Malformed("a block's header is cut short");
@@ -27,8 +32,8 @@ export function storedSize(bytes: Buffer): number {
 export function unpackBlock(
   bytes: Buffer,
   type: BlockType,
-  decompress: Decompress,
-  checksum: ChecksumOfSlice = (kind, start, end) => checksumOf(kind, bytes.subarray(start, end)),
+  compression: Compression,
+  tools: BlockTools = toolsOutside(bytes),
 ): Buffer {
   const size = storedSize(bytes);
   if (bytes.toString("latin1", 0, 8) !== MAGICS[type]) throw new Malformed(`the ${type} block is not there`);
@@ -44,10 +49,12 @@ export function unpackBlock(
       throw new Malformed(`the ${type} block has the wrong number of checksums`);
     }
     for (let start = 0, at = dataEnd; start < dataEnd; start += chunkSize, at += 4) {
-      if (checksum(checksumType, start, Math.min(start + chunkSize, dataEnd)) !== bytes.readUInt32BE(at)) {
+      if (tools.checksum(checksumType, start, Math.min(start + chunkSize, dataEnd)) !== bytes.readUInt32BE(at)) {
         throw new Malformed(`the ${type} block fails its checksum`, start);
       }
     }
   }
-  return decompress(bytes.subarray(HEADER_SIZE, dataEnd), bytes.readUInt32BE(12));
+  const plainSize = bytes.readUInt32BE(12);
+  const inflated = tools.inflate(compression.name, HEADER_SIZE, dataEnd, plainSize);
+  return inflated ?? compression.decompress(bytes.subarray(HEADER_SIZE, dataEnd), plainSize);
 }

@@ -73,7 +73,7 @@ export async function openRegion(
         format: hfile.info,
         sequenceId: bulkLoaded && !hfile.info.keepsSequenceIds ? Math.max(0, sequenceIdOf(open)) : undefined,
         blocks: hfile.dataBlocks({ ranges, mayHold }, MEMORY_BYTES / opened.length),
-        unpack: (block, checksum) => hfile.unpack(block, checksum),
+        unpack: (bytes, tools) => hfile.unpack(bytes, tools),
       });
     }
   });

@@ -2,9 +2,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { crc32, crc32c } from "@node-rs/crc32";
+import { compressSync as lz4 } from "lz4-napi";
+import { compressSync as snappy } from "snappy";
+import { loadCodec } from "#dist/storage/compression.js";
 import { assembleBatches } from "#dist/cells/assembler.js";
 import { describeFallbacks } from "#dist/cells/batch-decoder.js";
-import { Checksum } from "#dist/cells/kernel/codes.js";
+import { Checksum, Codec } from "#dist/cells/kernel/codes.js";
 import { decodeLane } from "#dist/cells/kernel/columns.js";
 import { checksumOf, Kernel } from "#dist/cells/kernel/kernel.js";
 import { kernelFor, lanesOf } from "#dist/cells/lanes.js";
@@ -68,6 +71,37 @@ test("both checksums agree with a library's, at every length around their steps"
     const slice = bytes.subarray(bytes.length - length);
     assert.equal(checksumOf(Checksum.Crc32c, slice), crc32c(slice), `${length} bytes`);
     assert.equal(checksumOf(Checksum.Crc32, slice), crc32(slice), `${length} bytes`);
+  }
+});
+
+test("Snappy and LZ4 give what the libraries give, or nothing if the bytes are damaged", async () => {
+  const random = seededRandom(5);
+  const int32 = (value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
+  for (const [name, compress] of Object.entries({ SNAPPY: snappy, LZ4: (plain) => lz4(plain).subarray(4) })) {
+    const decompress = await loadCodec(name);
+    const inflate = (stored, size) => {
+      const kernel = Kernel.acquire(1, 0);
+      const start = kernel.copyIn(stored);
+      const at = kernel.call.inflate(Codec[name], start, start + stored.length, size);
+      const plain = at === 0 ? undefined : Buffer.from(kernel.bytes.subarray(at, at + size));
+      kernel.release();
+      return plain;
+    };
+    let turnedDown = 0;
+    for (let round = 0; round < ROUNDS; round++) {
+      const run = () => Buffer.alloc(random.int(1, 400), random.bytes(random.pick([1, 2, 7, 15, 16, 17, 40, 400])));
+      const parts = random.array(random.int(1, 3), () => Buffer.concat(random.array(random.int(1, 8), run)));
+      const plain = Buffer.concat(parts);
+      const chunks = parts.map((part) => compress(part)).flatMap((chunk) => [int32(chunk.length), chunk]);
+      const stored = Buffer.concat([int32(plain.length), ...chunks]);
+      assert.deepEqual(inflate(stored, plain.length), plain, name);
+      for (const damaged of random.array(20, () => damageBytes(random, stored))) {
+        const inflated = inflate(damaged, plain.length);
+        if (inflated === undefined) turnedDown++;
+        else assert.deepEqual(inflated, decompress(damaged, plain.length), name);
+      }
+    }
+    assert.ok(turnedDown > 5 * ROUNDS);
   }
 });
 
