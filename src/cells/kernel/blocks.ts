@@ -17,7 +17,11 @@ export type Unpack = (stored: Buffer, tools: BlockTools) => Buffer;
 const MAX_RATIO = 256;
 
 /** Returns an allocation, and where in it the content lies. */
-export function loadBlock(kernel: Kernel, stored: Buffer, unpack: Unpack): { block: number; start: number; end: number } {
+export function loadBlock(
+  kernel: Kernel,
+  stored: Buffer,
+  unpack: Unpack,
+): { block: number; start: number; end: number } {
   const { call } = kernel;
   const copy = kernel.copyIn(stored);
   let inflated = 0;

@@ -1,7 +1,7 @@
 // The nodes of an HFile's block index. An entry's key is above every cell before its block, and not above any in it.
 
 import { clipRanges, type KeyRange } from "../../cells/key-range.js";
-import { compareBytes, concatBytes } from "../../common/bytes.js";
+import { compareBytes, concatBytes, int32At } from "../../common/bytes.js";
 import { checkBlockSize, Malformed } from "../../common/malformed.js";
 import { readVint, vintSize } from "../../common/vint.js";
 import { HEADER_SIZE } from "./block.js";
@@ -23,11 +23,11 @@ const MID_KEY_SIZE = 16;
 /** The type of the made-up key that sorts before all cells of its row. */
 const FIRST_ON_ROW = 255;
 
-export function rowOfKey(bytes: Buffer, start: number, end: number): Buffer {
-  if (end > bytes.length || end - start < KEY_OVERHEAD || bytes.readUInt16BE(start) > end - start - KEY_OVERHEAD) {
-    throw new Malformed("a key is cut short");
-  }
-  return bytes.subarray(start + 2, start + 2 + bytes.readUInt16BE(start));
+export function rowOfKey(bytes: Buffer, start: number, end: number): Uint8Array {
+  const length = (bytes[start] << 8) | bytes[start + 1];
+  if (end > bytes.length || length > end - start - KEY_OVERHEAD) throw new Malformed("a key is cut short");
+  // A Buffer's own methods take several times as long, and a root index may have thousands of keys.
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start + 2, length);
 }
 
 /** A node is written after all that it points to, so its own `offset` bounds them, and no walk can loop. */
@@ -65,9 +65,9 @@ export function parseIndexNode(content: Buffer, offset: number): IndexEntry[] {
 
 function addEntry(entries: IndexEntry[], content: Buffer, at: number, keyStart: number, keyEnd: number, limit: number) {
   const row = rowOfKey(content, keyStart, keyEnd);
-  const offset = content.readUInt32BE(at) * 2 ** 32 + content.readUInt32BE(at + 4);
-  const size = content.readUInt32BE(at + 8);
-  const previous = entries[entries.length - 1];
+  const offset = (int32At(content, at) >>> 0) * 2 ** 32 + (int32At(content, at + 4) >>> 0);
+  const size = int32At(content, at + 8) >>> 0;
+  const previous = entries.at(-1);
   if (size < HEADER_SIZE || offset + size > limit) {
     throw new Malformed("an index entry points outside the data");
   }
@@ -90,17 +90,22 @@ export function entriesInRanges(
   let next = 0;
   for (const { start, stop } of clipRanges(ranges, { start: entries[0].row, stop: concatBytes(lastRow, [0]) })) {
     // The last entry before which `start` cannot have begun.
-    let first = next;
-    for (let high = entries.length - 1; first < high; ) {
-      const middle = (first + high + 1) >> 1;
-      const order = compareBytes(entries[middle].row, start);
-      if (order < 0 || (order === 0 && entries[middle].startsRow)) first = middle;
-      else high = middle - 1;
-    }
-    for (let i = first; i < entries.length && compareBytes(entries[i].row, stop) < 0; i++) {
-      chosen.push(i);
-      next = i + 1;
-    }
+    const isAfterStart = ({ row, startsRow }: IndexEntry) => compareBytes(row, start) >= Number(startsRow);
+    const first = firstWhere(entries, next + 1, isAfterStart) - 1;
+    const end = firstWhere(entries, first, ({ row }) => compareBytes(row, stop) >= 0);
+    for (let i = first; i < end; i++) chosen.push(i);
+    if (end > first) next = end;
   }
   return chosen;
+}
+
+/** The first position, not below `from`, that passes a test which all later entries pass too, or their end. */
+function firstWhere(entries: readonly IndexEntry[], from: number, passes: (entry: IndexEntry) => boolean): number {
+  let low = from;
+  for (let high = entries.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (passes(entries[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
 }

@@ -1,6 +1,7 @@
 // The envelope of every block: a header, the stored data, and a checksum for each chunk of those two.
-import { Checksum } from "../../cells/kernel/codes.js";
+
 import { type BlockTools, toolsOutside } from "../../cells/kernel/blocks.js";
+import { Checksum } from "../../cells/kernel/codes.js";
 import { Malformed } from "../../common/malformed.js";
 import type { Decompress } from "../../storage/compression.js";
 
