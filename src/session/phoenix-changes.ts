@@ -24,6 +24,8 @@ export interface Change {
   readonly reference: TableReference;
   readonly parameters: readonly unknown[];
   readonly text: string;
+  /** Those that a query may name. A DELETE has none, since its keys must be the table's own. */
+  readonly views?: SessionState["views"];
   readonly signal?: AbortSignal;
 }
 
@@ -36,7 +38,8 @@ export async function runChange(statement: Upsert | Delete, change: Change): Pro
   }
   const bindings = { parameters: change.parameters, dates: dateSettings(opened.options.conf), now: new Date() };
   const plan = (count: number) => planUpsertStatement(opened, statement, count, bindings);
-  if (statement.source.kind === "query") return saveQuery(change, statement.source.query, plan);
+  if (statement.source.kind === "query")
+    return saveQuery({ ...change, views: change.state.views }, statement.source.query, plan);
   const { values } = statement.source;
   const save = await plan(values.length);
   async function* batches(): AsyncGenerator<Batch> {
@@ -60,8 +63,12 @@ async function saveQuery(change: Change, query: Query, planFor: Planner): Promis
 }
 
 /** As in Phoenix, a FLOAT or a DOUBLE takes the nearest of its values. */
-async function planQuery({ state, reference, text, parameters, signal }: Change, query: Query, planFor: Planner) {
-  const child = phoenixQuery(reference, query, { text, parameters });
+async function planQuery(
+  { state, reference, text, parameters, views, signal }: Change,
+  query: Query,
+  planFor: Planner,
+) {
+  const child = phoenixQuery(reference, query, { text, parameters, views });
   let save!: Save;
   const derive = async ({ fields }: DerivedInput): Promise<Relation> => {
     save = await planFor(fields.length);

@@ -87,6 +87,9 @@ describe("statements that change rows", { concurrency: 3 }, () => {
       ["a", 20n],
       ["b", 10n],
     ]);
+    spark.sql("SELECT 'c', 3").createOrReplaceTempView(log);
+    assert.equal(await ours.execute(`UPSERT INTO ${hits} SELECT * FROM ${log}`), 1);
+    // The temporary view does not stand for the table in a DELETE.
     assert.equal(await ours.execute(`DELETE FROM ${log} WHERE PAGE = 'a'`), 20);
     assert.equal((await checkIndex({ table: log, index, columns: "K, PAGE", orderBy: "PAGE" })).length, 10);
   });

@@ -226,6 +226,20 @@ export function dataFrames(shared) {
     });
   });
 
+  it("creates a table, keeps values for nulls, and deletes", async () => {
+    const { spark, phoenix } = shared;
+    const table = uniqueName("MADE");
+    const rows = (note) => spark.range(6).selectExpr("id", `${note} AS note`).repartition(2);
+    assert.equal(await rows("'first'").saveToPhoenix({ table, primaryKey: "ID" }), 6);
+    await rows("IF(id = 0, 'second', NULL)").saveToPhoenix({ table, ignoreNulls: true });
+    assert.equal(await rows("''").filter("id > 3").deleteFromPhoenix({ table }), 2);
+    assert.equal(await spark.phoenix().execute(`DELETE FROM ${table} WHERE ID > 1`), 2);
+    assert.deepEqual((await phoenix.sql(`SELECT * FROM ${table}`)).rows, [
+      [0n, "second"],
+      [1n, "first"],
+    ]);
+  });
+
   it("streams on demand, and stops a job on abort", async () => {
     const endless = shared.spark.range(10n ** 15n);
     const signal = AbortSignal.timeout(1500);
