@@ -61,6 +61,8 @@ export interface DeclaredColumn {
   readonly family?: string;
   /** False for a key column, and in the default family. */
   readonly needsFamily: boolean;
+  /** Its place in the key, after any tenant's id. */
+  readonly keyPosition?: number;
 }
 
 /** A query in Phoenix's dialect. Its columns take the names of the source's fields, unless it has none. */

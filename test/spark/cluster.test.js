@@ -19,6 +19,7 @@ import {
   waitUntilGone,
 } from "#test/support/spark.js";
 import { dataFrames } from "./suites/data-frames.js";
+import { dialect } from "./suites/dialect.js";
 import { differential } from "./suites/differential.js";
 import { files } from "./suites/files.js";
 import { jobs } from "./suites/jobs.js";

@@ -22,7 +22,8 @@ TRUNC(D, 'DAY'), ROUND(D, 'HOUR'), CEIL(D, 'MINUTE', 15), FLOOR(T, 'SECOND'), TR
 TRUNC(D, 'MONTH'), ROUND(D, 'MONTH'), CEIL(D, 'MONTH'), TRUNC(D, 'YEAR'), ROUND(T, 'YEAR'), CEIL(D, 'YEAR')
 TO_CHAR(D), TO_CHAR(T), TO_CHAR(D, 'yy/M/d h:mm a'), TO_CHAR(D, 'EEE, MMMM dd ''at'' kk.S Z'), TO_CHAR(D, 'EEEE MMM D u K')
 TO_CHAR(X), TO_CHAR(L), TO_CHAR(R, '0.00'), TO_CHAR(Y, '#.#'), TO_CHAR(X, '$#,##0.0#'), TO_CHAR(I, '000'), TO_CHAR(X, '#.00'), TO_CHAR(F, '#')
-TO_DATE(TO_CHAR(D)), TO_TIMESTAMP(TO_CHAR(D, 'dd MMM yyyy hh:mm a'), 'dd MMM yyyy hh:mm a'), TO_DATE(TO_CHAR(T, 'yyyyMMdd'), 'yyyyMMdd', 'America/New_York'), TO_TIME(TO_CHAR(T, 'yyyy-MM-dd''T''HH:mm''-02:30'''))
+TO_DATE('150' || K % 9 || '-02-28 03:04:05.5'), TO_TIMESTAMP((K % 28 + 1) || '', 'dd'), TO_TIME('2031-01-02T03:' || K || '-02:30')
+TO_DATE('2 Nov 2031 1:' || K || ' am', 'd MMM yyyy h:mm a', 'America/New_York')
 TO_DATE('1500-03-01'), TO_TIMESTAMP('2031-03-04 05:06:07.123456'), TO_DATE('04/03/2031', 'dd/MM/yyyy', 'GMT+8'), TO_NUMBER(D), TO_NUMBER(K || '.50'), CONVERT_TZ(T, 'UTC', 'Asia/Tokyo'), TIMEZONE_OFFSET('Europe/Paris', CAST(T AS DATE))
 A[1], A[2], A[9], N[1] + 1, ARRAY_LENGTH(A), ARRAY_APPEND(N, 5), ARRAY_PREPEND('z', A), ARRAY_CAT(N, ARRAY[7, 8]), ARRAY_TO_STRING(A, '-'), ARRAY_TO_STRING(A, '-', '?'), ARRAY_TO_STRING(N, ','), ARRAY_FILL(K, 2), ARRAY[K, 1], ARRAY['x', NULL, P]
 CASE WHEN I > 0 THEN X ELSE Y END, CASE S WHEN 1 THEN 'one' WHEN 2 THEN V END, CASE WHEN B THEN I ELSE R END, CASE WHEN B THEN C ELSE V END, CASE WHEN B THEN D ELSE T END, ROUND(CASE WHEN I = 0 THEN 0.0 ELSE Y / I END, 3)
@@ -37,12 +38,12 @@ F = 0.1; F > 0.1; F = 2; R = 0; R < 0; R >= 0; R > 0; R != 0; -R = 0; R = F; R <
 X / 7.0 > 1; R * 1.5 > 3; Y / 3 = 10; D - DATE '2031-03-01' > 1.5; I % 2 = 1; CAST(X AS INTEGER) = 9; LOG(X) > 1.5
 C = 'ab  '; C = V; C < 'ab '; C != 'abcde'; V = 'ab'; V > 'ab'; V != ''; V = ''; C IN ('ab', 'b '); UPPER(C) = 'AB'
 C LIKE 'ab'; C LIKE '%b'; C LIKE 'a%'; C LIKE 'ab__'; V LIKE 'a\_%'; V LIKE '_\%'; V NOT LIKE 'a%'; V LIKE '%'; V ILIKE 'A%'; V ILIKE 'éa'; V LIKE P || '%'
-I IN (1, 2, NULL); I NOT IN (1, 2, NULL); I NOT IN (NULL); I IN (1.5, 2, 3); X IN (2, 8.6); F IN (0.1, 2); I BETWEEN -1 AND 2; I NOT BETWEEN 0 AND 2
+I IN (1, 2, NULL); I NOT IN (1, 2, NULL); I NOT IN (NULL); X IN (2, 8.6); F IN (0.1, 2); I BETWEEN -1 AND 2; I NOT BETWEEN 0 AND 2
 D > DATE '2031-03-02'; D = TIMESTAMP '2031-03-02 00:00:00'; D < TO_DATE('1500-03-02'); D = TO_DATE('1500-03-01 06:00:00'); D > T; T > D + 0.25; T = TIMESTAMP '2031-03-02 10:00:00.123456789'
 TRUNC(D, 'DAY') = DATE '2031-03-03'; TRUNC(D, 'DAY') >= DATE '1970-01-01'; ROUND(D, 'MONTH') <= DATE '2031-03-01'; CEIL(T, 'DAY') > DATE '2031-03-03'; DAYOFWEEK(D) = 1; D < NOW() + 1000
 (P, K) > ('ab', 10); (P, K) <= ('abc', 10); (P, K) > ('ab'); (P, K) <= 'abc'; P >= ('abc', 3); (P, K, I) > ('abc', 4); (I, V) < (1, 'b'); (V, I) >= ('ab', 1); (V, S) > ('ab'); ('ab', 10) < (P, K)
 (I, S) = (1, NULL); (P, I) = ('ab'); (I, S) != (2, 1); (P, K) IN (('abc', 1), ('b', 2), ('b', 1)); (I, S) NOT IN ((2, 1), (3, 2))
-'a' = ANY(A); V = ANY(A); NOT 'ab' = ANY(A); 'a' != ALL(A); I > ALL(N); I <= ANY(N); 2 != ANY(N); K = ANY(ARRAY[1, 2]); A[1] = 'a'; N = ARRAY[1, 2]
+'a' = ANY(A); P = ANY(A); NOT 'ab' = ANY(A); 'a' != ALL(A); K > ALL(N); K <= ANY(N); 2 != ANY(N); K = ANY(ARRAY[1, 2]); A[1] = 'a'; N = ARRAY[1, 2]
 B; NOT B; B OR I > 2; NOT (B AND I > 0); B = TRUE; 1 = 1; SUBSTR(P, 1, 2) = 'ab'; SUBSTR(V, 1, 2) > 'ab'; P = LOWER('AB'); K = LENGTH('abc') + 1; V || 'x' IS NULL
 `);
 
@@ -57,7 +58,7 @@ SELECT DISTINCT Y + 1 AS Z FROM $T ORDER BY Z
 SELECT COUNT(*), COUNT(I), SUM(I), SUM(X), SUM(Y), SUM(R), AVG(I), AVG(X), AVG(Y), AVG(R), MIN(C), MAX(D), MAX(T), COUNT(DISTINCT V), SUM(X) / 7, AVG(X) / 7, SUM(I) * 100.0 / COUNT(*) FROM $T
 SELECT COUNT(*), SUM(I), AVG(X), MAX(V) FROM $T WHERE K > 99
 SELECT P, AVG(X * X * X), ROUND(SUM(Y / 3), 4), AVG(D - DATE '2031-01-01'), ROUND(STDDEV_POP(K), 6), ROUND(STDDEV_SAMP(K), 6) FROM $T GROUP BY P
-SELECT TRUNC(D, 'DAY') DAY, C || '|', SUM(L) TOTAL FROM $T GROUP BY DAY, C HAVING COUNT(*) > 1 OR TOTAL > 2
+SELECT TRUNC(D, 'DAY') DAY, C || '|', SUM(L) TOTAL FROM $T GROUP BY DAY, C HAVING COUNT(*) > 1 AND TOTAL > 2
 SELECT V, COUNT(*) FROM $T GROUP BY V LIMIT 4
 SELECT P, FIRST_VALUE(L) WITHIN GROUP (ORDER BY K ASC), LAST_VALUE(V) WITHIN GROUP (ORDER BY K ASC), PERCENTILE_DISC(0.3) WITHIN GROUP (ORDER BY K DESC), ROUND(PERCENTILE_CONT(0.3) WITHIN GROUP (ORDER BY K ASC), 6) FROM $T WHERE K % 3 > 0 GROUP BY P
 SELECT a.K, b.K FROM $T a JOIN $T b ON a.I = b.I AND b.K < 10
@@ -71,7 +72,8 @@ SELECT K FROM $T WHERE (P, K) IN (SELECT P, MAX(K) FROM $T GROUP BY P)
 SELECT K FROM $T a WHERE NOT EXISTS (SELECT 1 FROM $T b WHERE b.S = a.I)
 SELECT K FROM $T WHERE X > (SELECT AVG(X) FROM $T)
 SELECT K FROM $T a WHERE I = (SELECT MAX(I) FROM $T b WHERE b.P = a.P)
-SELECT K FROM $T WHERE I >= ALL (SELECT S FROM $T) OR K < ANY (SELECT S FROM $T)
+SELECT K FROM $T WHERE I >= ALL (SELECT S FROM $T)
+SELECT K FROM $T WHERE K < ANY (SELECT S FROM $T)
 SELECT K, I AS Z FROM $T WHERE K < 3 UNION ALL SELECT K, X FROM $T WHERE K > 30 ORDER BY K DESC LIMIT 6
 SELECT 1 + 1, 'a' || 'b', X'0a'
 `

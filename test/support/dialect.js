@@ -71,7 +71,9 @@ export async function tuplesOf(frame) {
 }
 
 /** Undefined where the rows are the driver's, in its order if the query has one. Otherwise, how they differ. */
-export async function difference(expected, frame, ordered) {
+export async function difference(driver, phoenix, query) {
+  const expected = await driver.sql(query);
+  const ordered = /ORDER BY (?!K (ASC|DESC)\))|LIMIT/.test(query);
   const normal = (rows) => {
     const texts = rows.map((row) =>
       inspect(
@@ -81,7 +83,7 @@ export async function difference(expected, frame, ordered) {
     );
     return ordered ? texts : texts.sort();
   };
-  const [theirs, ours] = [normal(expected.rows), normal(await tuplesOf(frame))];
+  const [theirs, ours] = [normal(expected.rows), normal(await tuplesOf(phoenix.sql(query)))];
   if (isDeepStrictEqual(ours, theirs)) return undefined;
   const only = (a, b) => a.filter((row) => !b.includes(row)).slice(0, 3);
   return `Phoenix alone: ${only(theirs, ours)}\nwe alone: ${only(ours, theirs)}\n${theirs.length} and ${ours.length} rows`;

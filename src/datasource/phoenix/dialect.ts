@@ -7,11 +7,13 @@ import type { PhoenixTable } from "../../phoenix/table.js";
 import type { DeclaredColumn, Definition, TableReference } from "../source.js";
 
 /** Undefined past the table's own columns. */
-export function declaredColumn(table: PhoenixTable, position: number): DeclaredColumn | undefined {
+export function declaredColumn(table: PhoenixTable, position: number, tenantId?: string): DeclaredColumn | undefined {
   const column = table.columns.at(position);
   if (column === undefined) return undefined;
   const { name, type, cell } = column;
-  return { name, type, family: cell?.family, needsFamily: columnName(table, column) !== name };
+  const hidden = table.multiTenant && tenantId !== undefined ? 1 : 0;
+  const keyPosition = cell ? undefined : table.primaryKey.indexOf(position) - hidden;
+  return { name, type, family: cell?.family, needsFamily: columnName(table, column) !== name, keyPosition };
 }
 
 /** A view with a condition that no scan can apply is a query on what the scan gives. */

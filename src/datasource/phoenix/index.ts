@@ -48,7 +48,7 @@ export async function openSource(reference: TableReference): Promise<Source> {
     liveTable: store.live ? table.physicalName : undefined,
     keyMapping: keyMappingOf(opened),
     hasFamilies: true,
-    phoenixColumns: positions.map((position) => declaredColumn(table, position)),
+    phoenixColumns: positions.map((position) => declaredColumn(table, position, options.tenantId)),
     definition: viewDefinition(table, reference, fields, positions),
     aggregates: true,
     get keys() {

@@ -30,6 +30,9 @@ function civil(millis: Term, until = FIRST_GREGORIAN_DAY): { time: Term; shift: 
   return { time: fn("timestamp_millis", fn("-", millis, shift)), shift, years: ifJulian(fn("*", cycles, 4)) };
 }
 
+/** By a pattern of Spark's that shows neither the year nor the weekday. */
+export const formatWithinYear = (millis: Term, pattern: string): Term => fn("date_format", civil(millis).time, pattern);
+
 const weekday = (millis: Term): Term => fn("div", fn("pmod", fn("+", millis, 3n * DAY), 7n * DAY), DAY);
 const clock = (size: number, count: number) => (millis: Term) =>
   cast(fn("div", fn("pmod", millis, BigInt(size * count)), size), INT);

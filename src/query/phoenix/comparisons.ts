@@ -35,7 +35,13 @@ export function compare(op: Comparison, left: Typed, right: Typed): Typed {
   }
   const other = right.constant === undefined || left.constant !== undefined ? right : fitted(op, left, right);
   if (typeof other === "boolean") return constantTruth(other);
-  const [a, b] = comparable(op, left, other);
+  const isMixed =
+    other.constant === undefined &&
+    [left, other]
+      .map(({ type }) => familyOf(type))
+      .sort()
+      .join() === "floating,whole";
+  const [a, b] = isMixed ? [left, other].map(wholePart) : comparable(op, left, other);
   const isFloating = familyOf(left.type) === "floating" && familyOf(other.type) === "floating";
   const test = isFloating && (other.constant ?? 0) === 0 ? compareWithZeros(op, a, b) : fn(op, a, b);
   const implied = other.constant === undefined ? undefined : left.implies?.(op, other.constant);
@@ -52,6 +58,11 @@ export function comparable(what: string, left: Typed, right: Typed): Term[] {
   const wouldRound =
     sizes.some(({ scale }) => whole + scale > 38) && ![left, right].some(({ type }) => familyOf(type) === "floating");
   return (wouldRound ? unified(what, [left, right]) : [left, right]).map(nearOf);
+}
+
+/** Beside a whole number, Phoenix drops a float's fraction. */
+function wholePart({ term, type }: Typed): Term {
+  return familyOf(type) === "whole" ? term : fn("-", term, fn("nanvl", fn("%", term, 1), 0));
 }
 
 /** Phoenix compares floats by their bytes, where -0.0 is less than 0.0. */

@@ -67,6 +67,15 @@ export class Lowering {
           : compareRows("=", [left.value], [right.value]).term,
       );
     }
+    if (isCall(expression, ">") || isCall(expression, "<=")) {
+      // Where a row value bounds the scan, Phoenix ignores the parts that the constants lack.
+      const [left, right] = expression.args.map((arg) => this.row(arg));
+      const bounds = right.every(({ constant }, i) => constant !== undefined && left[i]?.keyPosition === i);
+      return this.at(
+        expression,
+        () => compareRows(expression.name, bounds ? left.slice(0, right.length) : left, right).term,
+      );
+    }
     return conditionOf(clause, this.value(expression));
   }
 

@@ -174,8 +174,9 @@ export class Queries {
     if (from.kind === "table") {
       const { relation, columns, ignoresCase } = this.opened.get(from) as OpenedTable;
       const qualifier = this.qualifier();
-      const own = columns.map(({ field, type, ...names }) => {
-        return { ...names, value: typedColumn({ kind: "column", parts: [qualifier, field.name] }, field, type) };
+      const own = columns.map(({ field, type, keyPosition, ...names }) => {
+        const value = typedColumn({ kind: "column", parts: [qualifier, field.name] }, field, type);
+        return { ...names, value: { ...value, keyPosition } };
       });
       const table = { name: from.table, alias: from.alias, columns: own, ignoresCase };
       return { relation: { kind: "alias", child: relation, qualifier: [qualifier] }, tables: [table] };

@@ -6,7 +6,11 @@ import type { ScopeColumn } from "./scope.js";
 
 export interface OpenedTable {
   readonly relation: Relation;
-  readonly columns: readonly (Omit<ScopeColumn, "value"> & { readonly field: Field; readonly type?: PhoenixType })[];
+  readonly columns: readonly (Omit<ScopeColumn, "value"> & {
+    readonly field: Field;
+    readonly type?: PhoenixType;
+    readonly keyPosition?: number;
+  })[];
   readonly ignoresCase: boolean;
 }
 
@@ -18,8 +22,7 @@ export async function openTable(relation: Relation, input: DerivedInput): Promis
   const fields = source && declared ? source.fields : await input.fieldsOf(relation);
   const columns = fields.map((field, i) => {
     const column = declared?.[i];
-    if (column)
-      return { field, name: column.name, type: column.type, family: column.family, needsFamily: column.needsFamily };
+    if (column) return { field, ...column };
     // A DataFrame of a Phoenix table calls a column FAMILY.NAME.
     const [, family, name = field.name] = /^(\w+)\.(\w+)$/.exec(field.name) ?? [];
     return { field, name, family, needsFamily: family !== undefined };

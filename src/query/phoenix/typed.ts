@@ -23,6 +23,8 @@ export interface Typed {
   /** A parameter may stand for a value of another type, as text does for a DECIMAL. */
   readonly isParameter?: boolean;
   readonly notNull?: boolean;
+  /** For a column of a table's key, its place among those that the connection sees. */
+  readonly keyPosition?: number;
   /** What a function sees, where that is not `term`: a CHAR has its padding. */
   readonly raw?: Term;
   readonly rough?: Rough;

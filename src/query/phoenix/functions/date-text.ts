@@ -1,12 +1,12 @@
 // TO_CHAR and TO_DATE on every row, by the patterns of Java's SimpleDateFormat in English.
-import { MONTHS, WEEKDAYS } from "../../../columnar/date-pattern.js";
-import { BIGINT, INT, STRING } from "../../../columnar/types.js";
+import { MONTHS } from "../../../columnar/date-pattern.js";
+import { BIGINT, INT } from "../../../columnar/types.js";
 import { FIRST_KNOWN_OFFSET, type JavaZone } from "../../../phoenix/sql/connection-dates.js";
 import { DEFAULT_DATE_PATTERN, ISO } from "../../../phoenix/sql/instants.js";
 import { cast } from "../../sql/terms.js";
 import type { Term } from "../../sql/tree.js";
 import { failIf, fn, type Operand, or, when } from "../build.js";
-import { DAY, FIELDS, midnightOf } from "../calendar.js";
+import { DAY, FIELDS, formatWithinYear, midnightOf } from "../calendar.js";
 import { unsupported } from "../typed.js";
 
 /** Runs of one letter, and the text between them. */
@@ -36,38 +36,38 @@ function knownToJava(millis: Term, { region }: JavaZone): Term {
   );
 }
 
+/** What Spark's patterns show as Java's do. */
+const AS_IN_SPARK = /^(M{1,4}|dd?|HH?|kk?|KK?|hh?|mm?|ss?|SSS|a)$/;
+
 export function formatInstant(instant: Term, pattern: string, zone: JavaZone): Term {
   const millis = localMillis(knownToJava(instant, zone), zone);
-  const hour = FIELDS.HOUR(millis);
-  const from1 = (count: number): Term => fn("+", fn("pmod", fn("-", hour, 1), count), 1);
-  const numbers: Readonly<Record<string, Term>> = {
-    y: fn("abs", FIELDS.YEAR(millis)),
-    M: FIELDS.MONTH(millis),
-    d: FIELDS.DAYOFMONTH(millis),
-    D: FIELDS.DAYOFYEAR(millis),
-    u: FIELDS.DAYOFWEEK(millis),
-    H: hour,
-    k: from1(24),
-    K: fn("%", hour, 12),
-    h: from1(12),
-    m: FIELDS.MINUTE(millis),
-    s: FIELDS.SECOND(millis),
-    S: fn("pmod", millis, 1000),
-  };
   const isGmt = zone.region === undefined && zone.offsetAt(0) === 0;
-  const parts = piecesOf(pattern).map(({ letter, text }): Operand => {
-    const named = (names: readonly string[], index: Term): Term =>
-      fn("elt", index, ...names.map((name) => (text.length < 4 ? name.slice(0, 3) : name)));
-    if (letter === undefined) return text;
-    if (letter === "a") return when(fn("<", hour, 12), "AM", "PM");
-    if (letter === "E") return named([...WEEKDAYS.slice(1), WEEKDAYS[0]], numbers.u);
-    if (letter === "M" && text.length > 2) return named(MONTHS, numbers.M);
+  const field = (letter: string, text: string): Operand => {
+    const digits = (number: Term, width = text.length): Term => fn("format_string", `%0${width}d`, number);
+    if (text === "yy") return digits(fn("%", fn("abs", FIELDS.YEAR(millis)), 100));
+    if (letter === "y") return digits(fn("abs", FIELDS.YEAR(millis)), Math.max(text.length, 4));
+    if (letter === "D") return digits(FIELDS.DAYOFYEAR(millis));
+    if (letter === "u") return digits(FIELDS.DAYOFWEEK(millis));
+    if (letter === "S") return digits(fn("pmod", millis, 1000));
+    if (letter === "E") return fn("date_format", fn("timestamp_millis", millis), text.length < 4 ? "EEE" : "EEEE");
     if (isGmt && /^(Z|X{1,3})$/.test(text)) return letter === "Z" ? "+0000" : "Z";
-    if (!Object.hasOwn(numbers, letter)) throw refuseLetters(text, "TO_CHAR");
-    const digits = cast(text === "yy" ? fn("%", numbers.y, 100) : numbers[letter], STRING);
-    const width = letter === "y" && text !== "yy" ? Math.max(text.length, 4) : text.length;
-    return width === 1 ? digits : fn("lpad", digits, fn("greatest", width, fn("length", digits)), "0");
-  });
+    throw refuseLetters(text, "TO_CHAR");
+  };
+  // Each run of Spark's letters and the plain signs between them is one call.
+  const parts: Operand[] = [];
+  let run = "";
+  const endRun = (): void => {
+    if (run !== "") parts.push(/[A-Za-z]/.test(run) ? formatWithinYear(millis, run) : run);
+    run = "";
+  };
+  for (const { letter, text } of piecesOf(pattern)) {
+    if (letter ? AS_IN_SPARK.test(text) : /^[-/:., ]$/.test(text)) run += text;
+    else {
+      endRun();
+      parts.push(letter ? field(letter, text) : text);
+    }
+  }
+  endRun();
   return when(fn("isnotnull", instant), fn("concat", "", ...parts));
 }
 
