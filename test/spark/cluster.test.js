@@ -80,6 +80,7 @@ describe("on two executors", { skip: needsPython(), timeout: SPARK_TIMEOUT }, ()
   after(() => Promise.all([shared.spark?.stop(), shared.local?.stop()]));
 
   describe("DataFrames", () => dataFrames(shared));
+  describe("Phoenix's dialect", () => dialect(shared));
   describe("the differential cases", () => differential(shared));
   describe("jobs", () => jobs(shared));
   describe("files", () => files(shared));

@@ -41,7 +41,7 @@ C LIKE 'ab'; C LIKE '%b'; C LIKE 'a%'; C LIKE 'ab__'; V LIKE 'a\_%'; V LIKE '_\%
 I IN (1, 2, NULL); I NOT IN (1, 2, NULL); I NOT IN (NULL); X IN (2, 8.6); F IN (0.1, 2); I BETWEEN -1 AND 2; I NOT BETWEEN 0 AND 2
 D > DATE '2031-03-02'; D = TIMESTAMP '2031-03-02 00:00:00'; D < TO_DATE('1500-03-02'); D = TO_DATE('1500-03-01 06:00:00'); D > T; T > D + 0.25; T = TIMESTAMP '2031-03-02 10:00:00.123456789'
 TRUNC(D, 'DAY') = DATE '2031-03-03'; TRUNC(D, 'DAY') >= DATE '1970-01-01'; ROUND(D, 'MONTH') <= DATE '2031-03-01'; CEIL(T, 'DAY') > DATE '2031-03-03'; DAYOFWEEK(D) = 1; D < NOW() + 1000
-(P, K) > ('ab', 10); (P, K) <= ('abc', 10); (P, K) > ('ab'); (P, K) <= 'abc'; P >= ('abc', 3); (P, K, I) > ('abc', 4); (I, V) < (1, 'b'); (V, I) >= ('ab', 1); (V, S) > ('ab'); ('ab', 10) < (P, K)
+(P, K) > ('ab', 10); (P, K) <= ('abc', 10); (P, K) > ('abc'); (P, K) <= 'abc'; P >= ('abc', 3); (P, K, I) > ('abc', 4); (I, V) < (1, 'b'); (V, I) >= ('ab', 1); (V, S) > ('ab'); ('ab', 10) < (P, K)
 (I, S) = (1, NULL); (P, I) = ('ab'); (I, S) != (2, 1); (P, K) IN (('abc', 1), ('b', 2), ('b', 1)); (I, S) NOT IN ((2, 1), (3, 2))
 'a' = ANY(A); P = ANY(A); NOT 'ab' = ANY(A); 'a' != ALL(A); K > ALL(N); K <= ANY(N); 2 != ANY(N); K = ANY(ARRAY[1, 2]); A[1] = 'a'; N = ARRAY[1, 2]
 B; NOT B; B OR I > 2; NOT (B AND I > 0); B = TRUE; 1 = 1; SUBSTR(P, 1, 2) = 'ab'; SUBSTR(V, 1, 2) > 'ab'; P = LOWER('AB'); K = LENGTH('abc') + 1; V || 'x' IS NULL

@@ -114,7 +114,9 @@ function rowValues(expression: PhoenixExpression): readonly PhoenixExpression[] 
 function comparison(table: PhoenixTable, left: PhoenixExpression, op: Comparison, right: PhoenixExpression): Predicate {
   const [lefts, rights] = [rowValues(left), rowValues(right)];
   if (op === "=" && lefts !== undefined && lefts.length === rights?.length) {
-    return { kind: "and", children: lefts.map((part, i) => comparison(table, part, op, rights[i])) };
+    const children = lefts.map((part, i) => comparison(table, part, op, rights[i]));
+    // In a row value, Phoenix takes a null to ask for one.
+    return children.includes(UNKNOWN) ? refuse("a null in a row value") : { kind: "and", children };
   }
   if (right.kind !== "column") return compare(table, positionOf(table, left), op, constantIn(table, right));
   if (left.kind !== "column") return compare(table, positionOf(table, right), MIRRORED[op], constantIn(table, left));
@@ -151,6 +153,9 @@ function valueBelow(number: Decimal, type: PhoenixType): Value | undefined {
 }
 
 function inList(table: PhoenixTable, left: PhoenixExpression, list: readonly PhoenixExpression[]): Predicate {
+  // Among several row values, one with a null is absent to Phoenix, not unknown.
+  const mayBeNull = (part: PhoenixExpression): boolean => table.columns[positionOf(table, part)].nullable;
+  if (list.length > 1 && rowValues(left)?.some(mayBeNull)) refuse("IN on a row value that may hold a null");
   const children = list.map((item) => comparison(table, left, "=", item));
   // Phoenix drops a null from the list, where SQL's NOT IN would never hold.
   if (children.includes(UNKNOWN)) refuse("a null in an IN list");

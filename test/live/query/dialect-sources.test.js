@@ -31,7 +31,7 @@ describe("a condition keeps Phoenix's rows", { concurrency: 4 }, () => {
     ["TRUNC(D, 'DAY') = DATE '2031-03-03'", 2],
     ["(K, C) = (2, NULL)", 2],
     ["(HUE, C) > ('blue', 'b')", 2],
-    ["(K, HUE) > (2)", 2],
+    ["(K, HUE) > (1)", 2],
     ["OLD = DATE '1500-03-01' AND DAYOFMONTH(G.OLD) = 1", 1],
     ["D + 1 > DATE '2031-03-04'", 2],
     ["TO_CHAR(D, 'dd') = '02'", 1],
