@@ -44,7 +44,9 @@ export function at<T>(place: Place | undefined, resolve: () => T): T {
   try {
     return resolve();
   } catch (error) {
-    if (error instanceof AnalysisError) throw new AnalysisError(error.message + pointAt(place), { cause: error });
+    if (error instanceof AnalysisError) {
+      throw new AnalysisError(error.message + pointAt(place), { cause: error, column: error.column });
+    }
     if (error instanceof UnsupportedError) throw new UnsupportedError(error.message + pointAt(place), { cause: error });
     throw error;
   }
