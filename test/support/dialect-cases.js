@@ -35,7 +35,7 @@ COALESCE(I, 0), COALESCE(X, 0), COALESCE(Y, X), COALESCE(C, 'z'), COALESCE(V, C)
 export const CONDITIONS = lines(String.raw`
 I > 1.5; I >= 1.5; I > -1.5; I <= -1.5; I != 1.5; NOT I = 1.5; I = 2.0; I = 2.7e0; I < 5000000000; S > 100000; 1.5 < I; L = 5000000000
 F = 0.1; F > 0.1; F = 2; R = 0; R < 0; R >= 0; R > 0; R != 0; -R = 0; R = F; R < F; R > I; X = 8.60; X > 8.599; Y = 0.0000004; X = Y; X < R; Y > L
-X / 7.0 > 1; R * 1.5 > 3; Y / 3 = 10; D - DATE '2031-03-01' > 1.5; I % 2 = 1; CAST(X AS INTEGER) = 9; LOG(X) > 1.5
+X / 7.0 > 1; X / 3 > 33.33; R * 1.5 > 3; Y / 3 = 10; D - DATE '2031-03-01' > 1.5; I % 2 = 1; CAST(X AS INTEGER) = 9; LOG(X) > 1.5
 C = 'ab  '; C = V; C < 'ab '; C != 'abcde'; V = 'ab'; V > 'ab'; V != ''; V = ''; C IN ('ab', 'b '); UPPER(C) = 'AB'
 C LIKE 'ab'; C LIKE '%b'; C LIKE 'a%'; C LIKE 'ab__'; V LIKE 'a\_%'; V LIKE '_\%'; V NOT LIKE 'a%'; V LIKE '%'; V ILIKE 'A%'; V ILIKE 'éa'; V LIKE P || '%'
 I IN (1, 2, NULL); I NOT IN (1, 2, NULL); I NOT IN (NULL); X IN (2, 8.6); F IN (0.1, 2); I BETWEEN -1 AND 2; I NOT BETWEEN 0 AND 2
@@ -59,6 +59,7 @@ SELECT COUNT(*), COUNT(I), SUM(I), SUM(X), SUM(Y), SUM(R), AVG(I), AVG(X), AVG(Y
 SELECT COUNT(*), SUM(I), AVG(X), MAX(V) FROM $T WHERE K > 99
 SELECT P, AVG(X * X * X), ROUND(SUM(Y / 3), 4), AVG(D - DATE '2031-01-01'), ROUND(STDDEV_POP(K), 6), ROUND(STDDEV_SAMP(K), 6) FROM $T GROUP BY P
 SELECT TRUNC(D, 'DAY') DAY, C || '|', SUM(L) TOTAL FROM $T GROUP BY DAY, C HAVING COUNT(*) > 1 AND TOTAL > 2
+SELECT X / 8 Q, I / 2.0, SUM(X / 8), AVG(X / S), ROUND(MAX(X / 7), 9) FROM $T GROUP BY Q, I / 2.0
 SELECT V, COUNT(*) FROM $T GROUP BY V LIMIT 4
 SELECT P, FIRST_VALUE(L) WITHIN GROUP (ORDER BY K ASC), LAST_VALUE(V) WITHIN GROUP (ORDER BY K ASC), PERCENTILE_DISC(0.3) WITHIN GROUP (ORDER BY K DESC), ROUND(PERCENTILE_CONT(0.3) WITHIN GROUP (ORDER BY K ASC), 6) FROM $T WHERE K % 3 > 0 GROUP BY P
 SELECT a.K, b.K FROM $T a JOIN $T b ON a.I = b.I AND b.K < 10

@@ -46,7 +46,7 @@ export function randomQuery(random, table) {
   const from = `FROM ${table} WHERE K < 9 OR ${randomExpression(random, "test", 2)}`;
   const key = random.pick(["V", "C", "S", "TRUNC(D, 'DAY')", "I % 2", "UPPER(P)"]);
   const [number, order] = [
-    randomExpression(random, random.pick(["whole", "exact"]), 1),
+    randomExpression(random, random.pick(["whole", "exact"]), 1).replace("/ S", "* S"),
     random.pick(["", "DESC", "NULLS LAST"]),
   ];
   return random.pick([

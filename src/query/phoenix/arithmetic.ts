@@ -34,8 +34,8 @@ export function divideDoubles(a: Term, b: Term): Term {
   return when(fn("=", b, 0), fn("*", a, infinity), fn("/", a, b));
 }
 
-/** A chain of `+`, `-`, `*`, `/` or `%`. */
-export function lowerArithmetic(op: string, operands: readonly Typed[]): Typed {
+/** A chain of `+`, `-`, `*`, `/` or `%`. Phoenix's servers are not told a result's scale, so only its client cuts one. */
+export function lowerArithmetic(op: string, operands: readonly Typed[], isOnServer: boolean): Typed {
   const type = arithmeticType(
     op,
     operands.map((operand) => operand.type),
@@ -63,7 +63,7 @@ export function lowerArithmetic(op: string, operands: readonly Typed[]): Typed {
     case "instant":
       return isTimestamp(type) ? timestampArithmetic(op, operands, type) : dateArithmetic(op, operands, type);
     default:
-      return decimalArithmetic(op, operands, type);
+      return decimalArithmetic(op, operands, type, isOnServer);
   }
 }
 
@@ -74,13 +74,14 @@ function finite({ term, type, constant }: Typed): Term {
   return surelyIs ? value : when(fn("<", fn("abs", value), INFINITY), value);
 }
 
-function decimalArithmetic(op: string, operands: readonly Typed[], type: PhoenixType): Typed {
+function decimalArithmetic(op: string, operands: readonly Typed[], type: PhoenixType, isOnServer: boolean): Typed {
   const isDate = ({ type }: Typed): boolean => familyOf(type) === "instant";
   const fixed = operands.map((one) => fixedOf(isDate(one) ? typed(millisOf(one), BIGINT) : one));
   let result = fixed.reduce((a, b, i): Fixed => {
     if (op === "*" || op === "/") return op === "*" ? product(a, b) : quotient(a, b);
     return isDate(operands[i]) ? quotient(sum(op, a, b), FIXED_DAY) : sum(op, a, b);
   });
+  if (isOnServer) return typedDecimal(result, type);
   if (type.scale !== undefined && type.scale < PLACES) result = rounded(result, type.scale, "down");
   return typedDecimal(result, type, recipeOf(op, operands));
 }

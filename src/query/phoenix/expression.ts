@@ -34,16 +34,22 @@ const isCall = <Name extends string>(
   name: Name,
 ): one is ExpressionOf<"call"> & { name: Name } => one.kind === "call" && one.name === name;
 
+const fingerprint = (expression: PhoenixExpression): string =>
+  JSON.stringify(expression, (name, value) => (name === "at" ? undefined : value));
+
 export class Lowering {
   /** What the expressions so far have read: a table, or with undefined something else that varies. */
   private readonly reads: (ScopeTable | undefined)[] = [];
   private isInCondition = false;
+  private isOnServer = false;
+  /** The keys of the grouping, by `fingerprint`. */
+  private readonly keys = new Map<string, Typed>();
 
   /** @param aliases the items of the SELECT, for the clauses that may name them */
   constructor(
     private readonly statement: Statement,
     private readonly scope: Scope,
-    private readonly aliases: ReadonlyMap<string, PhoenixExpression> = new Map(),
+    private aliases: ReadonlyMap<string, PhoenixExpression> = new Map(),
   ) {}
 
   /**
@@ -52,6 +58,7 @@ export class Lowering {
    */
   condition(expression: PhoenixExpression, clause: "WHERE" | "ON"): Term {
     this.isInCondition = true;
+    this.isOnServer = true;
     if (isCall(expression, "AND")) return and(expression.args.map((arg) => this.condition(arg, clause)));
     if (isCall(expression, "=") && !expression.args.some((arg) => isCall(arg, "ROW"))) {
       const [left, right] = expression.args.map((arg) => this.reading(() => this.value(arg)));
@@ -79,7 +86,36 @@ export class Lowering {
     return conditionOf(clause, this.value(expression));
   }
 
+  /** A key of GROUP BY. Wherever the expression comes again, it is that key. */
+  key(written: PhoenixExpression): Typed {
+    const value = this.onServer(() => this.value(written));
+    const isAlias = written.kind === "column" && written.family === undefined;
+    const key = value.rough ? { ...value, rough: { ...value.rough, recipe: undefined } } : value;
+    this.keys.set(fingerprint((isAlias && this.aliases.get(written.name)) || written), key);
+    return key;
+  }
+
+  /** Where Phoenix's servers work an expression out: in a condition, a key or an aggregate's argument. */
+  onServer<T>(lower: () => T): T {
+    const before = this.isOnServer;
+    this.isOnServer = true;
+    const result = lower();
+    this.isOnServer = before;
+    return result;
+  }
+
+  /** An item of the SELECT, which does not see the aliases. */
+  readonly item = (expression: PhoenixExpression): Typed => {
+    const { aliases } = this;
+    this.aliases = new Map();
+    const value = this.value(expression);
+    this.aliases = aliases;
+    return value;
+  };
+
   readonly value = (expression: PhoenixExpression): Typed => {
+    const key = this.keys.size > 0 && expression.kind !== "column" ? this.keys.get(fingerprint(expression)) : undefined;
+    if (key !== undefined) return key;
     const { constants } = this.statement;
     const known = constants.get(expression);
     if (known?.constant !== undefined) return known;
@@ -148,7 +184,7 @@ export class Lowering {
         });
       }
       this.reads.push(undefined);
-      return new Lowering(this.statement, scope).value(item);
+      return this.item(item);
     }
     const { table, column } = this.at(expression, () => requireColumn(scope, expression));
     this.reads.push(table);
@@ -166,9 +202,11 @@ export class Lowering {
       return this.at(call, () => compareRows(name as Comparison, left, right));
     }
     if (name === "IN" || name === "NOT IN") return this.membership(call);
-    const args = call.args.map(this.value);
-    const keys = call.withinGroup?.keys.map(this.value);
-    const isAggregate = Object.hasOwn(AGGREGATES, name) || keys !== undefined;
+    const isAggregate = Object.hasOwn(AGGREGATES, name) || call.withinGroup !== undefined;
+    const lower = (arg: PhoenixExpression): Typed =>
+      isAggregate ? this.onServer(() => this.value(arg)) : this.value(arg);
+    const args = call.args.map(lower);
+    const keys = call.withinGroup?.keys.map(lower);
     if (isAggregate || name === "RAND") this.reads.push(undefined);
     return this.at(call, () => {
       if (call.distinct || keys) return qualifiedAggregate(call, args, keys);
@@ -177,7 +215,7 @@ export class Lowering {
   }
 
   private apply(name: string, args: Typed[]): Typed {
-    if (/^[-+*/%]$/.test(name)) return lowerArithmetic(name, args);
+    if (/^[-+*/%]$/.test(name)) return lowerArithmetic(name, args, this.isOnServer);
     switch (name) {
       case "AND":
       case "OR":

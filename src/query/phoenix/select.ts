@@ -83,12 +83,16 @@ export class Queries {
     const child: Relation = where
       ? { kind: "filter", child: from.relation, condition: this.lowering(scope).condition(where, "WHERE") }
       : from.relation;
-    const { value } = this.lowering(scope);
+    const aliases = select.items.flatMap((item) =>
+      item.kind === "expression" && item.alias ? [[item.alias, item.expression] as const] : [],
+    );
+    const lowering = this.lowering(scope, new Map(aliases));
+    const keys = groupBy.map((key) => lowering.key(key));
     const items = select.items.flatMap((item): Item[] => {
       if (item.kind === "star")
         return starColumns(scope, item.qualifier).map((column) => ({ ...column, label: column.name }));
-      const lowered = value(item.expression);
-      const label = item.alias ?? labelOf(item.expression, scope, value);
+      const lowered = lowering.item(item.expression);
+      const label = item.alias ?? labelOf(item.expression, scope, lowering.item);
       return [
         {
           label,
@@ -97,16 +101,12 @@ export class Queries {
         },
       ];
     });
-    const aliases = select.items.flatMap((item) =>
-      item.kind === "expression" && item.alias ? [[item.alias, item.expression] as const] : [],
-    );
-    const later = this.lowering(scope, new Map(aliases));
-    const keys = groupBy.map(later.value);
-    const having = select.having && conditionOf("HAVING", later.value(select.having));
-    const written = ending.orderBy.map((key) => ({
-      ...key,
-      value: itemAt(key.expression, items) ?? later.value(key.expression),
-    }));
+    const having = select.having && conditionOf("HAVING", lowering.value(select.having));
+    const written = ending.orderBy.map((key) => {
+      const lower = (): Typed => lowering.value(key.expression);
+      const isOnClient = keys.length > 0 || distinct;
+      return { ...key, value: itemAt(key.expression, items) ?? (isOnClient ? lower() : lowering.onServer(lower)) };
+    });
     // Phoenix gives groups in the order of their keys.
     const showsOrder = written.length === 0 && !distinct && (isOutermost || ending.limit !== undefined);
     const order = (showsOrder ? keys.map((value) => ({ value, descending: false, nullsLast: false })) : written)

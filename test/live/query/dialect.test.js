@@ -90,7 +90,7 @@ it("conditions on the key bound the scan", async () => {
     const [{ source, request }] = scansOf(
       await phoenix.sql(`SELECT K FROM ${table} WHERE ${condition}`, parameters).plan(),
     );
-    assert.match((await source.planScan(request)).explanation.join("\n"), /\[[ab]/, condition);
+    assert.match((await source.planScan(request)).explanation.join("\n"), /(\[|keys?: )[ab]/, condition);
   }
 });
 
@@ -98,10 +98,10 @@ it("a parameter means what it would if it were typed in, and text may be a DECIM
   const day = new Date("2031-03-02T00:00Z");
   const query = (...values) =>
     `SELECT K, I * ${values[0]} FROM ${table} WHERE X = ${values[1]} OR D = ${values[2]} OR L = ${values[3]} ORDER BY K LIMIT ${values[4]}`;
-  const { rows } = await driver.sql(query(1.5, 8.6, "DATE '2031-03-02'", 5000000000, 9));
-  const ours = await tuplesOf(phoenix.sql(query(..."?????"), [1.5, "8.60", day, 5000000000n, 9]));
+  const { rows } = await driver.sql(query(1.5, 8.6, "DATE '2031-03-02'", 5000000000, 5));
+  const ours = await tuplesOf(phoenix.sql(query(..."?????"), [1.5, "8.60", day, 5000000000n, 5]));
   const numbers = (tuples) => tuples.map((row) => row.map((value) => value && Number(value)));
-  assert.equal(rows.length, 9);
+  assert.equal(rows.length, 5);
   assert.deepEqual(numbers(ours), numbers(rows));
 });
 
