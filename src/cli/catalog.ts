@@ -1,5 +1,12 @@
 // The commands that say what there is: `tables`, `describe`, `types` and `snapshots`; and `snapshot`, which takes one.
-import { col, listSnapshots, type PhoenixColumnInfo, type PhoenixTableDescription } from "../index.js";
+import {
+  col,
+  listSnapshots,
+  type PhoenixColumnInfo,
+  PhoenixFramesError,
+  type PhoenixIndexInfo,
+  type PhoenixTableDescription,
+} from "../index.js";
 import type { Context } from "./command.js";
 import { UsageError } from "./flags.js";
 import { outputFormat, print } from "./output.js";
@@ -48,18 +55,33 @@ function columnsOf({ spark, flags, action }: Context, table: string): Promise<Ph
 export async function describe(context: Context, table: string): Promise<void> {
   const { spark, flags, action } = context;
   const isLive = !(flags.snapshot || flags.catalogSnapshot || flags.ddl);
-  if (flags.printDdl) {
-    if (!isLive || flags.format) throw new UsageError("--print-ddl is for a live table, and takes no --format.");
-    return console.log(`${(await spark.phoenix().describe(table, action)).ddl};`);
+  if (flags.printDdl && (!isLive || flags.format)) {
+    throw new UsageError("--print-ddl is for a live table, and takes no --format.");
   }
-  const rows = (await columnsOf(context, table)).map((column) => {
-    const { name, phoenixType, dataType, nullable, key, descending, defaultValue } = column;
-    return [name, phoenixType, dataType, nullable, key && `${key}${descending ? " DESC" : ""}`, defaultValue];
+  const stored = (): Promise<PhoenixTableDescription> => spark.phoenix().describe(table, action);
+  if (flags.printDdl) return console.log(`${(await stored()).ddl};`);
+  const rows = await columnsOf(context, table).then(columnRows, async (error) => {
+    // An index is not read by its own name, so it has no fields.
+    const found = isLive && error instanceof PhoenixFramesError ? await stored().catch(() => undefined) : undefined;
+    if (found?.kind !== "index") throw error;
+    return indexRows(found.indexes[0]);
   });
   const schema = "name string, phoenixType string, dataType string, nullable boolean, `key` string, `default` string";
   await print(context, spark.createDataFrame(rows, schema));
-  if (isLive && outputFormat(flags) === "table")
-    console.log(factsOf(await spark.phoenix().describe(table, action)).join("\n"));
+  if (isLive && outputFormat(flags) === "table") console.log(factsOf(await stored()).join("\n"));
+}
+
+function columnRows(columns: readonly PhoenixColumnInfo[]): unknown[][] {
+  return columns.map(({ name, phoenixType, dataType, nullable, key, descending, defaultValue }) => {
+    return [name, phoenixType, dataType, nullable, key && `${key}${descending ? " DESC" : ""}`, defaultValue];
+  });
+}
+
+function indexRows({ key, include }: PhoenixIndexInfo): unknown[][] {
+  return [...key, ...include].map((part, i) => {
+    const [, name, order = ""] = /^(.*?)( DESC)?$/s.exec(part) as RegExpExecArray;
+    return [name, null, null, null, i < key.length ? `${i + 1}${order}` : null, null];
+  });
 }
 
 function factsOf({

@@ -1,4 +1,5 @@
 // What Tab offers in the shell: keywords, tables, and the columns of the tables that the statement names.
+import { setTimeout as sleep } from "node:timers/promises";
 import { hideControls } from "../common/terminal.js";
 import { listTables, quoted } from "./catalog.js";
 import type { Context } from "./command.js";
@@ -8,6 +9,7 @@ const KEYWORDS =
   JOIN LIMIT OFFSET ORDER PRIMARY SELECT SHOW TABLE TABLES UPSERT VALUES VIEW WHERE`.split(/\s+/);
 
 const NAME = /[\p{L}\d_."]+/gu;
+/** The prompt takes no key while it waits. A list of tables that comes later serves the next Tab. */
 const PATIENCE_MILLIS = 5000;
 
 export class Completer {
@@ -23,14 +25,17 @@ export class Completer {
   /** The names that `line` may end in, and the start of a name that it does end in. */
   async complete(statement: string, line: string): Promise<[string[], string]> {
     const start = /[\p{L}\d_."]*$/u.exec(line)?.[0] ?? "";
-    const names = await this.namesFor(statement).catch(() => []);
+    const names = await Promise.race([
+      this.namesFor(statement).catch(() => []),
+      sleep(PATIENCE_MILLIS, [], { ref: false }),
+    ]);
     const fits = (name: string): boolean => name.toUpperCase().startsWith(start.toUpperCase());
     return [[...new Set([...names, ...KEYWORDS])].filter(fits).map(hideControls).sort(), start];
   }
 
   private async namesFor(statement: string): Promise<string[]> {
     const { spark } = this.context;
-    const action = { signal: AbortSignal.timeout(PATIENCE_MILLIS) };
+    const action = { signal: this.context.action.signal };
     this.tables ??= listTables({ ...this.context, action }).then((found) => found.map(([name]) => name));
     this.tables.catch(() => this.forgetTables());
     const tables = await this.tables;

@@ -4,6 +4,7 @@ import {
   formatDate,
   formatTimestamp,
   MILLIS_PER_DAY,
+  MOST_MILLIS,
   parseDate,
   parseTimestamp,
   startOfDay,
@@ -88,7 +89,7 @@ export function microsOf(date: Date): bigint {
 
 export function timestampOfMicros(micros: bigint): Timestamp | undefined {
   const millis = divideRounding(micros, 1000n, "floor");
-  return Math.abs(Number(millis)) > 8.64e15
+  return Math.abs(Number(millis)) > MOST_MILLIS
     ? undefined
     : timestampOf(Number(millis), Number(micros - millis * 1000n) * 1000);
 }

@@ -1,6 +1,7 @@
 import { tableFromIPC } from "@uwdata/flechette";
 import { ValueError } from "../../common/errors.js";
 import { VectorBuilder } from "../builder.js";
+import { MOST_MILLIS } from "../calendar.js";
 import { childTypes, type DataType } from "../types.js";
 import { isNull, NO_INTS, type NumberArray, type Vector } from "../vector.js";
 import { readDecimal128 } from "./decimal128.js";
@@ -8,7 +9,6 @@ import { type ArrowArray, arrowStream, wireFields } from "./schema.js";
 
 const DAY = 86_400_000;
 const WORD = 2 ** 32;
-const LAST_DATE = 8.64e15;
 
 /** Returns a function that reads one record batch of these types, as Spark sends it: without a schema. */
 export function arrowDecoder(types: readonly DataType[], names: readonly string[]): (message: Uint8Array) => Vector[] {
@@ -35,7 +35,7 @@ export function toVector(array: ArrowArray, type: DataType, column: string): Vec
     children: childTypes(type).map((child, i) => toVector(children[i], child, column)),
   };
   const checked = (millis: number, row: number): number => {
-    if (Math.abs(millis) <= LAST_DATE || isNull(vector, row)) return millis;
+    if (Math.abs(millis) <= MOST_MILLIS || isNull(vector, row)) return millis;
     throw new ValueError(`Column ${column} holds a ${type.kind} ${millis} ms from 1970, which is beyond any Date.`);
   };
   switch (type.kind) {

@@ -15,6 +15,7 @@ const UNKNOWN_ROWS = 1_000_000;
 export class Feeder {
   private readonly scans = new Map<Plan, Scan>();
   private readonly streams = new Map<number, AsyncGenerator<Batch>>();
+  private readonly owned: boolean[] = [];
   private readonly closing: AbortController;
 
   constructor(
@@ -49,7 +50,8 @@ export class Feeder {
       this.streams.get(stream) ?? streamPlan(plan, { threads: this.threads, signal, ordered, scans: this.scans });
     this.streams.set(stream, batches);
     // Listed rows belong to their DataFrame, and are copied.
-    const owned = leavesOf(plan).every(({ kind }) => kind === "scan" || kind === "range");
+    this.owned[input] ??= leavesOf(plan).every(({ kind }) => kind === "scan" || kind === "range");
+    const owned = this.owned[input];
     batches
       .next()
       .then(({ value }) => signal.aborted || this.send(stream, value, value && owned ? buffersOf(value) : undefined))

@@ -1,7 +1,9 @@
 // A snapshot's two files. Neither has a checksum, so all that can be checked is: a lost region or file would lose rows.
+
 import { createHash } from "node:crypto";
 import type { TableDescriptor } from "../../cells/cells.js";
 import { containsKey, type KeyRange } from "../../cells/key-range.js";
+import { MOST_MILLIS } from "../../columnar/calendar.js";
 import { bytesEqual, compareBytes, NO_BYTES, printableBytes } from "../../common/bytes.js";
 import { asError } from "../../common/errors.js";
 import { Malformed } from "../../common/malformed.js";
@@ -43,7 +45,7 @@ export function parseDescription(bytes: Buffer): Description {
     else if (field === 4) description.unflushed = fields.number() === SKIP_FLUSH;
     else if (field === 5) description.version = fields.number();
   }
-  if (description.table === "" || description.takenAt <= 0 || description.takenAt > 8.64e15) {
+  if (description.table === "" || description.takenAt <= 0 || description.takenAt > MOST_MILLIS) {
     throw new Malformed("the snapshot's table or time is missing", bytes.length);
   }
   return description;

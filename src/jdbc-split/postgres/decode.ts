@@ -1,5 +1,7 @@
 // PostgreSQL's binary forms of values.
+
 import type { VectorBuilder } from "../../columnar/builder.js";
+import { MOST_MILLIS } from "../../columnar/calendar.js";
 import type { DataType, DecimalType } from "../../columnar/types.js";
 import { ValueError } from "../../common/errors.js";
 
@@ -9,7 +11,6 @@ export type Decoder = (bytes: Buffer, start: number, end: number, out: VectorBui
 /** PostgreSQL counts from the year 2000. */
 const EPOCH_MILLIS = Date.UTC(2000, 0, 1);
 const DAY_MILLIS = 86_400_000;
-const LAST_DATE = 8.64e15;
 const NEGATIVE = 0x4000;
 
 export function decoderFor(type: DataType): Decoder {
@@ -48,7 +49,7 @@ export function decodeField(bytes: Buffer, at: number, decode: Decoder, out: Vec
 }
 
 function checkInstant(millis: number): number {
-  if (Math.abs(millis) > LAST_DATE) throw new ValueError("is infinite, or beyond the range of a Date");
+  if (Math.abs(millis) > MOST_MILLIS) throw new ValueError("is infinite, or beyond the range of a Date");
   return millis;
 }
 

@@ -145,7 +145,9 @@ export class Tokens {
     const shown = before.slice(-60).replaceAll("\t", " ");
     const after = this.source.slice(at, at + 40).split(/[\r\n]/)[0];
     const place = `line ${lines.length}, column ${before.length + 1} of ${this.origin}`;
-    return new ParseError(`${message} at ${place}:\n${shown}${after}\n${" ".repeat(shown.length)}^`);
+    return new ParseError(`${message} at ${place}:\n${shown}${after}\n${" ".repeat(shown.length)}^`, {
+      line: lines.length,
+    });
   }
 
   private scan(at: number): number {

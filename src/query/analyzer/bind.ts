@@ -5,7 +5,7 @@ import { didYouMean } from "../../common/nearest.js";
 import * as functions from "../../functions/index.js";
 import type { Expression, SortOrder } from "../../plan/expression.js";
 import { checkExtent } from "../sql/depth.js";
-import { type Place, pointAt } from "../sql/place.js";
+import { lineOf, type Place, pointAt } from "../sql/place.js";
 import { call } from "../sql/terms.js";
 import type { Term, TermOf } from "../sql/tree.js";
 import { referencesOf } from "../traverse.js";
@@ -53,7 +53,7 @@ export function at<T>(place: Place | undefined, resolve: () => T): T {
 }
 
 export function mistake(message: string, term: Term): AnalysisError {
-  return new AnalysisError(message + pointAt(term.place));
+  return new AnalysisError(message + pointAt(term.place), { line: lineOf(term.place) });
 }
 
 export async function bind(written: Term, site: Site): Promise<Expression> {

@@ -1,5 +1,5 @@
 import { ParseError } from "../../common/errors.js";
-import { pointAt, withoutSecrets } from "./place.js";
+import { lineOf, pointAt, withoutSecrets } from "./place.js";
 
 export interface Token {
   /** A `word` is a keyword or a bare name, and `quoted` is a name in quotes. */
@@ -24,7 +24,9 @@ const ESCAPED = new Map(
 );
 
 export function syntaxError(message: string, text: string, offset: number): ParseError {
-  return new ParseError(`Syntax error: ${message}.${pointAt({ text: withoutSecrets(text), offset })}`);
+  return new ParseError(`Syntax error: ${message}.${pointAt({ text: withoutSecrets(text), offset })}`, {
+    line: lineOf({ text, offset }),
+  });
 }
 
 export function tokenize(text: string, doubleQuotedNames = false): Token[] {

@@ -8,6 +8,11 @@ export interface Place {
 
 const CONTEXT = 60;
 
+/** From 1. */
+export function lineOf(place: Place | undefined): number | undefined {
+  return place?.text.slice(0, place.offset).split(/\r\n?|\n/).length;
+}
+
 /** What follows an error's sentence: the line and column, then the line with a caret under the spot. */
 export function pointAt(place: Place | undefined): string {
   if (place === undefined) return "";

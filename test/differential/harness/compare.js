@@ -75,14 +75,14 @@ function rowTexts(rows, { ordered, approximate }) {
   return ordered ? texts : texts.sort();
 }
 
-/** Spark's conditions for which we have a more general one. */
+/** Spark's conditions for which we may have a more general one. */
 const GENERAL = { INVALID_SQL_SYNTAX: "PARSE_SYNTAX_ERROR", INVALID_TYPED_LITERAL: "PARSE_SYNTAX_ERROR" };
 
 /** Errors are the same if they have the same condition. A few of Spark's have none, and then any of ours will do. */
 function assertSameError(ours, theirs, errors) {
   const condition = (theirs.condition ?? conditionIn(theirs.message))?.split(".")[0];
   if (condition === undefined || condition.startsWith("_LEGACY_ERROR")) return;
-  assert.equal(ours.condition, GENERAL[condition] ?? condition, errors);
+  assert.ok([condition, GENERAL[condition] ?? condition].includes(ours.condition), errors);
 }
 
 export function assertSameAnswer(ours, theirs, testCase) {

@@ -25,7 +25,7 @@ before(async () => {
 });
 
 it("runs scripts in Phoenix's dialect, in order", async () => {
-  assert.deepEqual([created.status, created.stdout], [0, "NOTE,HALF\na;b,0\n"], created.stderr);
+  assert.deepEqual([created.status, created.stdout], [0, 'NOTE,HALF\n"a;b",0\n'], created.stderr);
   assert.equal(created.stderr, "Done.\nDone.\n1 row affected.\n1 row affected.\n");
   assert.deepEqual(await idsOf(), [1, 2]);
 });
@@ -93,8 +93,11 @@ it("is a prompt on a terminal", { skip: needs("util-linux's script", hasScript),
     const type = async (keys, expected) => {
       screen = "";
       child.stdin.write(keys);
-      for (const end = Date.now() + 60_000; !expected.test(screen); await setTimeout(20)) {
-        assert.ok(Date.now() < end, `${expected} is not in ${JSON.stringify(screen)}`);
+      for (let waits = 1; !expected.test(screen); waits++) {
+        assert.ok(waits < 3000, `${expected} is not in ${JSON.stringify(screen)}`);
+        // On a busy machine, the first Tab may give up.
+        if (keys === "\t" && waits % 300 === 0) child.stdin.write(keys);
+        await setTimeout(20);
       }
     };
     return { type, leave: async () => child.stdin.write("\x04") && (await once(child, "close"))[0] };
