@@ -82,6 +82,7 @@ function isOver(expression: Expression, plan: Plan): boolean {
 
 /** An engine keeps a sort's order through a subquery's test only while it sees the sort. */
 function isSorted(plan: Plan): boolean {
+  if (plan.kind === "scan") return plan.request.order !== undefined;
   return plan.kind === "sort" || ("child" in plan && isSorted(plan.child));
 }
 
