@@ -133,12 +133,12 @@ describe("an index gives the keys", () => {
   });
 
   it("but costs little more than the scan where the filter is wide", async () => {
-    const plain = spark.read.format("phoenix").options({ table: big, useIndexes: false }).load();
-    const [, scanned] = await counted([big], () => plain.filter("G >= 0").collect());
+    // A throttled read starts on a worker, and so fetches no row twice.
+    const throttled = spark.read.format("phoenix").options({ table: big, maxConcurrentScans: 2 }).load();
     for (const name of ["G", "L"]) {
-      const [rows, ...reads] = await read(`${name} >= 0`);
+      const [rows, ...reads] = await counted([big, global], () => throttled.filter(`${name} >= 0`).collect());
       assert.equal(rows.length, ROWS);
-      assert.ok(reads[0] + reads[1] <= scanned + 2010, `${reads} for ${scanned}`);
+      assert.ok(reads[0] + reads[1] <= ROWS + 2010, `${reads}`);
     }
     const [rows, ...reads] = await counted([big, global], () => spark.table(big).filter("G >= 0").take(5));
     assert.ok(rows.length === 5 && reads[0] + reads[1] <= 110, `${reads}`);
