@@ -148,7 +148,8 @@ export function remoteError(server: string, className: string, stackTrace: strin
   if (summary.includes(LARGE_BATCH)) return new ConfigurationError(`${message}. Lower batchSize.`, options);
   if (LARGE_CELL.test(summary))
     return new LimitError(`${message}. See the servers' hbase.server.keyvalue.maxsize.`, options);
-  const badValue = name === "IndexBuildingFailureException" ? BAD_VALUE.exec(stackTrace) : null;
+  const isEvaluating = name === "IndexBuildingFailureException" || summary.includes("Unable to process ON DUPLICATE");
+  const badValue = isEvaluating ? BAD_VALUE.exec(stackTrace) : null;
   if (badValue)
     return new ValueError(`${server} could not work out an update or an index's key: ${badValue[1]}`, options);
   const remedy = PHOENIX_REMEDIES.find(([pattern]) => pattern.test(stackTrace))?.[1] ?? REMEDIES.get(name);

@@ -51,26 +51,21 @@ describe("reads and saves on a cluster of separate processes", { skip }, () => {
     await workload.save("INDEXED", run, (count) => count <= keys);
   });
 
-  test("an update whose answer is lost is an error, and is applied once", async () => {
+  test("an update that gets no answer is an error, and is not sent again", async () => {
     const { cluster, workload } = trial;
     await cluster.phoenix.sql("CREATE TABLE HITS (K INTEGER PRIMARY KEY, N INTEGER)");
     const handle = workload.spark.phoenix({ zkUrl: workload.zkUrl, conf: CLIENT_SETTINGS });
     const count = () => handle.execute("UPSERT INTO HITS VALUES (1, 1) ON DUPLICATE KEY UPDATE N = N + 1");
     await count();
-    const lost = (async () => {
-      await cluster.proxy.observe(({ bytes }) => bytes.includes("_ATOMIC_OP_ATTRIB"));
-      // The answer to one action, whose result is empty.
-      const held = await cluster.proxy.intercept(
-        ({ direction, bytes }) => direction === "reply" && bytes.includes("\x0a\x04\x08\x00\x12\x00"),
-      );
-      held.cut();
-    })();
+    const intercepted = cluster.proxy.intercept(({ bytes }) => bytes.includes("_ATOMIC_OP_ATTRIB"));
     await assert.rejects(count(), {
       code: "ERR_EXECUTION",
       message: /unknown whether an update of HITS/,
       rowsWritten: 0,
     });
-    await lost;
+    (await intercepted).cut();
+    assert.deepEqual((await cluster.phoenix.sql("SELECT N FROM HITS")).rows, [[1]]);
+    await count();
     assert.deepEqual((await cluster.phoenix.sql("SELECT N FROM HITS")).rows, [[2]]);
   });
 
