@@ -82,7 +82,16 @@ function placeOf(plan: Plan, id: number): { scan: ScanPlan; column: number } | u
       const isPadded = plan.joinType === "full" || plan.joinType === (side === "left" ? "right" : "left");
       return isPadded ? undefined : placeOf(plan[side], id);
     }
-    default:
+    case "local":
+    case "range":
+    case "external":
+    case "union":
+    case "intersect":
+    case "except":
+    case "limit":
+    case "sample":
+    case "repartition":
+    case "cache":
       return undefined;
   }
 }
