@@ -46,7 +46,7 @@ function wholeExpression(parser: Parser): Term {
 }
 
 /** The text of a filter. It takes no alias, so that a misspelt keyword at its end is an error. */
-export function wholeCondition(parser: Parser): Term {
+function wholeCondition(parser: Parser): Term {
   const condition = parser.withWindows(() => parseTerm(parser));
   parser.expectEnd();
   return condition;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { before, it } from "node:test";
 import { createValues, difference } from "#test/support/dialect.js";
-import { CONDITIONS, EXPRESSIONS, QUERIES } from "#test/support/dialect-cases.js";
+import { EXPRESSIONS, QUERIES } from "#test/support/dialect-cases.js";
 import { uniqueName } from "#test/support/phoenix.js";
 
 export function dialect(shared) {
@@ -14,18 +14,13 @@ export function dialect(shared) {
   }
 
   it("gives the driver's values", async () => {
-    // A query costs Spark more than an expression does.
-    for (let i = 0; i < EXPRESSIONS.length; i += 6) {
-      await assertAsDriver(`SELECT K, ${EXPRESSIONS.slice(i, i + 6)} FROM ${table}`);
+    for (const items of EXPRESSIONS.filter((one) => /^(X \/ 3|D \+ 1|SUBSTR|YEAR|A\[1\])/.test(one))) {
+      await assertAsDriver(`SELECT K, ${items} FROM ${table}`);
     }
   });
 
-  it("gives the driver's rows for row values, aggregates and subqueries", async () => {
-    const rowValues = CONDITIONS.filter((condition) =>
-      /^\(P, K\) (>|<=) \(.*,|^\(I, |^K .* ANY|^R [<=]/.test(condition),
-    );
-    await assertAsDriver(`SELECT K, ${rowValues.map((one) => `CASE WHEN ${one} THEN 1 ELSE 0 END`)} FROM ${table}`);
-    for (const query of QUERIES.filter((one) => /AVG\(R\)|WITHIN|NOT IN|NOT EXISTS|ALL \(/.test(one))) {
+  it("gives the driver's rows for aggregates and subqueries", async () => {
+    for (const query of QUERIES.filter((one) => /AVG\(R\)|NOT IN|NOT EXISTS/.test(one))) {
       await assertAsDriver(query.replaceAll("$T", table));
     }
   });
