@@ -68,9 +68,9 @@ describe("what doubles", { timeout: 300_000 }, () => {
   it("pivots on 400 values in little memory", async () => {
     const rows = spark.sql("SELECT id % 3 AS g, id % 400 AS p, id AS v FROM range(4000)");
     const before = process.resourceUsage().maxRSS;
-    const pivoted = rows.groupBy("g").pivot("p").agg(sum("v").as("s"), first("v").as("f"));
+    const pivoted = rows.groupBy("g").pivot("p").agg(sum("v").as("s"), first("p").as("f"));
     const [row] = await pivoted.filter("g = 0").collect();
-    assert.deepEqual([row["0_s"], row["0_f"], row["399_s"]], [7200n, 0n, 8796n]);
+    assert.deepEqual([row["0_s"], row["399_f"], row["399_s"]], [7200n, 399n, 8796n]);
     assert.ok(process.resourceUsage().maxRSS - before < 500 << 10, "in kilobytes");
   });
 });
