@@ -4,6 +4,8 @@ import { SparkSession } from "phoenix-frames";
 import { openTable } from "#dist/datasource/phoenix/open-table.js";
 import { sorted } from "#test/support/random-tables.js";
 
+const withoutDates = ({ dates: _, ...rest }) => rest;
+
 /** A session on a sandbox, which stops after the file's tests. Rows come as sorted tuples. */
 export function tablesOf(phoenix) {
   const { zkUrl } = phoenix;
@@ -19,9 +21,11 @@ export function tablesOf(phoenix) {
     load,
     ours: async (table, options) => sorted((await load(table, options).collect()).map(Object.values)),
     theirs: async (query, properties) => sorted((await phoenix.sql(query, [], { properties })).rows),
-    /** The `PhoenixTable` that the catalog gives. */
-    described: async (table, options) =>
-      (await openTable({ format: "phoenix", options: { table, zkUrl, ...options }, conf: {} })).table,
+    /** The `PhoenixTable` that the catalog gives, without the date settings that the connection adds. */
+    async described(name, options) {
+      const { table } = await openTable({ format: "phoenix", options: { table: name, zkUrl, ...options }, conf: {} });
+      return withoutDates({ ...table, columns: table.columns.map(withoutDates) });
+    },
     /** Runs statements in turn; an object among them sets the connection's properties for those after it. */
     async run(...steps) {
       let properties;

@@ -114,7 +114,7 @@ it("is a prompt on a terminal", { skip: needs("util-linux's script", hasScript),
   await first.type("SELECT NOPE FROM;\r", /error: .*phoenix> /s);
   await first.type("SELECT half\r", /\.\.\.> /);
   await first.type("\x03", /phoenix> /);
-  await first.type("SHOW TABLES;\r", new RegExp(`${table} .*phoenix> `, "s"));
+  await first.type("SHOW TABLES;\r", new RegExp(`${table}.*phoenix> `, "s"));
   await first.type("CREATE TEMP VIEW P USING jdbc OPTIONS (\rpassword 'hunter2');\r", /hunter2.*phoenix> /s);
   assert.equal(await first.leave(), 0);
   assert.doesNotMatch(readFileSync(history, "utf8"), /hunter2/);
