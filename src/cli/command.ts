@@ -64,7 +64,7 @@ export async function runCommand(handler: Handler, command: Command): Promise<vo
 }
 
 function openSession(flags: Flags): SparkSession {
-  const views = Object.entries(flags.view ?? {});
+  const views = flags.view ?? [];
   const ofSnapshot = optionsOf(flags, SNAPSHOT);
   const options = Object.entries({
     ...flags.option,
@@ -76,8 +76,8 @@ function openSession(flags: Flags): SparkSession {
     .config({ ...flags.conf, ...(flags.master !== undefined && { "spark.master": String(flags.master) }) })
     .config(Object.fromEntries(options.map(([name, value]) => [`spark.datasource.phoenix.${name}`, value])))
     .create();
-  for (const [name, source] of views) {
-    const [, table, snapshot] = /^(.+)@([^@]+)$/.exec(source) ?? [];
+  for (const view of views) {
+    const [, name, table, snapshot] = /^([^=]+)=(.+)@([^@]+)$/.exec(view) ?? [];
     if (snapshot === undefined) throw new UsageError("--view takes NAME=TABLE@SNAPSHOT.");
     const reader = spark.read.format("phoenix").options({ ...ofSnapshot, table, snapshot });
     reader.load().createOrReplaceTempView(name);

@@ -67,7 +67,7 @@ export const PRINTING: FlagList = {
 export type Flags = Readonly<Record<string, unknown>> & {
   readonly conf?: Record<string, string>;
   readonly option?: Record<string, string>;
-  readonly view?: Record<string, string>;
+  readonly view?: readonly string[];
   readonly format?: string;
 };
 
@@ -87,7 +87,7 @@ export function optionsOf(flags: Flags, ...lists: readonly FlagList[]): Record<s
 export function addPair(pair: string, pairs: Record<string, string> = {}): Record<string, string> {
   const at = pair.indexOf("=");
   // Not commander's kind of error, which would repeat the text: it may be a secret.
-  if (at <= 0) throw new UsageError("--conf and --option take name=value, and --view NAME=TABLE@SNAPSHOT.");
+  if (at <= 0) throw new UsageError("--conf and --option take name=value.");
   return { ...pairs, [pair.slice(0, at)]: pair.slice(at + 1) };
 }
 

@@ -62,7 +62,7 @@ function querying(command: Command): Command {
     .option("--master <url>", "local[n], or a Spark master");
   addFlags(reading(command), "Sparing the cluster", SCANNING);
   const view = new Option("--view <name=table@snapshot>", "name a snapshot, beside live tables; it may be repeated");
-  command.addOption(view.argParser(addPair).helpGroup("Snapshots:"));
+  command.addOption(view.argParser((given, earlier: string[] = []) => [...earlier, given]).helpGroup("Snapshots:"));
   addFlags(command, "CSV", {
     ...PRINTING,
     "--no-header": "leave out the columns' names",

@@ -65,13 +65,13 @@ test("each of Spark's options is honoured, accepted as tuning, or refused by nam
     jdbcOptions({ options: { url, dbtable: "t", ...options } });
   const harmless = {
     driver: "org.postgresql.Driver",
-    batchsize: "10",
     isolationLevel: "NONE",
     pushDownLimit: "false",
     preferTimestampNTZ: "false",
     connectionProvider: "basic",
   };
   assert.deepEqual(parse(harmless), parse({}));
+  assert.equal(parse({ batchsize: "10" }).batchsize, 10);
   const refused =
     "customSchema prepareQuery preferTimestampNTZ preferTimestampNanos keytab principal connectionProvider";
   for (const option of refused.split(" ")) {

@@ -60,7 +60,16 @@ test("the worker's files hold every format, codec and store, and no DuckDB", () 
   const modules = [
     ...["index", "jdbc-split/index", "hfile/index"].map((name) => `./dist/${name}.js`),
     ...["datasource", "write"].flatMap((side) => [`./dist/${side}/phoenix/index.js`, `./dist/${side}/hbase/index.js`]),
-    ...["@aws-sdk/client-s3", "@node-rs/crc32", "lz4-napi", "snappy", "zstddec", "pg", "zod"],
+    ...[
+      "./dist/storage/s3.js",
+      "./dist/storage/webhdfs.js",
+      "@node-rs/crc32",
+      "lz4-napi",
+      "snappy",
+      "zstddec",
+      "pg",
+      "zod",
+    ],
     ...["@hpcc-js/wasm-zstd", "./dist/files/parquet/index.js", "./dist/files/parquet/write.js"],
   ];
   const load = "for (const name of process.argv.slice(1)) await import(name); console.log('loaded');";
